@@ -1,0 +1,70 @@
+#include "base/tensor.h"
+
+#include <math.h>
+
+static void plane_principal_values(WlTensor t, double values[3])
+{
+  const double centre = (t.c[WL_XX] + t.c[WL_YY]) / 2, half = (t.c[WL_XX] - t.c[WL_YY]) / 2;
+  const double radius = sqrt(half * half + t.c[WL_XY] * t.c[WL_XY]);
+  const double high = centre + radius, low = centre - radius, normal = t.c[WL_ZZ];
+  values[0] = normal > high ? normal : high;
+  values[1] = normal > high ? high : normal < low ? low : normal;
+  values[2] = normal < low ? normal : low;
+}
+
+void wl_principal_values(WlTensor t, double values[3])
+{
+  if (t.c[WL_YZ] == 0 && t.c[WL_XZ] == 0) {
+    plane_principal_values(t, values);
+    return;
+  }
+  const double mean = wl_trace(t) / 3;
+  for (int i = 0; i < 3; i++) t.c[i] -= mean;
+  const double radius = sqrt(wl_contract(t, t) / 6);
+  if (radius > 0) t = wl_scaled(1 / radius, t);
+
+  const double xx = t.c[WL_XX], yy = t.c[WL_YY], zz = t.c[WL_ZZ], xy = t.c[WL_XY], yz = t.c[WL_YZ], xz = t.c[WL_XZ];
+  const double half_determinant = (xx * yy * zz + 2 * xy * yz * xz - xx * yz * yz - yy * xz * xz - zz * xy * xy) / 2;
+  const double angle            = acos(half_determinant > 1 ? 1 : half_determinant < -1 ? -1 : half_determinant) / 3;
+  const double along = radius * cos(angle), across = sqrt(3) * radius * sin(angle);
+  values[0] = mean + 2 * along;
+  values[1] = mean - along + across;
+  values[2] = mean - along - across;
+}
+
+/* The index of the longest of three vectors. */
+static int longest(double vectors[3][3])
+{
+  int best = 0;
+  for (int i = 1; i < 3; i++)
+    if (wl_dot(vectors[i], vectors[i]) > wl_dot(vectors[best], vectors[best])) best = i;
+  return best;
+}
+
+void wl_principal_direction(WlTensor t, double value, double direction[3])
+{
+  /* The direction is normal to every row of t - value I. */
+  double rows[3][3], normals[3][3];
+  for (int i = 0; i < 3; i++)
+    for (int j = 0; j < 3; j++) rows[i][j] = t.c[wl_component(i, j)] - (i == j ? value : 0);
+  for (int i = 0; i < 3; i++) wl_cross(rows[i], rows[(i + 1) % 3], normals[i]);
+
+  const double *row = rows[longest(rows)], *normal = normals[longest(normals)];
+  const double row_square = wl_dot(row, row);
+  if (wl_dot(normal, normal) <= 1e-14 * row_square * row_square) {
+    for (int i = 0; i < 3; i++) wl_cross(row, (double[]){i == 0, i == 1, i == 2}, normals[i]);
+    normal = normals[longest(normals)];
+  }
+  const double length = sqrt(wl_dot(normal, normal));
+  for (int i = 0; i < 3; i++) direction[i] = length > 0 ? normal[i] / length : i == 0;
+}
+
+double wl_invert(double matrix[3][3], double inverse[3][3])
+{
+  double cofactors[3][3];
+  for (int i = 0; i < 3; i++) wl_cross(matrix[(i + 1) % 3], matrix[(i + 2) % 3], cofactors[i]);
+  const double determinant = wl_dot(matrix[0], cofactors[0]), reciprocal = 1 / determinant;
+  for (int i = 0; i < 3; i++)
+    for (int j = 0; j < 3; j++) inverse[i][j] = cofactors[j][i] * reciprocal;
+  return determinant;
+}

@@ -1,0 +1,180 @@
+/* A deck as plain parameters, checked and with its defaults filled in. docs/deck.md gives the meaning of each key.
+   A `place` is the start of a message about that entry, such as `beam.yaml:12: supports[0].region`. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "base/error.h"
+#include "material/damage.h"
+#include "material/kernel.h"
+#include "strength/statistics.h"
+
+/* Physical groups, each by its name or its number. */
+typedef struct {
+  int count;
+  const char **names;
+  const char *place;
+} WlRegion;
+
+typedef struct {
+  int count;
+  double *values;
+} WlNumbers;
+
+typedef struct {
+  const char *name;
+  double value;
+} WlParameter;
+
+typedef struct {
+  const char *place;
+  const char *file; /* with the deck's folder in front, unless absolute */
+  int parameter_count;
+  WlParameter *parameters;
+  double scale;
+} WlMeshSpec;
+
+typedef struct {
+  const char *name, *place;
+  WlRegion region;
+  double young, poisson, density;
+  WlNonlocalParams nonlocal;
+  WlDamageParams damage;
+  WlStatistics statistics;
+} WlMaterialSpec;
+
+typedef struct {
+  const char *place;
+  WlRegion region;
+  double displacement[3]; /* NAN along a free axis */
+} WlSupportSpec;
+
+typedef enum { WL_DISPLACEMENT, WL_FORCE, WL_TRACTION, WL_PRESSURE, WL_HYDROSTATIC, WL_GRAVITY } WlLoadType;
+
+typedef struct {
+  const char *place;
+  WlLoadType type;
+  WlRegion region; /* may be empty for gravity: the whole body */
+  bool constant;
+  double displacement[3];       /* NAN along a free axis */
+  double vector[3];             /* the force, traction or acceleration */
+  double pressure, gradient[3]; /* pressure + gradient . x */
+  double level, unit_weight;
+  int pushes; /* the material that a pressure on an inner face acts on; -1: the upper one */
+} WlLoadSpec;
+
+typedef enum { WL_LOAD_FACTOR_CONTROL, WL_ARC_LENGTH_CONTROL, WL_GAUGE_CONTROL } WlControl;
+
+typedef struct {
+  const char *place;
+  int count;
+  WlControl control;
+  int gauge; /* gauge control: an index into the gauges, and the reading to reach */
+  double target;
+  double stop_at_force_ratio; /* 0 where absent */
+} WlStepsSpec;
+
+typedef enum { WL_OPENING_GAUGE, WL_DISPLACEMENT_GAUGE, WL_STRESS_GAUGE, WL_REACTION_GAUGE } WlGaugeType;
+
+typedef struct {
+  const char *name, *place;
+  WlGaugeType type;
+  WlRegion region, from, to;
+  int direction; /* the axis */
+  WlComponent component;
+} WlGaugeSpec;
+
+typedef enum { WL_CLASSICAL, WL_NONLOCAL, WL_CHAIN } WlFailureModel;
+typedef enum {
+  WL_AVERAGE_STRAIN,
+  WL_AVERAGE_INELASTIC_STRESS,
+  WL_AVERAGE_INELASTIC_STRAIN,
+  WL_AVERAGE_BOUNDARY_LAYER,
+  WL_AVERAGE_NONE
+} WlAveraging;
+typedef enum { WL_EXACT, WL_TAYLOR } WlApproximation;
+
+typedef struct {
+  const char *name, *place;
+  WlFailureModel model;
+  WlAveraging averaging;
+  WlApproximation approximation;
+  double tolerance;
+  WlNumbers probabilities;
+  WlRegion exclude;       /* cells that add no hazard */
+  double exclude_radius;  /* and the distance around excluded points, curves and surfaces */
+  int origin_count, seed; /* the sample of failure origins */
+} WlFailureSpec;
+
+typedef struct {
+  bool given;
+  const char *place;
+  int failure; /* an index into the failure entries */
+  double load_factor, exponent, loading_rate;
+  WlNumbers times, probabilities;
+  double temperature, reference_temperature, activation_temperature; /* kelvin; the last is Q0/k; 0 where absent */
+} WlLifetimeSpec;
+
+typedef struct {
+  bool given;
+  const char *place;
+  int failure;
+  WlRandomVariable load;
+  int factor_count;
+  WlRandomVariable *factors; /* on the resistance */
+  double target;
+} WlReliabilitySpec;
+
+typedef struct {
+  bool given;
+  const char *place;
+  const char *parameter; /* NULL: the mesh is scaled */
+  WlNumbers sizes;
+  WlNumbers extrapolate; /* sizes at which the fitted laws are evaluated */
+} WlSizeEffectSpec;
+
+typedef struct {
+  const char *path, *title;
+  const char *resolved; /* the deck as YAML, after overrides and with defaults */
+  struct {
+    const char *length, *force, *time; /* "" where absent */
+  } units;
+  WlMeshSpec mesh;
+  WlModelType type;
+  double thickness; /* 1 for a solid */
+  WlRegion symmetry, cuts;
+  int material_count, support_count, load_count, gauge_count, failure_count;
+  WlMaterialSpec *materials;
+  WlSupportSpec *supports;
+  WlLoadSpec *loads;
+  WlGaugeSpec *gauges;
+  WlFailureSpec *failures;
+  WlStepsSpec steps;
+  struct {
+    double size, coefficient; /* size is 0 where absent */
+  } nominal;
+  bool stability;
+  WlLifetimeSpec lifetime;
+  WlReliabilitySpec reliability;
+  WlSizeEffectSpec size_effect;
+  int output_every;
+  struct WlArena *arena; /* owns all that the deck points to */
+} WlDeck;
+
+/* Reads a deck and applies the overrides, each `KEY.PATH=VALUE`. */
+WlStatus wl_deck_read(const char *path, int override_count, const char *const *overrides, WlDeck *deck, WlError *error);
+
+void wl_deck_free(WlDeck *deck);
+
+static inline int wl_deck_dimension(const WlDeck *deck)
+{
+  return deck->type == WL_SOLID ? 3 : 2;
+}
+
+/* NAN for a deck with no `nominal`. */
+static inline double wl_nominal_stress(const WlDeck *deck, double force)
+{
+  if (deck->nominal.size == 0) return NAN;
+  const double width = deck->type == WL_SOLID ? deck->nominal.size : deck->thickness;
+  return deck->nominal.coefficient * force / (width * deck->nominal.size);
+}

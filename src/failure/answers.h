@@ -1,0 +1,43 @@
+/* What the statistics conclude, the same on every rank. NAN marks what does not apply or was not reached. */
+#pragma once
+
+#include "solver/history.h"
+
+typedef struct {
+  double probability;
+  WlLoad load;
+} WlQuantile;
+
+typedef struct {
+  double pf, integration_error, equivalent_rves, weibull_stress, probability_at_peak;
+  WlLoad mean;
+  double cov;
+  int quantile_count, curve_count;
+  WlQuantile *quantiles; /* at the deck's probabilities */
+  WlQuantile *curve;     /* the whole cdf, rising */
+  int origin_count;
+  double (*origins)[3]; /* a seeded sample of the places where failure starts */
+} WlFailureAnswers;
+
+typedef struct {
+  double time, probability;
+} WlLifetimePoint;
+
+typedef struct {
+  double mean;
+  int quantile_count, time_count, curve_count;
+  WlLifetimePoint *quantiles, *times, *curve;
+} WlLifetimeAnswers;
+
+typedef struct {
+  double pf, beta, pf_gaussian, theta, safety_factor;
+} WlReliabilityAnswers;
+
+typedef struct {
+  int failure_count;
+  WlFailureAnswers *failures;
+  WlLifetimeAnswers lifetime;       /* if the deck asks for it */
+  WlReliabilityAnswers reliability; /* likewise */
+} WlAnswers;
+
+void wl_answers_free(WlAnswers *answers);

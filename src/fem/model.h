@@ -1,0 +1,40 @@
+/* The discrete body on one rank: its part of the mesh, its materials and its Gauss points. */
+#pragma once
+
+#include "fem/quadrature.h"
+#include "mesh/part.h"
+#include "mesh/shape.h"
+
+/* A kind of cell, with its shape functions at its Gauss points. */
+typedef struct {
+  WlShape shape;
+  WlRule rule;
+  double values[WL_MAX_POINTS][WL_MAX_NODES];
+  double slopes[WL_MAX_POINTS][WL_MAX_NODES][3];
+} WlElement;
+
+typedef struct {
+  MPI_Comm comm;
+  const WlDeck *deck;
+  int dimension;
+  WlPart part;
+  WlElement *elements;      /* by kind */
+  WlElasticity *elasticity; /* by material */
+  bool softens;             /* some material has a damage law */
+  int point_count;
+  int *point_start; /* cell c has the Gauss points point_start[c] .. point_start[c + 1] - 1 */
+  double (*point_positions)[3];
+  double *point_volumes; /* thickness included */
+} WlModel;
+
+/* Collective. Loads the deck's mesh on rank 0 and distributes it. The deck must outlive the model. */
+PetscErrorCode wl_model_create(MPI_Comm comm, const WlDeck *deck, WlWarnings *warnings, WlModel **model);
+
+PetscErrorCode wl_model_destroy(WlModel **model);
+
+/* The strain at each Gauss point of a cell. A displacement has `dimension` values for each local node. */
+void wl_cell_strains(const WlModel *model, int cell, const double *displacement, WlTensor strains[]);
+
+/* Collective. Carries `width` values from the Gauss points to the local nodes: extrapolated within each cell, then
+   averaged over the cells at the node. */
+PetscErrorCode wl_points_to_nodes(const WlModel *model, int width, const double *at_points, double *at_nodes);

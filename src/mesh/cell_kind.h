@@ -1,0 +1,61 @@
+/* The kinds of cell, with Gmsh's reference coordinates and node order: corners, then the middle of each edge, then
+   (quad9, hex27) the middle of each face of a solid and of the cell. */
+#pragma once
+
+#include <stdbool.h>
+
+enum { WL_MAX_NODES = 27, WL_MAX_FACES = 6 };
+
+typedef enum {
+  WL_TRI3,
+  WL_TRI6,
+  WL_QUAD4,
+  WL_QUAD8,
+  WL_QUAD9,
+  WL_TET4,
+  WL_TET10,
+  WL_HEX8,
+  WL_HEX20,
+  WL_HEX27,
+  WL_WEDGE6,
+  WL_WEDGE15,
+  WL_CELL_KINDS
+} WlCellKind;
+
+/* A side of a cell, by its corners. Those of a face run anticlockwise when seen from outside. */
+typedef struct {
+  int corner_count;
+  int corners[4];
+} WlSide;
+
+typedef struct {
+  int dimension;
+  int simplex_axes; /* the first axes span a unit simplex; the others run from -1 to 1 */
+  int corner_count, edge_count, face_count;
+  double corners[8][3];
+  const WlSide *edges, *faces; /* the faces of a plane cell are its edges */
+} WlTopology;
+
+typedef struct {
+  const char *name;
+  int gmsh_type;
+  int node_count;
+  int order;
+  const WlTopology *topology;
+} WlCellInfo;
+
+const WlCellInfo *wl_cell_info(WlCellKind kind);
+
+/* The number of a cell's corners (dimension 0), edges (1) or faces; 1 for the cell's own dimension. */
+int wl_side_count(WlCellKind kind, int dimension);
+
+/* The corners of a side of lower dimension than the cell. */
+WlSide wl_side(WlCellKind kind, int dimension, int index);
+
+/* The corners that a node lies in the middle of, as a bit for each. */
+unsigned wl_node_corners(WlCellKind kind, int node);
+
+/* Lists the nodes on a side, or on the cell if `dimension` is its own, and returns their number. */
+int wl_side_nodes(WlCellKind kind, int dimension, int index, int nodes[WL_MAX_NODES]);
+
+void wl_node_reference(WlCellKind kind, int node, double reference[3]);

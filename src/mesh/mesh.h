@@ -1,0 +1,75 @@
+/* A mesh: the whole one on the rank that reads it, or one rank's part of it. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/box.h"
+#include "base/warnings.h"
+#include "deck/deck.h"
+#include "mesh/cell_kind.h"
+
+/* What lies across a face, where it is not a cell; a cell shows as the index of its material. */
+enum { WL_FREE_SURFACE = -1, WL_CUT = -2, WL_MIRROR = -3 };
+
+/* A member of a group, named through a cell: by the group's dimension, `index` is one of the cell's nodes, edges or
+   faces, or 0 for the cell itself. An inner face is listed from both sides, any other member once. */
+typedef struct {
+  int cell, index;
+} WlMember;
+
+typedef struct {
+  char *name; /* "" if it has none */
+  int number, dimension;
+  int count;
+  WlMember *members;
+} WlGroup;
+
+/* A symmetry plane. */
+typedef struct {
+  int axis;
+  double position;
+} WlMirror;
+
+typedef struct {
+  int dimension;
+  int node_count, cell_count;
+  double (*coordinates)[3]; /* a plane mesh has z = 0 here */
+  double plane_z;           /* and this z in its file */
+  int64_t *node_tags, *cell_tags;
+  uint8_t *kinds;
+  size_t *cell_start; /* cell c has cell_nodes[cell_start[c] .. cell_start[c + 1]) */
+  int *cell_nodes;
+  int16_t *materials;              /* an index into the deck's */
+  int16_t (*across)[WL_MAX_FACES]; /* for each face of each cell */
+  int group_count;
+  WlGroup *groups;
+  int mirror_count;
+  WlMirror mirrors[3];
+} WlMesh;
+
+/* Reads or generates the deck's mesh and checks it against the deck. Nodes and cells keep the file's order, less the
+   unused nodes; every cell has a material and a positive Jacobian, and every region of the deck exists. */
+WlStatus wl_mesh_load(const WlDeck *deck, WlMesh *mesh, WlWarnings *warnings, WlError *error);
+
+void wl_mesh_free(WlMesh *mesh);
+
+/* Whether a region takes in a group. */
+bool wl_region_has(const WlMesh *mesh, const WlRegion *region, int group);
+
+static inline const int *wl_cell_nodes(const WlMesh *mesh, int cell)
+{
+  return mesh->cell_nodes + mesh->cell_start[cell];
+}
+
+static inline int wl_cell_node_count(const WlMesh *mesh, int cell)
+{
+  return (int)(mesh->cell_start[cell + 1] - mesh->cell_start[cell]);
+}
+
+static inline void wl_cell_positions(const WlMesh *mesh, int cell, double positions[][3])
+{
+  const int *nodes = wl_cell_nodes(mesh, cell);
+  for (int a = 0; a < wl_cell_node_count(mesh, cell); a++)
+    for (int i = 0; i < 3; i++) positions[a][i] = mesh->coordinates[nodes[a]][i];
+}

@@ -1,0 +1,85 @@
+#include "mesh/shape.h"
+
+#include <gsl/gsl_linalg.h>
+#include <string.h>
+
+static bool has_monomial(const WlCellInfo *info, const int powers[3])
+{
+  const WlTopology *topology = info->topology;
+  int simplex_degree = 0, squares = 0;
+  for (int axis = 0; axis < 3; axis++) {
+    if (powers[axis] > (axis < topology->dimension ? info->order : 0)) return false;
+    if (axis < topology->simplex_axes) simplex_degree += powers[axis];
+    else squares += powers[axis] == 2;
+  }
+  /* With nodes on its edges only, a cell is quadratic in one direction at a time. */
+  const bool serendipity = info->node_count == topology->corner_count + topology->edge_count;
+  return simplex_degree <= info->order && (!serendipity || squares + (simplex_degree == 2) <= 1);
+}
+
+static void evaluate_monomials(const WlShape *shape, const double x[3], double values[], double slopes[][3])
+{
+  double power[3][3], slope[3][3];
+  for (int i = 0; i < 3; i++) {
+    power[i][0] = 1, power[i][1] = x[i], power[i][2] = x[i] * x[i];
+    slope[i][0] = 0, slope[i][1] = 1, slope[i][2] = 2 * x[i];
+  }
+  for (int m = 0; m < shape->node_count; m++) {
+    const int a = shape->powers[m][0], b = shape->powers[m][1], c = shape->powers[m][2];
+    values[m]    = power[0][a] * power[1][b] * power[2][c];
+    slopes[m][0] = slope[0][a] * power[1][b] * power[2][c];
+    slopes[m][1] = power[0][a] * slope[1][b] * power[2][c];
+    slopes[m][2] = power[0][a] * power[1][b] * slope[2][c];
+  }
+}
+
+void wl_shape_init(WlCellKind kind, WlShape *shape)
+{
+  const WlCellInfo *info = wl_cell_info(kind);
+  *shape                 = (WlShape){.dimension = info->topology->dimension};
+  for (int code = 0; code < 27; code++) {
+    const int powers[3] = {code % 3, code / 3 % 3, code / 9};
+    if (has_monomial(info, powers)) memcpy(shape->powers[shape->node_count++], powers, sizeof powers);
+  }
+
+  /* Each shape function is 1 at its own node and 0 at the others: invert the monomials' values there. */
+  double at_nodes[WL_MAX_NODES][WL_MAX_NODES], slopes[WL_MAX_NODES][3];
+  for (int node = 0; node < shape->node_count; node++) {
+    double reference[3];
+    wl_node_reference(kind, node, reference);
+    evaluate_monomials(shape, reference, at_nodes[node], slopes);
+  }
+  const size_t n = (size_t)shape->node_count;
+  size_t pivots[WL_MAX_NODES];
+  gsl_permutation permutation = {n, pivots};
+  gsl_matrix_view matrix      = gsl_matrix_view_array_with_tda(at_nodes[0], n, n, WL_MAX_NODES);
+  gsl_matrix_view inverse     = gsl_matrix_view_array_with_tda(shape->coefficients[0], n, n, WL_MAX_NODES);
+  int sign;
+  gsl_linalg_LU_decomp(&matrix.matrix, &permutation, &sign);
+  gsl_linalg_LU_invert(&matrix.matrix, &permutation, &inverse.matrix);
+}
+
+void wl_shape_evaluate(const WlShape *shape, const double reference[3], double values[], double slopes[][3])
+{
+  double monomials[WL_MAX_NODES], monomial_slopes[WL_MAX_NODES][3];
+  evaluate_monomials(shape, reference, monomials, monomial_slopes);
+  for (int node = 0; node < shape->node_count; node++) {
+    double value = 0, slope[3] = {0};
+    for (int m = 0; m < shape->node_count; m++) {
+      value += shape->coefficients[m][node] * monomials[m];
+      for (int i = 0; i < 3; i++) slope[i] += shape->coefficients[m][node] * monomial_slopes[m][i];
+    }
+    values[node] = value;
+    memcpy(slopes[node], slope, sizeof slope);
+  }
+}
+
+void wl_shape_jacobian(const WlShape *shape, double slopes[][3], double positions[][3], double jacobian[3][3])
+{
+  /* Measuring from the first node keeps the digits of survey coordinates. */
+  memset(jacobian, 0, 9 * sizeof(double));
+  for (int node = 1; node < shape->node_count; node++)
+    for (int i = 0; i < 3; i++)
+      for (int j = 0; j < 3; j++) jacobian[i][j] += (positions[node][i] - positions[0][i]) * slopes[node][j];
+  if (shape->dimension == 2) jacobian[2][2] = 1;
+}

@@ -1,0 +1,63 @@
+/* The converged steps of a run, the same on every rank. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* NAN marks what does not apply. */
+typedef struct {
+  int number; /* from 1; step 0 holds the constant loads alone, if there are any */
+  int iterations;
+  double load_factor, displacement, force;
+  double effort; /* what peaks: the force, or the load factor where the growing loads have no resultant */
+  double max_damage, dissipated_energy, stored_energy, external_work;
+  double eigenvalue_load_control, eigenvalue_displacement_control;
+  double progress; /* an estimate of the share of the run that is done */
+  double *gauges;
+  double *log_hazards;        /* for each failure entry: the largest so far */
+  double *integration_errors; /* and its relative error */
+} WlStep;
+
+typedef struct {
+  int gauge_count, failure_count;
+  int count;
+  size_t capacity;
+  WlStep *steps;
+} WlHistory;
+
+/* A step of zeros, with room for the gauges and failure entries. */
+WlStep wl_step_create(const WlHistory *history);
+void wl_step_free(WlStep *step);
+
+/* Takes the step over. */
+void wl_history_append(WlHistory *history, WlStep step);
+void wl_history_free(WlHistory *history);
+
+/* The step's single numbers of type double, by name, for storing them; the name is NULL past the last. */
+const char *wl_step_value_name(int index);
+double *wl_step_value(WlStep *step, int index);
+
+typedef struct {
+  double load_factor, force; /* NAN where not reached */
+} WlLoad;
+
+typedef struct {
+  bool passed; /* the force fell after it */
+  int step;    /* the index of the last step up to it */
+  WlLoad load;
+  double effort;
+} WlPeak;
+
+/* The largest force of the run, which may lie between two steps. */
+WlPeak wl_history_peak(const WlHistory *history);
+
+typedef enum { WL_PEAK, WL_SNAP_BACK, WL_BIFURCATION } WlEventKind;
+
+typedef struct {
+  WlEventKind kind;
+  int step; /* the number of the first step past it */
+  WlLoad load;
+} WlEvent;
+
+/* The losses of stability along the run, in an array for the caller to free. */
+WlEvent *wl_history_events(const WlHistory *history, int *count);

@@ -1,0 +1,21 @@
+/* Solutions on one rank's part of the model. */
+#pragma once
+
+#include "fem/model.h"
+
+typedef struct {
+  double *displacement; /* `dimension` values for each local node */
+  double *kappa;        /* at each Gauss point: the largest equivalent strain so far */
+  double *damage;       /* at each Gauss point */
+} WlState;
+
+WlState wl_state_create(const WlModel *model);
+void wl_state_free(WlState *state);
+
+/* The undamaged body's response: constant + load factor times growing. */
+typedef struct {
+  double *constant; /* the displacement under the constant loads; NULL if there are none */
+  double *growing;  /* and under the growing loads, for each unit of load factor */
+  double constant_force, growing_force;
+  double constant_effort, growing_effort; /* see WlStep */
+} WlElasticResponse;

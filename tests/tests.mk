@@ -1,0 +1,39 @@
+# Tests and linters. Each public target first installs what it lacks.
+UNIT_SOURCES := $(sort $(wildcard tests/unit/test_*.c))
+UNITS        := $(UNIT_SOURCES:%.c=$(BUILD)/%)
+C_FILES      := $(sort $(shell find src tests scripts -name '*.[ch]'))
+PYTEST        = WEAKLINK_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -n $(JOBS) -p no:cacheprovider
+
+.PHONY: units test lint lint-c format
+
+units: $(UNITS)
+
+$(UNITS): %: %.o $(BUILD)/libweaklink.a
+	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -lcmocka -o $@
+
+test:
+	scripts/install-packages.sh build test
+	$(MAKE) -j$(JOBS) all units
+	$(PYTEST) tests/unit tests/runs
+
+format:
+	clang-format -i $(C_FILES)
+
+LINTED := $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
+lint-c: $(LINTED)
+
+$(BUILD)/lint/%.ok: %.c .clang-tidy
+	@mkdir -p $(@D)
+	@$(COMPILE) -O1 -g0 -Werror -MMD -MP -MT $@ -MF $(@:.ok=.d) -S $< -o /dev/null
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) 2>/dev/null
+	@touch $@
+
+lint:
+	scripts/install-packages.sh build lint
+	clang-format --dry-run --Werror $(C_FILES)
+	$(MAKE) -j$(JOBS) lint-c
+	$(PYTHON) -m flake8
+	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy scripts
+	shellcheck .ci/run $(shell find scripts -name '*.sh')
+
+-include $(UNITS:=.d) $(LINTED:.ok=.d)
