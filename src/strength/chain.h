@@ -1,0 +1,13 @@
+/* A chain of equal RVEs under uniform stress. */
+#pragma once
+
+#include "strength/distribution.h"
+#include "strength/graft.h"
+
+typedef struct {
+  WlGraft graft;
+  double count; /* of links; need not be whole */
+} WlUniformChain;
+
+/* The chain must outlive its distribution. */
+WlDistribution wl_uniform_chain_distribution(WlUniformChain *chain);

@@ -1,0 +1,126 @@
+#include "strength/graft.h"
+
+#include <math.h>
+
+#include <gsl/gsl_sf_erf.h>
+#include <gsl/gsl_sf_gamma.h>
+
+#include "strength/numerics.h"
+
+/* The tail's part of a moment of the strength above the threshold, in units of the scale. */
+static double tail_moment(const WlGraft *graft, int order)
+{
+  const double shape = 1 + order / graft->modulus;
+  return tgamma(shape) * gsl_sf_gamma_inc_P(shape, -log1p(-graft->graft_probability));
+}
+
+/* Joins the moments of the tail and of the truncated core. */
+static void find_moments(WlGraft *graft, double graft_score)
+{
+  const double rate = gsl_sf_hazard(graft_score), core_share = 1 - graft->graft_probability;
+  const double deviation     = graft->deviation / graft->scale;
+  const double core_mean     = (graft->core_mean - graft->threshold) / graft->scale + deviation * rate;
+  const double core_variance = deviation * deviation * (1 + rate * (graft_score - rate));
+  const double first = tail_moment(graft, 1), mean = first + core_share * core_mean;
+  const double variance = tail_moment(graft, 2) - mean * (2 * first - mean * graft->graft_probability) +
+                          core_share * (core_variance + (core_mean - mean) * (core_mean - mean));
+  graft->mean = graft->threshold + graft->scale * mean;
+  graft->cov  = graft->scale * sqrt(variance) / graft->mean;
+}
+
+WlGraft wl_graft_from_score(const WlStatistics *statistics, double graft_score)
+{
+  WlGraft graft       = {.modulus           = statistics->modulus,
+                         .scale             = statistics->scale,
+                         .threshold         = statistics->threshold,
+                         .graft_probability = statistics->graft_probability};
+  const double hazard = -log1p(-graft.graft_probability), excess = graft.scale * pow(hazard, 1 / graft.modulus);
+  graft.graft_stress = graft.threshold + excess;
+  /* The density is continuous where the slope of the hazard is. */
+  graft.deviation   = gsl_sf_hazard(graft_score) * excess / (graft.modulus * hazard);
+  graft.core_mean   = graft.graft_stress - graft_score * graft.deviation;
+  graft.core_offset = hazard + wl_log_normal_survival(graft_score);
+  graft.core_factor = exp(-graft.core_offset);
+  find_moments(&graft, graft_score);
+  return graft;
+}
+
+static double cov_excess(double graft_score, void *context)
+{
+  const WlStatistics *statistics = context;
+  return wl_graft_from_score(statistics, graft_score).cov - statistics->cov;
+}
+
+WlStatus wl_graft_create(const WlStatistics *statistics, WlGraft *graft, WlError *error)
+{
+  const double least_score = -12, greatest_score = 8;
+  WlStatistics wanted = *statistics;
+  if (!(wanted.modulus > 0 && wanted.scale > 0 && wanted.threshold >= 0 && wanted.cov > 0))
+    return wl_fail(error, WL_BAD_INPUT, "a graft needs a positive modulus, scale and cov, and no negative threshold");
+  if (!(wanted.graft_probability > 0 && wanted.graft_probability < 1))
+    return wl_fail(error, WL_BAD_INPUT, "a graft needs a graft_probability between 0 and 1");
+  const double score = wl_root(cov_excess, &wanted, least_score, greatest_score, 1e-14);
+  if (isnan(score))
+    return wl_fail(error, WL_BAD_INPUT,
+                   "no Gauss-Weibull graft has a cov of %g: with modulus %g and graft_probability %g it must lie "
+                   "between %.3g and %.3g",
+                   wanted.cov, wanted.modulus, wanted.graft_probability, wl_graft_from_score(&wanted, least_score).cov,
+                   wl_graft_from_score(&wanted, greatest_score).cov);
+  *graft = wl_graft_from_score(&wanted, score);
+  return WL_OK;
+}
+
+static double core_score(const WlGraft *graft, double stress)
+{
+  return (stress - graft->core_mean) / graft->deviation;
+}
+
+double wl_graft_hazard(const WlGraft *graft, double stress)
+{
+  if (stress > graft->graft_stress) return graft->core_offset - wl_log_normal_survival(core_score(graft, stress));
+  return exp(wl_graft_log_hazard(graft, stress));
+}
+
+double wl_graft_log_hazard(const WlGraft *graft, double stress)
+{
+  if (stress <= graft->threshold) return -INFINITY;
+  if (stress > graft->graft_stress) return log(wl_graft_hazard(graft, stress));
+  return graft->modulus * log((stress - graft->threshold) / graft->scale);
+}
+
+double wl_graft_hazard_slope(const WlGraft *graft, double stress)
+{
+  if (stress <= graft->threshold) return 0;
+  if (stress > graft->graft_stress) return gsl_sf_hazard(core_score(graft, stress)) / graft->deviation;
+  return graft->modulus * wl_graft_hazard(graft, stress) / (stress - graft->threshold);
+}
+
+WlGraftTaylor wl_graft_taylor(const WlGraft *graft, double largest_stress)
+{
+  WlGraftTaylor taylor = {.graft    = graft,
+                          .stresses = {fmax(0.6 * largest_stress, graft->graft_stress), largest_stress}};
+  for (int i = 0; i < 2 && largest_stress > graft->graft_stress; i++) {
+    const double z = core_score(graft, taylor.stresses[i]), rate = gsl_sf_hazard(z);
+    taylor.coefficients[i][0] = wl_graft_hazard(graft, taylor.stresses[i]);
+    taylor.coefficients[i][1] = rate;
+    taylor.coefficients[i][2] = rate * (rate - z) / 2;
+    taylor.coefficients[i][3] = rate * ((rate - z) * (2 * rate - z) - 1) / 6;
+  }
+  return taylor;
+}
+
+static double expansion(const WlGraftTaylor *taylor, int point, double stress)
+{
+  const double *c = taylor->coefficients[point], x = (stress - taylor->stresses[point]) / taylor->graft->deviation;
+  return c[0] + x * (c[1] + x * (c[2] + x * c[3]));
+}
+
+double wl_graft_taylor_log_hazard(const WlGraftTaylor *taylor, double stress)
+{
+  const double low = taylor->stresses[0], high = taylor->stresses[1];
+  if (stress <= low || stress >= high) return wl_graft_log_hazard(taylor->graft, stress);
+  const double position = (stress - low) / (high - low), upper_share = position * position;
+  const double hazard = (1 - upper_share) * expansion(taylor, 0, stress) + upper_share * expansion(taylor, 1, stress);
+  /* Far from its point a cubic may turn negative, which no hazard does. */
+  return log(fmax(hazard, taylor->coefficients[0][0]));
+}

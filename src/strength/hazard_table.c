@@ -1,0 +1,94 @@
+#include "strength/hazard_table.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+
+typedef struct WlHazardPoint Point;
+
+/* Log hazards below this stand for no hazard at all. */
+static const double FLOOR = -1e5;
+
+static Point sample(const WlDistribution *source, double log_load)
+{
+  const double load       = source->peak > 0 ? fmin(exp(log_load), source->peak) : exp(log_load);
+  const double log_hazard = source->log_hazard(source->context, load);
+  return (Point){log_load, log_hazard < FLOOR ? FLOOR : log_hazard};
+}
+
+/* The parabola through three evenly spaced points. */
+static double parabola(const Point points[3], double log_load)
+{
+  const double x   = 2 * (log_load - points[1].log_load) / (points[2].log_load - points[0].log_load);
+  const double low = points[0].log_hazard, middle = points[1].log_hazard, high = points[2].log_hazard;
+  return middle + x * ((high - low) / 2 + x * ((high + low) / 2 - middle));
+}
+
+static void append(WlHazardTable *table, Point point)
+{
+  WL_RESERVE(table->points, table->capacity, table->count + 1);
+  table->points[table->count++] = point;
+}
+
+/* Appends all of the panel but its first point, halving it until a parabola foretells the points in between. */
+static void refine(WlHazardTable *table, const WlDistribution *source, const Point panel[3])
+{
+  Point finer[5] = {[0] = panel[0], [2] = panel[1], [4] = panel[2]};
+  double miss    = 0;
+  for (int i = 1; i < 5; i += 2) {
+    finer[i] = sample(source, (finer[i - 1].log_load + finer[i + 1].log_load) / 2);
+    miss     = fmax(miss, fabs(finer[i].log_hazard - parabola(panel, finer[i].log_load)));
+  }
+  const double depth = panel[2].log_hazard / 15, tolerance = 2e-5 * (1 + depth * depth * depth * depth);
+  if (miss > tolerance && panel[2].log_hazard > -700 && panel[2].log_load - panel[0].log_load > 1e-6) {
+    refine(table, source, finer);
+    refine(table, source, finer + 2);
+  } else
+    for (int i = 1; i < 5; i++) append(table, finer[i]);
+}
+
+static double interpolate(void *context, double load)
+{
+  const WlHazardTable *table = context;
+  const Point *points        = table->points;
+  const double log_load      = log(load);
+  if (log_load < points[0].log_load) {
+    const double slope = (points[1].log_hazard - points[0].log_hazard) / (points[1].log_load - points[0].log_load);
+    return points[0].log_hazard + fmax(slope, 0) * (log_load - points[0].log_load);
+  }
+  size_t low = 0, high = table->count / 2;
+  if (log_load >= points[2 * high].log_load) return points[2 * high].log_hazard;
+  while (high - low > 1) {
+    const size_t middle = (low + high) / 2;
+    if (points[2 * middle].log_load <= log_load) low = middle;
+    else high = middle;
+  }
+  const double value = parabola(points + 2 * low, log_load);
+  return value > points[2 * high].log_hazard ? points[2 * high].log_hazard : value;
+}
+
+WlHazardTable *wl_hazard_table_create(const WlDistribution *distribution)
+{
+  WlDistribution whole = *distribution;
+  whole.unfinished     = false;
+  /* The table ends where failure is certain, and starts far below the bulk. */
+  const double certain = wl_distribution_load(&whole, log(101)), median = wl_distribution_quantile(&whole, 0.5);
+  const double high = log(isnan(certain) ? 1e12 * whole.typical : certain);
+  const double low  = fmin(high, log(isnan(median) ? whole.typical : median)) - 25;
+
+  WlHazardTable *table           = WL_NEW(WlHazardTable, 1);
+  table->distribution            = *distribution;
+  table->distribution.log_hazard = interpolate;
+  table->distribution.context    = table;
+  Point panel[3];
+  for (int i = 0; i < 3; i++) panel[i] = sample(&whole, low + i * (high - low) / 2);
+  append(table, panel[0]);
+  refine(table, &whole, panel);
+  return table;
+}
+
+void wl_hazard_table_free(WlHazardTable *table)
+{
+  if (table) free(table->points);
+  free(table);
+}

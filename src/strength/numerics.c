@@ -1,0 +1,89 @@
+#include "strength/numerics.h"
+
+#include <math.h>
+
+#include <gsl/gsl_errno.h>
+#include <gsl/gsl_integration.h>
+#include <gsl/gsl_roots.h>
+#include <gsl/gsl_sf_erf.h>
+
+/* A function as GSL's root finder needs it: finite, and not evaluated again at the ends of the bracket. */
+typedef struct {
+  WlFunction *function;
+  void *context;
+  double ends[2], values[2];
+} Bracket;
+
+static double bracket_value(double x, void *context)
+{
+  const Bracket *bracket = context;
+  const double value     = x == bracket->ends[0]   ? bracket->values[0]
+                           : x == bracket->ends[1] ? bracket->values[1]
+                                                   : bracket->function(x, bracket->context);
+  return isinf(value) ? copysign(1e4, value) : value;
+}
+
+static double close_bracket(Bracket *bracket, double tolerance)
+{
+  if (bracket->values[0] == 0) return bracket->ends[0];
+  if (bracket->values[1] == 0) return bracket->ends[1];
+  if (!(bracket->values[0] * bracket->values[1] < 0)) return NAN;
+  gsl_function function    = {bracket_value, bracket};
+  gsl_root_fsolver *solver = gsl_root_fsolver_alloc(gsl_root_fsolver_brent);
+  int status               = gsl_root_fsolver_set(solver, &function, fmin(bracket->ends[0], bracket->ends[1]),
+                                                  fmax(bracket->ends[0], bracket->ends[1]));
+  for (int i = 0; i < 200 && status == GSL_SUCCESS; i++) {
+    status = gsl_root_fsolver_iterate(solver);
+    if (gsl_root_fsolver_x_upper(solver) - gsl_root_fsolver_x_lower(solver) <= tolerance) break;
+  }
+  const double root = status == GSL_SUCCESS ? gsl_root_fsolver_root(solver) : NAN;
+  gsl_root_fsolver_free(solver);
+  return root;
+}
+
+double wl_root(WlFunction *function, void *context, double low, double high, double tolerance)
+{
+  Bracket bracket = {function, context, {low, high}, {NAN, NAN}};
+  for (int i = 0; i < 2; i++) bracket.values[i] = function(bracket.ends[i], context);
+  return close_bracket(&bracket, tolerance);
+}
+
+double wl_rising_root(WlFunction *function, void *context, double start, double low, double high)
+{
+  double x = fmin(fmax(start, low), high), value = function(x, context);
+  double stride = value > 0 ? -0.25 : 0.25;
+  while (!isnan(value) && x != (stride < 0 ? low : high)) {
+    const double next = fmin(fmax(x + stride, low), high);
+    Bracket bracket   = {function, context, {x, next}, {value, function(next, context)}};
+    if ((bracket.values[1] > 0) != (value > 0)) return close_bracket(&bracket, 1e-12);
+    x     = next;
+    value = bracket.values[1];
+    stride *= 3;
+  }
+  return value == 0 ? x : NAN;
+}
+
+double wl_integral(WlFunction *function, void *context, int break_count, double *breaks)
+{
+  enum { INTERVAL_LIMIT = 200 };
+  gsl_function integrand               = {function, context};
+  gsl_integration_workspace *workspace = gsl_integration_workspace_alloc(INTERVAL_LIMIT);
+  double integral = NAN, error = 0;
+  /* Where many kinks exhaust the intervals, the best estimate is still far better than the data behind it. */
+  gsl_integration_qagp(&integrand, breaks, (size_t)break_count, 0, 1e-8, INTERVAL_LIMIT, workspace, &integral, &error);
+  gsl_integration_workspace_free(workspace);
+  return error <= 1e-4 * fabs(integral) || error < 1e-290 ? integral : NAN;
+}
+
+double wl_log_normal_survival(double z)
+{
+  if (z < 0) return log1p(-0.5 * erfc(-z * M_SQRT1_2));
+  if (z < 30) return log(0.5 * erfc(z * M_SQRT1_2));
+  return z < 1e8 ? gsl_sf_log_erfc(z * M_SQRT1_2) - M_LN2 : -0.5 * z * z;
+}
+
+double wl_log_sum(double a, double b)
+{
+  const double larger = a > b ? a : b, smaller = a > b ? b : a;
+  return isinf(larger) ? larger : larger + log1p(exp(smaller - larger));
+}
