@@ -29,7 +29,7 @@ COMPILE   = $(CC) $(LANGUAGE) -fno-math-errno -fno-trapping-math -ffp-contract=f
 LIBRARY_PATHS := $(shell $(PKG_CONFIG) --libs-only-L $(PACKAGES) 2>/dev/null)
 comma := ,
 LIBS := $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(LIBRARY_PATHS)) \
-        $(shell $(PKG_CONFIG) --libs $(PACKAGES) 2>/dev/null) $(METIS_LIBS) -lm
+        $(shell $(PKG_CONFIG) --libs $(PACKAGES) 2>/dev/null) $(METIS_LIBS) -ldl -lm
 
 SOURCES := $(sort $(shell find src -name '*.c'))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)

@@ -1,0 +1,6 @@
+/* The program's commands, each defined in the file of its name and listed in main.c. */
+#pragma once
+
+#include "cli/arguments.h"
+
+extern const WlCommand wl_version_command;

@@ -1,0 +1,97 @@
+#include "cli/launch.h"
+
+#include <dlfcn.h>
+#include <slepcsys.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+/* The rank that a launcher gave this process, or NULL. */
+static const char *launched_rank(void)
+{
+  static const char *const names[] = {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "PALS_RANKID", "ALPS_APP_PE"};
+  for (int i = 0; i < WL_COUNT(names); i++)
+    if (getenv(names[i])) return getenv(names[i]);
+  return getenv("SLURM_STEP_ID") ? getenv("SLURM_PROCID") : NULL;
+}
+
+bool wl_is_later_rank(void)
+{
+  const char *rank = launched_rank();
+  return rank && strcmp(rank, "0") != 0;
+}
+
+/* Left to itself, Open MPI spends half a second on a daemon and on probing networks that a lone process never uses. */
+static void spare_lone_process(void)
+{
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", false);
+  setenv("OMPI_MCA_pml", "ob1", false);
+  setenv("OMPI_MCA_btl", "self", false);
+  setenv("HWLOC_PLUGINS_BLACKLIST", "hwloc_gl,hwloc_opencl,hwloc_pci,hwloc_xml_libxml", false);
+}
+
+/* Calls a library's function, if that library came along with PETSc. */
+static void call_if_loaded(const char *name, int argument)
+{
+  void *program = dlopen(NULL, RTLD_LAZY);
+  if (!program) return;
+  void (*function)(int) = (void (*)(int))dlsym(program, name);
+  if (function) function(argument);
+  dlclose(program);
+}
+
+/* The ranks fill the cores already. CHOLMOD asks OpenMP for four threads by number, so only a ban stops it. */
+static void keep_to_one_thread(void)
+{
+  if (getenv("OMP_NUM_THREADS")) return;
+  call_if_loaded("omp_set_max_active_levels", 0);
+  if (!getenv("OPENBLAS_NUM_THREADS")) call_if_loaded("openblas_set_num_threads", 1);
+}
+
+static PetscErrorCode warn_of_unused_options(MPI_Comm comm, const WlArguments *arguments)
+{
+  PetscFunctionBeginUser;
+  PetscInt count;
+  char **names, **values;
+  PetscCall(PetscOptionsLeftGet(NULL, &count, &names, &values));
+  for (PetscInt i = 0; i < count && wl_rank(comm) == 0; i++)
+    for (int word = 1; word < arguments->petsc_count; word++)
+      if (strcmp(arguments->petsc[word] + 1, names[i]) == 0 && strncmp(names[i], "options_", 8) != 0)
+        fprintf(stderr, "warning: PETSc did not use the option -%s\n", names[i]);
+  PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+WlStatus wl_report_error(const WlError *error)
+{
+  fflush(stdout);
+  if (error->status != WL_OK) fprintf(stderr, "%s\n", error->message);
+  return error->status;
+}
+
+WlStatus wl_launch(const WlArguments *arguments)
+{
+  if (!launched_rank()) spare_lone_process();
+  keep_to_one_thread();
+  MPI_Init(NULL, NULL);
+  PETSC_COMM_WORLD = MPI_COMM_WORLD;
+
+  WlError error      = {0};
+  int count          = arguments->petsc_count;
+  char **words       = arguments->petsc;
+  const bool started = !wl_catch_errors(&error) && !PetscOptionsSetValue(NULL, "-no_signal_handler", "true") &&
+                       !SlepcInitialize(&count, &words, NULL, NULL);
+  if (!started) error.status = WL_BAD_INPUT;
+  const bool failed = !started || arguments->command->parallel(PETSC_COMM_WORLD, arguments) ||
+                      warn_of_unused_options(PETSC_COMM_WORLD, arguments);
+  if (failed && error.status == WL_OK)
+    wl_fail(&error, WL_SYSTEM_FAILURE, "weaklink: a library failed and gave no cause");
+
+  /* A launcher ends the job when the first rank leaves with an error, so the message goes out before any does. */
+  if (wl_rank(MPI_COMM_WORLD) == 0) wl_report_error(&error);
+  MPI_Barrier(MPI_COMM_WORLD);
+  const WlStatus status = error.status;
+  if (started && SlepcFinalize() && status == WL_OK) wl_report_error(&error);
+  MPI_Finalize();
+  return status != WL_OK ? status : error.status;
+}

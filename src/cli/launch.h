@@ -1,0 +1,13 @@
+/* The process that a command runs in: MPI, PETSc and threads. */
+#pragma once
+
+#include "cli/arguments.h"
+
+/* Whether a launcher such as mpirun started this process as a rank other than the first. Needs no MPI. */
+bool wl_is_later_rank(void);
+
+/* Starts MPI and PETSc, calls the command's parallel function, reports its error from one rank, and ends both. */
+WlStatus wl_launch(const WlArguments *arguments);
+
+/* Prints an error's message, if there is one, and returns its status. */
+WlStatus wl_report_error(const WlError *error);

@@ -1,0 +1,51 @@
+#include <errno.h>
+#include <gsl/gsl_errno.h>
+#include <string.h>
+
+#include "cli/commands.h"
+#include "cli/help.h"
+#include "cli/launch.h"
+
+// clang-format off
+static const WlCommand *const commands[] = {
+  &wl_version_command,
+  NULL
+};
+// clang-format on
+
+static const WlCommand program = {
+    .name    = "weaklink",
+    .details = "Finds the strength, stability and failure probability of concrete and other quasibrittle structures "
+               "by nonlocal finite elements. Runs alone or under mpirun or srun. The exit status is 0 when completed, "
+               "1 after a system failure, 2 for bad input, 3 without convergence, and 4 when stopped early and "
+               "resumable.",
+    .example = "weaklink run beam.yaml",
+    .subcommands = commands};
+
+static bool needs_mpi(const WlArguments *arguments)
+{
+  const WlCommand *command = arguments->command;
+  if (arguments->help || !command->parallel) return false;
+  return !command->serial || wl_option_given(arguments, command->parallel_with);
+}
+
+static WlStatus run_serial(const WlArguments *arguments, WlError *error)
+{
+  if (arguments->help) wl_print_help(arguments->command, arguments->invocation);
+  else WL_TRY(arguments->command->serial(arguments, error));
+  if (fflush(stdout) == 0 && !ferror(stdout)) return WL_OK;
+  return wl_fail(error, WL_SYSTEM_FAILURE, "%s: cannot write the output: %s", arguments->invocation, strerror(errno));
+}
+
+int main(int count, char **words)
+{
+  gsl_set_error_handler_off();
+  WlError error = {0};
+  WlArguments arguments;
+  WlStatus status = wl_arguments_parse(&program, count, words, &arguments, &error);
+  if (status == WL_OK && needs_mpi(&arguments)) status = wl_launch(&arguments);
+  else if (wl_is_later_rank()) status = WL_OK; /* the first rank speaks, and gives the job its status */
+  else if (status != WL_OK || run_serial(&arguments, &error) != WL_OK) status = wl_report_error(&error);
+  wl_arguments_free(&arguments);
+  return (int)status;
+}

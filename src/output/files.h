@@ -1,0 +1,38 @@
+/* Files that are whole or absent: each is written under a temporary name and then renamed. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "base/error.h"
+
+/* What a file's name ends with while it is being written. */
+#define WL_UNFINISHED ".unfinished"
+
+/* Text on its way to a file. It gathers in memory, so writes to `stream` need no checks. */
+typedef struct {
+  FILE *stream;
+  char *text;
+  size_t size;
+} WlDraft;
+
+/* Returns the draft's stream. The draft must not move until it is saved. */
+FILE *wl_draft_begin(WlDraft *draft);
+
+/* Writes the draft as folder/name, or as `name` if the folder is NULL, and frees it whatever the status. */
+WlStatus wl_draft_save(WlDraft *draft, const char *folder, const char *name, WlError *error);
+
+/* Likewise for bytes in memory. */
+WlStatus wl_file_save(const char *folder, const char *name, const void *bytes, size_t size, WlError *error);
+
+/* Gives the whole file at `path` WL_UNFINISHED its name. */
+WlStatus wl_file_finish(const char *path, WlError *error);
+
+bool wl_file_exists(const char *folder, const char *name);
+
+/* Makes a folder and those above it, where missing. */
+WlStatus wl_folder_make(const char *path, WlError *error);
+
+/* A user's name for something as part of a file's or a dataset's name, for the caller to free. Letters of any script,
+   digits, inner spaces and `_-+.,=()` stay; any other byte becomes %XX, so different names stay different. */
+char *wl_safe_name(const char *name);

@@ -1,0 +1,47 @@
+#include "output/json.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "output/files.h"
+
+json_t *wl_json_number(double value)
+{
+  return isfinite(value) ? json_real(value) : json_null();
+}
+
+json_t *wl_json_text(const char *text)
+{
+  if (!text) return json_null();
+  json_t *string = json_string(text);
+  if (string) return string;
+
+  char *recoded = WL_NEW(char, 2 * strlen(text) + 1), *end = recoded;
+  for (const unsigned char *byte = (const unsigned char *)text; *byte; byte++) {
+    if (*byte > 127) *end++ = (char)(0xC0 | *byte >> 6);
+    *end++ = (char)(*byte > 127 ? *byte & 0xBF : *byte);
+  }
+  string = json_string(recoded);
+  free(recoded);
+  return string;
+}
+
+void wl_json_set_number(json_t *object, const char *key, double value)
+{
+  json_object_set_new(object, key, wl_json_number(value));
+}
+
+void wl_json_print(json_t *value, FILE *stream)
+{
+  json_dumpf(value, stream, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
+  fputc('\n', stream);
+  json_decref(value);
+}
+
+WlStatus wl_json_save(json_t *value, const char *folder, const char *name, WlError *error)
+{
+  WlDraft draft;
+  wl_json_print(value, wl_draft_begin(&draft));
+  return wl_draft_save(&draft, folder, name, error);
+}

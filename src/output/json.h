@@ -1,0 +1,19 @@
+/* JSON through jansson. */
+#pragma once
+
+#include <jansson.h>
+
+#include "base/error.h"
+
+/* A number, or null for NaN and infinity. */
+json_t *wl_json_number(double value);
+
+/* A string, or null for NULL. Bytes that are no UTF-8, as a path may have, are read as Latin-1. */
+json_t *wl_json_text(const char *text);
+
+/* Sets a key of an object to wl_json_number(value). */
+void wl_json_set_number(json_t *object, const char *key, double value);
+
+/* Both take the value over. Numbers get 15 digits. */
+void wl_json_print(json_t *value, FILE *stream);
+WlStatus wl_json_save(json_t *value, const char *folder, const char *name, WlError *error);
