@@ -1,17 +1,8 @@
 /* The discrete body on one rank: its part of the mesh, its materials and its Gauss points. */
 #pragma once
 
-#include "fem/quadrature.h"
+#include "fem/element.h"
 #include "mesh/part.h"
-#include "mesh/shape.h"
-
-/* A kind of cell, with its shape functions at its Gauss points. */
-typedef struct {
-  WlShape shape;
-  WlRule rule;
-  double values[WL_MAX_POINTS][WL_MAX_NODES];
-  double slopes[WL_MAX_POINTS][WL_MAX_NODES][3];
-} WlElement;
 
 typedef struct {
   MPI_Comm comm;

@@ -7,6 +7,7 @@ typedef struct {
   double *displacement; /* `dimension` values for each local node */
   double *kappa;        /* at each Gauss point: the largest equivalent strain so far */
   double *damage;       /* at each Gauss point */
+  double *band_width;   /* at each Gauss point: the width of its crack band, or 0 */
 } WlState;
 
 WlState wl_state_create(const WlModel *model);

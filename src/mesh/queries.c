@@ -1,0 +1,26 @@
+#include "mesh/queries.h"
+
+#include "base/memory.h"
+
+WlBox wl_mesh_bounds(const WlMesh *mesh)
+{
+  WlBox bounds = wl_empty_box();
+  for (int node = 0; node < mesh->node_count; node++)
+    bounds = wl_box_union(bounds, wl_point_box(mesh->coordinates[node]));
+  return bounds;
+}
+
+bool *wl_region_nodes(const WlMesh *mesh, const WlRegion *region)
+{
+  bool *inside = WL_NEW(bool, mesh->node_count);
+  for (int g = 0; g < mesh->group_count; g++) {
+    if (!wl_region_has(mesh, region, g)) continue;
+    const WlGroup *group = &mesh->groups[g];
+    for (const WlMember *member = group->members; member < group->members + group->count; member++) {
+      int nodes[WL_MAX_NODES];
+      const int count = wl_side_nodes(mesh->kinds[member->cell], group->dimension, member->index, nodes);
+      for (int a = 0; a < count; a++) inside[wl_cell_nodes(mesh, member->cell)[nodes[a]]] = true;
+    }
+  }
+  return inside;
+}

@@ -1,0 +1,9 @@
+/* Questions to a whole mesh, or to one part without regard to the others. */
+#pragma once
+
+#include "mesh/mesh.h"
+
+WlBox wl_mesh_bounds(const WlMesh *mesh);
+
+/* A flag for each node, set on those of a region, for the caller to free. */
+bool *wl_region_nodes(const WlMesh *mesh, const WlRegion *region);

@@ -1,0 +1,188 @@
+#include "mesh/split.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "mesh/queries.h"
+
+struct WlSplitter {
+  const WlMesh *whole;
+  const WlPartition *partition;
+  WlPart common;      /* what all parts share */
+  int *numbers;       /* the solver's number of each node */
+  int *number_start;  /* the first one of each rank */
+  int *local_nodes;   /* the index of each node in the part being cut, or -1 */
+  WlMember **members; /* of each group, with each cell given by its place in the partition, in that order */
+  int *next_member;
+};
+
+static uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size)
+{
+  for (size_t done = 0; done < size; done += sizeof hash) {
+    uint64_t word = 0;
+    memcpy(&word, (const char *)bytes + done, size - done < sizeof word ? size - done : sizeof word);
+    hash = (hash ^ word) * 0x9e3779b97f4a7c15U;
+    hash ^= hash >> 32;
+  }
+  return hash;
+}
+
+static uint64_t fingerprint(const WlMesh *mesh)
+{
+  uint64_t hash = hash_bytes(1, mesh->coordinates, (size_t)mesh->node_count * sizeof *mesh->coordinates);
+  hash          = hash_bytes(hash, mesh->kinds, (size_t)mesh->cell_count);
+  hash          = hash_bytes(hash, mesh->cell_nodes, mesh->cell_start[mesh->cell_count] * sizeof(int));
+  for (const WlGroup *group = mesh->groups; group < mesh->groups + mesh->group_count; group++) {
+    /* A sum, so that the order of groups and members does not matter. */
+    const uint64_t name = hash_bytes(4 * (uint64_t)group->number + group->dimension, group->name, strlen(group->name));
+    for (int i = 0; i < group->count; i++) hash += hash_bytes(name, &group->members[i], sizeof(WlMember));
+  }
+  return hash;
+}
+
+/* A node goes to the first rank that has a cell at it. Numbering them as the cells meet them keeps neighbours close in
+   memory. */
+static void number_nodes(WlSplitter *splitter, int rank_count)
+{
+  const WlMesh *whole          = splitter->whole;
+  const WlPartition *partition = splitter->partition;
+  for (int node = 0; node < whole->node_count; node++) splitter->numbers[node] = splitter->local_nodes[node] = -1;
+  for (int rank = 0, next = 0; rank < rank_count; rank++) {
+    for (int i = partition->rank_start[rank]; i < partition->rank_start[rank + 1]; i++) {
+      const int cell = partition->cells[i], *nodes = wl_cell_nodes(whole, cell);
+      for (int a = 0; a < wl_cell_node_count(whole, cell); a++)
+        if (splitter->numbers[nodes[a]] < 0) splitter->numbers[nodes[a]] = next++;
+    }
+    splitter->number_start[rank + 1] = next;
+  }
+}
+
+static int compare_members(const void *first, const void *second)
+{
+  const WlMember *a = first, *b = second;
+  return a->cell != b->cell ? a->cell - b->cell : a->index - b->index;
+}
+
+static void sort_members(WlSplitter *splitter)
+{
+  const WlMesh *whole = splitter->whole;
+  int *places         = WL_NEW(int, whole->cell_count);
+  for (int i = 0; i < whole->cell_count; i++) places[splitter->partition->cells[i]] = i;
+  for (int g = 0; g < whole->group_count; g++) {
+    const WlGroup *group = &whole->groups[g];
+    WlMember *members = splitter->members[g] = WL_NEW(WlMember, group->count);
+    for (int i = 0; i < group->count; i++)
+      members[i] = (WlMember){places[group->members[i].cell], group->members[i].index};
+    qsort(members, (size_t)group->count, sizeof *members, compare_members);
+  }
+  free(places);
+}
+
+WlSplitter *wl_splitter_create(const WlMesh *whole, const WlPartition *partition, int rank_count)
+{
+  WlSplitter *splitter = WL_NEW(WlSplitter, 1);
+  *splitter            = (WlSplitter){.whole        = whole,
+                                      .partition    = partition,
+                                      .numbers      = WL_NEW(int, whole->node_count),
+                                      .number_start = WL_NEW(int, rank_count + 1),
+                                      .local_nodes  = WL_NEW(int, whole->node_count),
+                                      .members      = WL_NEW(WlMember *, whole->group_count),
+                                      .next_member  = WL_NEW(int, whole->group_count)};
+  splitter->common     = (WlPart){.mesh        = *whole,
+                                  .total_nodes = whole->node_count,
+                                  .total_cells = whole->cell_count,
+                                  .bounds      = wl_mesh_bounds(whole),
+                                  .fingerprint = fingerprint(whole)};
+  number_nodes(splitter, rank_count);
+  sort_members(splitter);
+  return splitter;
+}
+
+void wl_splitter_destroy(WlSplitter *splitter)
+{
+  for (int g = 0; g < splitter->whole->group_count; g++) free(splitter->members[g]);
+  free(splitter->numbers), free(splitter->number_start), free(splitter->local_nodes);
+  free(splitter->members), free(splitter->next_member), free(splitter);
+}
+
+static void cut_cells(const WlSplitter *splitter, int rank, WlPart *part)
+{
+  const WlMesh *whole = splitter->whole;
+  WlMesh *mesh        = &part->mesh;
+  const int first = splitter->partition->rank_start[rank], count = splitter->partition->rank_start[rank + 1] - first;
+  mesh->cell_count = count;
+  mesh->cell_tags  = WL_NEW(int64_t, count);
+  mesh->kinds      = WL_NEW(uint8_t, count);
+  mesh->cell_start = WL_NEW(size_t, count + 1);
+  mesh->materials  = WL_NEW(int16_t, count);
+  mesh->across     = wl_allocate((size_t)count, sizeof *mesh->across);
+  part->cell_order = WL_NEW(int64_t, count);
+  for (int i = 0; i < count; i++) {
+    const int cell          = splitter->partition->cells[first + i];
+    part->cell_order[i]     = cell;
+    mesh->cell_tags[i]      = whole->cell_tags[cell];
+    mesh->kinds[i]          = whole->kinds[cell];
+    mesh->materials[i]      = whole->materials[cell];
+    mesh->cell_start[i + 1] = mesh->cell_start[i] + (size_t)wl_cell_node_count(whole, cell);
+    memcpy(mesh->across[i], whole->across[cell], sizeof *mesh->across);
+  }
+}
+
+static void cut_nodes(WlSplitter *splitter, int rank, WlPart *part)
+{
+  const WlMesh *whole = splitter->whole;
+  WlMesh *mesh        = &part->mesh;
+  const int first     = splitter->number_start[rank];
+  mesh->node_count = part->owned_nodes = splitter->number_start[rank + 1] - first;
+  mesh->cell_nodes                     = WL_NEW(int, mesh->cell_start[mesh->cell_count]);
+  int *originals                       = WL_NEW(int, mesh->cell_start[mesh->cell_count]);
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    for (int a = 0; a < wl_cell_node_count(mesh, cell); a++) {
+      const int node = wl_cell_nodes(whole, (int)part->cell_order[cell])[a];
+      int *local     = &splitter->local_nodes[node];
+      if (*local < 0) *local = splitter->numbers[node] >= first ? splitter->numbers[node] - first : mesh->node_count++;
+      originals[*local]                            = node;
+      mesh->cell_nodes[mesh->cell_start[cell] + a] = *local;
+    }
+  }
+
+  mesh->coordinates  = wl_allocate((size_t)mesh->node_count, sizeof *mesh->coordinates);
+  mesh->node_tags    = WL_NEW(int64_t, mesh->node_count);
+  part->node_order   = WL_NEW(int64_t, mesh->node_count);
+  part->node_numbers = WL_NEW(PetscInt, mesh->node_count);
+  for (int i = 0; i < mesh->node_count; i++) {
+    const int node        = originals[i];
+    mesh->node_tags[i]    = whole->node_tags[node];
+    part->node_order[i]   = node;
+    part->node_numbers[i] = splitter->numbers[node];
+    memcpy(mesh->coordinates[i], whole->coordinates[node], sizeof *mesh->coordinates);
+    splitter->local_nodes[node] = -1;
+  }
+  free(originals);
+}
+
+static void cut_groups(WlSplitter *splitter, int rank, WlMesh *mesh)
+{
+  const int first = splitter->partition->rank_start[rank];
+  mesh->groups    = wl_duplicate(splitter->whole->groups, (size_t)mesh->group_count, sizeof(WlGroup));
+  for (int g = 0; g < mesh->group_count; g++) {
+    WlGroup *group          = &mesh->groups[g];
+    const WlMember *members = splitter->members[g] + splitter->next_member[g];
+    const int left          = group->count - splitter->next_member[g];
+    group->count            = 0;
+    while (group->count < left && members[group->count].cell < first + mesh->cell_count) group->count++;
+    group->name    = wl_format("%s", group->name);
+    group->members = wl_duplicate(members, (size_t)group->count, sizeof *members);
+    for (int i = 0; i < group->count; i++) group->members[i].cell -= first;
+    splitter->next_member[g] += group->count;
+  }
+}
+
+WlPart wl_splitter_cut(WlSplitter *splitter, int rank)
+{
+  WlPart part = splitter->common;
+  cut_cells(splitter, rank, &part);
+  cut_nodes(splitter, rank, &part);
+  cut_groups(splitter, rank, &part.mesh);
+  return part;
+}
