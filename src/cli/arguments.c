@@ -8,6 +8,7 @@
 #include <strings.h>
 
 #include "base/memory.h"
+#include "base/text.h"
 
 enum { MOST_NAMES = 64 };
 
@@ -22,9 +23,7 @@ typedef struct {
 
 static WlStatus refuse_unknown(Parser *parser, const char *kind, const char *word, int count, const char *const *names)
 {
-  const char *nearest = NULL;
-  for (int i = 0; i < count; i++)
-    if (strstr(names[i], word)) nearest = names[i];
+  const char *nearest = wl_nearest_word(word, count, names);
   if (nearest) return REFUSE(parser, "unknown %s \"%s\"; did you mean \"%s\"?", kind, word, nearest);
   return REFUSE(parser, "unknown %s \"%s\"; see `%s --help`", kind, word, parser->arguments->invocation);
 }
@@ -108,9 +107,8 @@ static WlStatus add_value(Parser *parser, const WlOption *option, const char *te
     value->number = choice_index(option->value, value->text);
     if (isnan(value->number)) demand = option->value;
   } else if (option->type >= WL_OPTION_NUMBER) {
-    char *end;
-    value->number = strtod(value->text, &end);
-    demand        = unmet_demand(option->type, *end || !length ? NAN : value->number);
+    if (wl_parse_number(value->text, &value->number) != WL_NUMBER) value->number = NAN;
+    demand = unmet_demand(option->type, value->number);
   } else if (option->type == WL_OPTION_TEXT && !length) return REFUSE(parser, "%s is empty", option->name);
   return demand ? REFUSE(parser, "%s must be %s, not \"%s\"", option->name, demand, value->text) : WL_OK;
 }
