@@ -9,11 +9,14 @@
 #include "material/kernel.h"
 #include "strength/statistics.h"
 
+typedef enum { WL_ON_ANYTHING, WL_ON_CELLS, WL_ON_FACES } WlRegionUse;
+
 /* Physical groups, each by its name or its number. */
 typedef struct {
   int count;
   const char **names;
   const char *place;
+  WlRegionUse use; /* tells apart groups of different dimensions that share a name or a number */
 } WlRegion;
 
 typedef struct {
@@ -163,6 +166,10 @@ typedef struct {
 
 /* Reads a deck and applies the overrides, each `KEY.PATH=VALUE`. */
 WlStatus wl_deck_read(const char *path, int override_count, const char *const *overrides, WlDeck *deck, WlError *error);
+
+/* The same from UTF-8 text, which messages and relative paths take to stand at `path`. */
+WlStatus wl_deck_parse(const char *path, const char *text, int override_count, const char *const *overrides,
+                       WlDeck *deck, WlError *error);
 
 void wl_deck_free(WlDeck *deck);
 
