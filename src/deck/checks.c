@@ -56,6 +56,10 @@ static WlStatus check_damage(const WlMaterialSpec *material, const WlNode *node,
     return wl_node_fail(node, error,
                         "local softening depends on the mesh; give the material `nonlocal: {length: ...}`, or set "
                         "`regularization: crack-band`");
+  if (strain && !material->nonlocal.length)
+    return wl_node_fail(
+        strain, error,
+        "a crack band needs fracture_energy, or else nonlocal.length as the width that this strain refers to");
   return WL_OK;
 }
 

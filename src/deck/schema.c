@@ -58,7 +58,7 @@ static const WlKey damage_keys[] = {
   {KEY("law", CHOICE, law, "the softening curve"), .choice_name = wl_law_name, .fallback = "exponential"},
   {KEY("tensile_strength", NUMBER, tensile_strength, "the peak stress in uniaxial tension"), POSITIVE, REQUIRED},
   {KEY("failure_strain", NUMBER, failure_strain,
-       "where the first softening tangent reaches zero stress; for the smooth law, the strain at the peak"), POSITIVE,
+       "linear, bilinear: where the stress ends; exponential: where its first tangent does; smooth: at the peak"), POSITIVE,
    .excludes = "fracture_energy"},
   {KEY("fracture_energy", NUMBER, fracture_energy, "the energy per area of crack, in place of failure_strain"),
    POSITIVE, .excludes = "peak_strain"},
