@@ -75,7 +75,7 @@ static PetscErrorCode complete(const WlModel *model, double reach, WlSurface *su
   PetscCall(add_halo(model, reach, surface));
   add_images(model, reach, surface);
   WlBox *boxes  = facet_boxes(surface);
-  surface->tree = wl_tree_create(surface->count, boxes);
+  surface->tree = wl_box_tree_create(surface->count, boxes);
   free(boxes);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -109,18 +109,21 @@ PetscErrorCode wl_surface_of_region(const WlModel *model, const WlRegion *region
 void wl_surface_free(WlSurface *surface)
 {
   free(surface->facets);
-  wl_tree_free(&surface->tree);
+  wl_box_tree_free(&surface->tree);
   *surface = (WlSurface){0};
 }
 
-/* Improves the contact with the facets below a node whose box lies within its distance. */
+/* Improves the contact with the facets below a node. */
 static void approach(const WlSurface *surface, int n, const WlBox *x, WlContact *contact)
 {
   const WlTreeNode *nodes = surface->tree.nodes;
-  if (nodes[n].item >= 0) {
-    WlContact other = {.facet = &surface->facets[nodes[n].item]};
-    other.distance  = wl_facet_nearest(other.facet, x->low, &other.point);
-    if (other.distance < contact->distance) *contact = other;
+  if (nodes[n].count <= WL_LEAF_SIZE) {
+    for (int i = nodes[n].first; i < nodes[n].first + nodes[n].count; i++) {
+      if (wl_box_gap_square(&surface->tree.boxes[i], x) >= contact->distance * contact->distance) continue;
+      WlContact other = {.facet = &surface->facets[surface->tree.order[i]]};
+      other.distance  = wl_facet_nearest(other.facet, x->low, &other.point);
+      if (other.distance < contact->distance) *contact = other;
+    }
     return;
   }
   const int sides[2]   = {n + 1, nodes[n + 1].next};
@@ -133,7 +136,7 @@ WlContact wl_surface_nearest(const WlSurface *surface, const double x[3], double
 {
   WlContact contact = {.distance = limit};
   const WlBox box   = wl_point_box(x);
-  if (surface->tree.count > 0) approach(surface, 0, &box, &contact);
+  if (surface->tree.node_count > 0) approach(surface, 0, &box, &contact);
   return contact;
 }
 
@@ -154,7 +157,7 @@ WlContact wl_surface_exit(const WlSurface *surface, const double x[3], const dou
   const double end[3] = {x[0] + limit * direction[0], x[1] + limit * direction[1], x[2] + limit * direction[2]};
   const WlBox ray     = wl_box_union(wl_point_box(x), wl_point_box(end));
   WlContact first     = {.distance = limit};
-  wl_tree_find(&surface->tree, &ray, 1e-7 * limit, scratch);
+  wl_box_tree_near(&surface->tree, &ray, 1e-7 * limit, scratch);
   for (int i = 0; i < scratch->count; i++) {
     const WlContact contact = crossing(&surface->facets[scratch->items[i]], x, direction, 1);
     if (contact.distance > 0 && contact.distance < first.distance) first = contact;
@@ -177,7 +180,7 @@ static bool faces(const WlFacet *facet, const double x[3])
 void wl_surface_blockers(const WlSurface *surface, const double x[3], double reach, WlFound *blockers)
 {
   const WlBox box = wl_point_box(x);
-  wl_tree_find(&surface->tree, &box, reach, blockers);
+  wl_box_tree_near(&surface->tree, &box, reach, blockers);
   int kept = 0;
   for (int i = 0; i < blockers->count; i++)
     if (faces(&surface->facets[blockers->items[i]], x)) blockers->items[kept++] = blockers->items[i];

@@ -1,13 +1,13 @@
 /* The facets within a reach of this rank's cells, on whichever rank they are, with their mirror images. */
 #pragma once
 
+#include "nonlocal/box_search.h"
 #include "nonlocal/facet.h"
-#include "nonlocal/tree.h"
 
 typedef struct {
   int count;
   WlFacet *facets;
-  WlTree tree;
+  WlBoxTree tree;
 } WlSurface;
 
 /* Collective. The free surface: every outer face but those on symmetry planes and cuts. */
