@@ -3,4 +3,6 @@
 
 #include "cli/arguments.h"
 
+extern const WlCommand wl_init_command;
+extern const WlCommand wl_schema_command;
 extern const WlCommand wl_version_command;

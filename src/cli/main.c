@@ -8,6 +8,8 @@
 
 // clang-format off
 static const WlCommand *const commands[] = {
+  &wl_init_command,
+  &wl_schema_command,
   &wl_version_command,
   NULL
 };
