@@ -58,5 +58,6 @@ clean:
 	rm -rf $(BUILD)
 
 include tests/tests.mk
+include tests/fuzz/fuzz.mk
 
 -include $(OBJECTS:.o=.d)

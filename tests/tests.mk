@@ -34,6 +34,6 @@ lint:
 	$(MAKE) -j$(JOBS) lint-c
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy scripts
-	shellcheck .ci/run $(shell find scripts -name '*.sh')
+	shellcheck .ci/run $(shell find scripts tests -name '*.sh')
 
 -include $(UNITS:=.d) $(LINTED:.ok=.d)

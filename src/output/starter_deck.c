@@ -35,14 +35,7 @@ static void print_group(FILE *stream, const char *before, const WlMshGroup *grou
   fputs(after, stream);
 }
 
-static bool mentions(const char *name, const char *word)
-{
-  for (; *name; name++)
-    if (strncasecmp(name, word, strlen(word)) == 0) return true;
-  return false;
-}
-
-/* Takes the free boundary group whose name has the earliest of the words, faces first. "" is in any name. */
+/* Takes the free boundary group whose name starts with the earliest of the words, faces first. "" starts any name. */
 static const WlMshGroup *take_group(const Starter *starter, int word_count, const char *const *words)
 {
   for (int word = 0; word < word_count; word++)
@@ -50,7 +43,7 @@ static const WlMshGroup *take_group(const Starter *starter, int word_count, cons
       for (int i = 0; i < starter->file->group_count; i++) {
         const WlMshGroup *group = &starter->file->groups[i];
         if (starter->taken[i] || !group->run_count || group->dimension != dimension) continue;
-        if (*words[word] && !mentions(group->name, words[word])) continue;
+        if (strncasecmp(group->name, words[word], strlen(words[word])) != 0) continue;
         starter->taken[i] = true;
         return group;
       }
