@@ -37,4 +37,5 @@ typedef struct WlCommand {
   WlStatus (*serial)(const WlArguments *arguments, WlError *error);
   PetscErrorCode (*parallel)(MPI_Comm comm, const WlArguments *arguments);
   const char *parallel_with;
+  bool stoppable; /* `parallel` heeds wl_check_stop, so signals need not end the process */
 } WlCommand;

@@ -5,4 +5,7 @@
 
 extern const WlCommand wl_init_command;
 extern const WlCommand wl_schema_command;
+extern const WlCommand wl_run_command;
+extern const WlCommand wl_check_command;
+extern const WlCommand wl_post_command;
 extern const WlCommand wl_version_command;

@@ -1,10 +1,13 @@
 #include "cli/launch.h"
 
 #include <dlfcn.h>
+#include <signal.h>
 #include <slepcsys.h>
 #include <string.h>
 
+#include "analysis/stop.h"
 #include "base/memory.h"
+#include "output/datasets.h"
 
 /* The rank that a launcher gave this process, or NULL. */
 static const char *launched_rank(void)
@@ -73,6 +76,11 @@ WlStatus wl_launch(const WlArguments *arguments)
 {
   if (!launched_rank()) spare_lone_process();
   keep_to_one_thread();
+  if (arguments->command->stoppable) wl_stop_on_signals();
+  /* A log that nobody reads any more must not end a run, and a limit on file size should end it with a message. */
+  signal(SIGPIPE, SIG_IGN);
+  signal(SIGXFSZ, SIG_IGN);
+  wl_hdf5_start();
   MPI_Init(NULL, NULL);
   PETSC_COMM_WORLD = MPI_COMM_WORLD;
 

@@ -1,7 +1,9 @@
+#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for fallocate */
 #include "output/files.h"
 
 #include <ctype.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -50,19 +52,66 @@ static bool write_bytes(const char *path, const void *bytes, size_t size)
 WlStatus wl_file_save(const char *folder, const char *name, const void *bytes, size_t size, WlError *error)
 {
   char *path = path_of(folder, name), *temporary = wl_format("%s" WL_UNFINISHED, path);
-  const WlStatus status = write_bytes(temporary, bytes, size) ? wl_file_finish(path, error) : cannot_write(path, error);
+  const WlStatus status =
+      write_bytes(temporary, bytes, size) ? wl_file_finish(path, false, error) : cannot_write(path, error);
   if (status != WL_OK) unlink(temporary);
   free(temporary);
   free(path);
   return status;
 }
 
-WlStatus wl_file_finish(const char *path, WlError *error)
+/* A file system that cannot set room aside says so, and is given the benefit of the doubt. */
+static bool has_room(int file, int64_t bytes)
+{
+#ifdef __linux__
+  return fallocate(file, 0, 0, bytes) == 0 || (errno != ENOSPC && errno != EDQUOT && errno != EFBIG);
+#else
+  return ftruncate(file, bytes) == 0;
+#endif
+}
+
+WlStatus wl_file_try_room(const char *path, int64_t bytes, WlError *error)
 {
   char *temporary       = wl_format("%s" WL_UNFINISHED, path);
-  const WlStatus status = rename(temporary, path) == 0 ? WL_OK : cannot_write(path, error);
+  const int file        = open(temporary, O_WRONLY | O_CREAT | O_TRUNC, 0666);
+  const WlStatus status = file >= 0 && has_room(file, bytes) ? WL_OK : cannot_write(path, error);
+  if (file >= 0) close(file);
+  unlink(temporary);
   free(temporary);
   return status;
+}
+
+static bool reach_disk(const char *path)
+{
+  const int file = open(path, O_WRONLY);
+  if (file < 0) return false;
+  const bool synced = fsync(file) == 0 || errno == EINVAL;
+  return close(file) == 0 && synced;
+}
+
+WlStatus wl_file_finish(const char *path, bool durable, WlError *error)
+{
+  char *temporary       = wl_format("%s" WL_UNFINISHED, path);
+  const bool finished   = (!durable || reach_disk(temporary)) && rename(temporary, path) == 0;
+  const WlStatus status = finished ? WL_OK : cannot_write(path, error);
+  free(temporary);
+  return status;
+}
+
+void wl_file_remove(const char *folder, const char *name)
+{
+  char *path = wl_format("%s/%s" WL_UNFINISHED, folder, name);
+  unlink(path);
+  path[strlen(path) - strlen(WL_UNFINISHED)] = '\0';
+  unlink(path);
+  free(path);
+}
+
+bool wl_same_file(const char *a, const char *b)
+{
+  struct stat first, second;
+  return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+         first.st_ino == second.st_ino;
 }
 
 bool wl_file_exists(const char *folder, const char *name)

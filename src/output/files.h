@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 
 #include "base/error.h"
@@ -25,10 +26,19 @@ WlStatus wl_draft_save(WlDraft *draft, const char *folder, const char *name, WlE
 /* Likewise for bytes in memory. */
 WlStatus wl_file_save(const char *folder, const char *name, const void *bytes, size_t size, WlError *error);
 
-/* Gives the whole file at `path` WL_UNFINISHED its name. */
-WlStatus wl_file_finish(const char *path, WlError *error);
+/* Tries whether a file of that size could be written at `path` WL_UNFINISHED. Leaves nothing there. */
+WlStatus wl_file_try_room(const char *path, int64_t bytes, WlError *error);
+
+/* Gives the whole file at `path` WL_UNFINISHED its name; a `durable` one only once it is on the disk itself. */
+WlStatus wl_file_finish(const char *path, bool durable, WlError *error);
 
 bool wl_file_exists(const char *folder, const char *name);
+
+/* Removes folder/name, and what an interrupted write of it has left. */
+void wl_file_remove(const char *folder, const char *name);
+
+/* Whether two paths lead to one file or folder. */
+bool wl_same_file(const char *a, const char *b);
 
 /* Makes a folder and those above it, where missing. */
 WlStatus wl_folder_make(const char *path, WlError *error);

@@ -27,6 +27,13 @@ json_t *wl_json_text(const char *text)
   return string;
 }
 
+json_t *wl_json_warnings(const WlWarnings *warnings)
+{
+  json_t *list = json_array();
+  for (int i = 0; i < warnings->count; i++) json_array_append_new(list, wl_json_text(warnings->texts[i]));
+  return list;
+}
+
 void wl_json_set_number(json_t *object, const char *key, double value)
 {
   json_object_set_new(object, key, wl_json_number(value));

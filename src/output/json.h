@@ -3,13 +3,16 @@
 
 #include <jansson.h>
 
-#include "base/error.h"
+#include "base/warnings.h"
 
 /* A number, or null for NaN and infinity. */
 json_t *wl_json_number(double value);
 
 /* A string, or null for NULL. Bytes that are no UTF-8, as a path may have, are read as Latin-1. */
 json_t *wl_json_text(const char *text);
+
+/* An array of strings. */
+json_t *wl_json_warnings(const WlWarnings *warnings);
 
 /* Sets a key of an object to wl_json_number(value). */
 void wl_json_set_number(json_t *object, const char *key, double value);

@@ -1,0 +1,176 @@
+#include "analysis/analysis.h"
+
+#include "base/clock.h"
+#include "base/memory.h"
+
+static PetscErrorCode enter_stage(const char *name)
+{
+  PetscFunctionBeginUser;
+  PetscLogStage stage = -1;
+  PetscCall(PetscLogStageGetId(name, &stage));
+  if (stage < 0) PetscCall(PetscLogStageRegister(name, &stage));
+  PetscCall(PetscLogStagePush(stage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes a call within the stage of PETSc's log that has the timing's name, and adds its seconds to that timing. */
+#define TIMED(analysis, timing, call)                                                                                  \
+  do {                                                                                                                 \
+    const double started_ = wl_clock();                                                                                \
+    PetscCall(enter_stage(#timing));                                                                                   \
+    const PetscErrorCode code_ = (call);                                                                               \
+    PetscCall(PetscLogStagePop());                                                                                     \
+    (analysis)->results->timings.timing += wl_clock() - started_;                                                      \
+    PetscCall(code_);                                                                                                  \
+  } while (0)
+
+void wl_analysis_init(MPI_Comm comm, const WlDeck *deck, bool quiet, WlResults *results, WlAnalysis *analysis)
+{
+  *results  = (WlResults){.deck            = deck,
+                          .ranks           = wl_rank_count(comm),
+                          .failure_strains = WL_NEW(double, deck->material_count),
+                          .history         = {.gauge_count = deck->gauge_count, .failure_count = deck->failure_count}};
+  *analysis = (WlAnalysis){.comm      = comm,
+                           .results   = results,
+                           .evaluated = {NAN, NAN},
+                           .terminal  = wl_terminal_create(comm, quiet),
+                           .started   = wl_clock()};
+}
+
+PetscErrorCode wl_analysis_claim(WlAnalysis *analysis, const char *folder, WlExisting existing)
+{
+  WlError error = {0};
+  if (wl_rank(analysis->comm) == 0) wl_folder_claim(folder, existing, &analysis->folder, &error);
+  return wl_raise_together(analysis->comm, &error);
+}
+
+PetscErrorCode wl_analysis_load(WlAnalysis *analysis)
+{
+  PetscFunctionBeginUser;
+  WlResults *results = analysis->results;
+  TIMED(analysis, mesh, wl_model_create(analysis->comm, results->deck, &results->warnings, &analysis->model));
+  TIMED(analysis, equilibrium, wl_path_create(analysis->model, &results->warnings, &analysis->path));
+  results->nodes    = analysis->model->part.total_nodes;
+  results->cells    = analysis->model->part.total_cells;
+  results->unknowns = results->nodes * analysis->model->dimension;
+  for (int i = 0; i < results->deck->material_count; i++)
+    results->failure_strains[i] = wl_path_failure_strain(analysis->path, i);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_analysis_prepare(WlAnalysis *analysis)
+{
+  PetscFunctionBeginUser;
+  TIMED(analysis, equilibrium, wl_path_elastic_response(analysis->path, &analysis->elastic));
+  TIMED(
+      analysis, failure,
+      wl_failure_create(analysis->model, analysis->elastic, &analysis->results->failure_warnings, &analysis->failure));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode evaluate(WlAnalysis *analysis, const WlHistory *before, const WlState *state, WlStep *step,
+                               bool *shorten)
+{
+  PetscFunctionBeginUser;
+  TIMED(analysis, failure, wl_failure_evaluate(analysis->failure, before, state, step, shorten));
+  analysis->evaluated = (WlLoad){step->load_factor, step->force};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_analysis_review(void *analysis, const WlState *state, WlStep *step, bool *shorten)
+{
+  return evaluate(analysis, &((WlAnalysis *)analysis)->results->history, state, step, shorten);
+}
+
+/* The failure entries speak of the state that they saw last, which may have been dropped, or never seen on a resume. */
+static PetscErrorCode catch_up(WlAnalysis *analysis)
+{
+  PetscFunctionBeginUser;
+  WlHistory before = analysis->results->history;
+  WlStep again     = before.steps[--before.count];
+  if (again.load_factor == analysis->evaluated.load_factor && again.force == analysis->evaluated.force)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  WlStep spare             = wl_step_create(&before);
+  again.log_hazards        = spare.log_hazards;
+  again.integration_errors = spare.integration_errors;
+  bool shorten             = false;
+  PetscCall(evaluate(analysis, &before, wl_path_state(analysis->path), &again, &shorten));
+  wl_step_free(&spare);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_analysis_advance(WlAnalysis *analysis)
+{
+  PetscFunctionBeginUser;
+  WlResults *results  = analysis->results;
+  WlTimings *timings  = &results->timings;
+  const double others = timings->failure + timings->stability;
+  TIMED(analysis, equilibrium,
+        wl_path_advance(analysis->path, (WlReviewer){wl_analysis_review, analysis}, &results->history,
+                        &results->outcome));
+  timings->stability = wl_path_stability_time(analysis->path);
+  timings->equilibrium -= timings->failure + timings->stability - others;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_analysis_start_recording(WlAnalysis *analysis, const char *folder, int stored)
+{
+  PetscFunctionBeginUser;
+  TIMED(analysis, output, wl_recorder_start(&analysis->layout, folder, stored, &analysis->recorder));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_analysis_record(WlAnalysis *analysis, const double *critical_mode, bool last)
+{
+  PetscFunctionBeginUser;
+  if (!analysis->recorder.folder || analysis->results->history.count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  const WlSnapshot snapshot = {wl_path_state(analysis->path), analysis->failure, critical_mode};
+  PetscCall(catch_up(analysis));
+  TIMED(analysis, output, wl_recorder_step(&analysis->recorder, analysis->results, snapshot, last));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void close_books(WlAnalysis *analysis)
+{
+  WlResults *results = analysis->results;
+  for (int i = 0; i < results->failure_warnings.count; i++)
+    wl_warn(&results->warnings, "%s", results->failure_warnings.texts[i]);
+  results->timings.total = wl_clock() - analysis->started;
+}
+
+PetscErrorCode wl_analysis_conclude(WlAnalysis *analysis)
+{
+  PetscFunctionBeginUser;
+  WlResults *results = analysis->results;
+  if (results->history.count > 0) {
+    PetscCall(catch_up(analysis));
+    PetscCall(wl_path_conclude(analysis->path, &results->history));
+    TIMED(analysis, failure, wl_failure_conclude(analysis->failure, &results->history, &results->answers));
+  }
+  close_books(analysis);
+  if (analysis->recorder.folder) TIMED(analysis, output, wl_recorder_finish(&analysis->recorder, results));
+  wl_terminal_end(&analysis->terminal, results, analysis->recorder.folder);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void salvage(WlAnalysis *analysis)
+{
+  wl_fail(&analysis->results->outcome, WL_SYSTEM_FAILURE, "an error ended the run; its output names the cause");
+  wl_answers_free(&analysis->results->answers);
+  close_books(analysis);
+  wl_recorder_salvage(&analysis->recorder, analysis->results);
+}
+
+PetscErrorCode wl_analysis_end(WlAnalysis *analysis, PetscErrorCode code)
+{
+  PetscFunctionBeginUser;
+  if (code) salvage(analysis);
+  wl_folder_release(&analysis->folder);
+  wl_terminal_free(&analysis->terminal);
+  wl_recorder_free(&analysis->recorder);
+  PetscCall(wl_layout_destroy(&analysis->layout));
+  if (analysis->failure) PetscCall(wl_failure_destroy(&analysis->failure));
+  if (analysis->path) PetscCall(wl_path_destroy(&analysis->path));
+  if (analysis->model) PetscCall(wl_model_destroy(&analysis->model));
+  PetscFunctionReturn(code);
+}

@@ -1,0 +1,54 @@
+/* A deck set up for solving: what `run`, `post` and `check` share. All functions are collective. */
+#pragma once
+
+#include "output/folder.h"
+#include "output/recorder.h"
+#include "output/terminal.h"
+#include "solver/path.h"
+
+/* Must not move once it is set up. */
+typedef struct {
+  MPI_Comm comm;
+  WlResults *results;
+  WlModel *model;
+  WlPath *path;
+  const WlElasticResponse *elastic;
+  WlFailure *failure;
+  WlLoad evaluated; /* where `failure` has evaluated last */
+  WlFolder folder;  /* on rank 0 */
+  WlLayout layout;
+  WlRecorder recorder;
+  WlTerminal terminal;
+  double started;
+} WlAnalysis;
+
+/* Starts the clock and empties the results, which outlive the analysis. */
+void wl_analysis_init(MPI_Comm comm, const WlDeck *deck, bool quiet, WlResults *results, WlAnalysis *analysis);
+
+/* Frees the analysis after work that ended with `code`, and passes that on. After an error the folder gets what can
+   still be said. */
+PetscErrorCode wl_analysis_end(WlAnalysis *analysis, PetscErrorCode code);
+
+/* Claims the folder for the results; see wl_folder_claim. */
+PetscErrorCode wl_analysis_claim(WlAnalysis *analysis, const char *folder, WlExisting existing);
+
+/* Reads the mesh and checks the model; solves nothing. */
+PetscErrorCode wl_analysis_load(WlAnalysis *analysis);
+
+/* Solves the undamaged body and sets up the failure entries. */
+PetscErrorCode wl_analysis_prepare(WlAnalysis *analysis);
+
+/* Evaluates the failure entries for a step that would follow the history; the context is the analysis. */
+PetscErrorCode wl_analysis_review(void *analysis, const WlState *state, WlStep *step, bool *shorten);
+
+/* Adds a step to the history, unless the outcome says why there is none. */
+PetscErrorCode wl_analysis_advance(WlAnalysis *analysis);
+
+/* From here on the results go to a claimed folder; see wl_recorder_start. Needs the layout. */
+PetscErrorCode wl_analysis_start_recording(WlAnalysis *analysis, const char *folder, int stored);
+
+/* Offers the history's last step, whose state the path holds, to the recorder; see wl_recorder_step. */
+PetscErrorCode wl_analysis_record(WlAnalysis *analysis, const double *critical_mode, bool last);
+
+/* Finds the answers, and writes and prints them. */
+PetscErrorCode wl_analysis_conclude(WlAnalysis *analysis);

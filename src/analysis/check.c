@@ -1,0 +1,90 @@
+#include "analysis/check.h"
+
+#include "analysis/analysis.h"
+#include "base/memory.h"
+
+static PetscErrorCode describe_cells(WlAnalysis *analysis)
+{
+  PetscFunctionBeginUser;
+  const WlModel *model        = analysis->model;
+  const WlMesh *mesh          = &model->part.mesh;
+  const WlDeck *deck          = model->deck;
+  double kinds[WL_CELL_KINDS] = {0}, *cells = WL_NEW(double, 2 * deck->material_count),
+         *volumes = cells + deck->material_count;
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    kinds[mesh->kinds[cell]]++;
+    cells[mesh->materials[cell]]++;
+    for (int point = model->point_start[cell]; point < model->point_start[cell + 1]; point++)
+      volumes[mesh->materials[cell]] += model->point_volumes[point];
+  }
+  PetscCall(wl_sum(model->comm, WL_CELL_KINDS, kinds));
+  PetscCall(wl_sum(model->comm, 2 * deck->material_count, cells));
+
+  wl_terminal_say(&analysis->terminal, "\nCells:");
+  for (WlCellKind kind = 0; kind < WL_CELL_KINDS; kind++)
+    if (kinds[kind] > 0) wl_terminal_say(&analysis->terminal, "  %-24s %.0f", wl_cell_info(kind)->name, kinds[kind]);
+  wl_terminal_say(&analysis->terminal, "Materials:");
+  for (int i = 0; i < deck->material_count; i++)
+    wl_terminal_say(&analysis->terminal, "  %-24s %.0f cells, volume %.6g, %s", deck->materials[i].name, cells[i],
+                    volumes[i], deck->materials[i].damage.given ? "softening" : "elastic");
+  free(cells);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* An inner face is listed from both sides. */
+static double member_count(const WlMesh *mesh, const WlGroup *group)
+{
+  double count = group->count;
+  for (int i = 0; i < group->count && group->dimension == mesh->dimension - 1; i++)
+    if (mesh->across[group->members[i].cell][group->members[i].index] >= 0) count -= 0.5;
+  return count;
+}
+
+static PetscErrorCode describe_groups(WlAnalysis *analysis)
+{
+  PetscFunctionBeginUser;
+  static const char *const shapes[] = {"point", "curve", "surface", "volume"}, *const members[] = {"node", "edge",
+                                                                                                   "face"};
+  const WlMesh *mesh = &analysis->model->part.mesh;
+  double *counts     = WL_NEW(double, mesh->group_count);
+  for (int i = 0; i < mesh->group_count; i++) counts[i] = member_count(mesh, &mesh->groups[i]);
+  PetscCall(wl_sum(analysis->comm, mesh->group_count, counts));
+  wl_terminal_say(&analysis->terminal, "Groups:");
+  for (int i = 0; i < mesh->group_count; i++) {
+    const WlGroup *group = &mesh->groups[i];
+    wl_terminal_say(&analysis->terminal, "  %-24s %s %d, %.0f %s%s", *group->name ? group->name : "(no name)",
+                    shapes[group->dimension], group->number, counts[i],
+                    group->dimension == mesh->dimension ? "cell" : members[group->dimension],
+                    counts[i] == 1 ? "" : "s");
+  }
+  free(counts);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode describe(WlAnalysis *analysis)
+{
+  PetscFunctionBeginUser;
+  WlTerminal *terminal = &analysis->terminal;
+  double bytes;
+  PetscCall(wl_analysis_load(analysis));
+  PetscCall(wl_path_memory_forecast(analysis->path, &bytes));
+  wl_terminal_begin(terminal, analysis->results);
+  PetscCall(describe_cells(analysis));
+  PetscCall(describe_groups(analysis));
+  const WlBox *bounds = &analysis->model->part.bounds;
+  wl_terminal_say(terminal, "Extent:");
+  for (int i = 0; i < analysis->model->dimension; i++)
+    wl_terminal_say(terminal, "  %-24c %.10g to %.10g", "xyz"[i], bounds -> low[i], bounds -> high[i]);
+  wl_terminal_say(terminal, "Memory: about %.0f MB in all", bytes / 1e6);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_check(MPI_Comm comm, const WlDeck *deck)
+{
+  WlResults results;
+  WlAnalysis analysis;
+  wl_analysis_init(comm, deck, false, &results, &analysis);
+  const PetscErrorCode code = wl_analysis_end(&analysis, describe(&analysis));
+  wl_results_free(&results);
+  return code;
+}

@@ -1,0 +1,7 @@
+/* A look at a deck and its mesh that solves nothing. */
+#pragma once
+
+#include "fem/model.h"
+
+/* Collective. Prints the sizes, the groups, the warnings and a forecast of the memory. */
+PetscErrorCode wl_check(MPI_Comm comm, const WlDeck *deck);

@@ -1,0 +1,28 @@
+/* The fields that ParaView shows. */
+#pragma once
+
+#include "failure/failure.h"
+
+typedef struct {
+  char *name;
+  bool on_cells; /* or else on the nodes */
+  int width;     /* 1, 3 or 9 */
+  double *values;
+} WlField;
+
+typedef struct {
+  int count;
+  WlField *items;
+} WlFields;
+
+/* Lists a deck's fields, with no values. The displacement is the first. */
+WlFields wl_fields_create(const WlDeck *deck);
+void wl_fields_free(WlFields *fields);
+
+/* Collective. Fills in the values on the local nodes and cells, for the state that `failure` evaluated last.
+   `critical_mode` may be NULL. */
+PetscErrorCode wl_fields_compute(WlFields *fields, const WlModel *model, WlFailure *failure, const WlState *state,
+                                 const double *critical_mode);
+
+/* Copies `from_width` values for each local node into `to_width` ones, cut short or filled up with zeros. */
+void wl_resize_vectors(const WlModel *model, int from_width, const double *from, int to_width, double *to);

@@ -1,0 +1,15 @@
+/* mesh.h5: the mesh as XDMF wants it, in the mesh file's order. */
+#pragma once
+
+#include "output/ordering.h"
+
+/* What the series must say about mesh.h5. */
+typedef struct {
+  int64_t nodes, cells;
+  const char *topology; /* XDMF's name for the one kind of cell, or "Mixed" */
+  int width;            /* the nodes of that kind; 1 if mixed, where each cell is its XDMF number and then its nodes */
+  int64_t rows;
+} WlMeshShape;
+
+/* Collective. */
+PetscErrorCode wl_mesh_file_save(const WlLayout *layout, const char *folder, WlMeshShape *shape);

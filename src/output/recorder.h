@@ -1,0 +1,37 @@
+/* Keeps a folder up to date with a run: decides what is written when. All functions are collective. */
+#pragma once
+
+#include "output/mesh_file.h"
+#include "output/step_file.h"
+
+typedef struct {
+  const char *folder;
+  const WlLayout *layout;
+  WlFields fields;
+  WlMeshShape mesh;
+  bool has_series;
+  int count, *numbers; /* the step files */
+  int stored;          /* the number of the latest step that can be resumed from, or -1 */
+  double next_checkpoint, next_index;
+} WlRecorder;
+
+/* Starts in a claimed folder. Keeps its steps up to number `stored`, or clears it if that is -1. */
+PetscErrorCode wl_recorder_start(const WlLayout *layout, const char *folder, int stored, WlRecorder *recorder);
+void wl_recorder_free(WlRecorder *recorder);
+
+/* The step that ends the history, which `failure` has evaluated last. */
+typedef struct {
+  const WlState *state;
+  WlFailure *failure;
+  const double *critical_mode;
+} WlSnapshot;
+
+/* Stores the history's last step if the deck asks for its fields, if a checkpoint is due, or if it is the `last` of the
+   run. A step that is stored already is left alone. */
+PetscErrorCode wl_recorder_step(WlRecorder *recorder, const WlResults *results, WlSnapshot snapshot, bool last);
+
+/* Writes the history, the series and the answers. */
+PetscErrorCode wl_recorder_finish(WlRecorder *recorder, const WlResults *results);
+
+/* After an error, writes what it still can of them. Local. */
+void wl_recorder_salvage(WlRecorder *recorder, const WlResults *results);

@@ -1,0 +1,24 @@
+#include "output/results.h"
+
+void wl_results_free(WlResults *results)
+{
+  free(results->failure_strains);
+  wl_history_free(&results->history);
+  wl_answers_free(&results->answers);
+  wl_warnings_free(&results->warnings);
+  wl_warnings_free(&results->failure_warnings);
+  *results = (WlResults){0};
+}
+
+WlLoad wl_results_peak(const WlResults *results)
+{
+  const WlPeak peak = results->history.count ? wl_history_peak(&results->history) : (WlPeak){.passed = false};
+  return peak.passed ? peak.load : (WlLoad){NAN, NAN};
+}
+
+const char *wl_event_name(WlEventKind kind)
+{
+  static const char *const names[] = {
+      [WL_PEAK] = "peak", [WL_SNAP_BACK] = "snap-back", [WL_BIFURCATION] = "bifurcation"};
+  return names[kind];
+}

@@ -1,0 +1,36 @@
+/* What a run has found. All but the warnings and timings is the same on every rank. */
+#pragma once
+
+#include "failure/answers.h"
+#include "fem/model.h"
+
+typedef struct {
+  double total, mesh, equilibrium, stability, failure, output; /* seconds, since the run was last started */
+} WlTimings;
+
+typedef struct {
+  const WlDeck *deck;
+  WlError outcome; /* WL_OK if the loading is complete; otherwise why not */
+  int ranks;
+  int64_t nodes, cells, unknowns;
+  double *failure_strains; /* by material; see wl_path_failure_strain */
+  WlHistory history;
+  WlAnswers answers;           /* has no failure entries until a step has converged */
+  WlWarnings warnings;         /* at the end: all of them */
+  WlWarnings failure_warnings; /* those of the statistics, kept apart because `post` replaces them */
+  WlTimings timings;
+} WlResults;
+
+void wl_results_free(WlResults *results);
+
+/* The probability of failure up to a step. */
+static inline double wl_step_probability(const WlStep *step, int entry)
+{
+  return -expm1(-exp(step->log_hazards[entry]));
+}
+
+/* The peak of the history, or NANs if the force has not fallen yet. */
+WlLoad wl_results_peak(const WlResults *results);
+
+/* "peak", "snap-back" or "bifurcation". */
+const char *wl_event_name(WlEventKind kind);

@@ -1,0 +1,138 @@
+#include "output/summary.h"
+
+#include "output/datasets.h"
+#include "output/folder.h"
+#include "output/json.h"
+#include "output/versions.h"
+
+/* Adds a load's keys to an object, and returns that. */
+static json_t *with_load(json_t *object, const WlDeck *deck, WlLoad load)
+{
+  wl_json_set_number(object, "load_factor", load.load_factor);
+  wl_json_set_number(object, "force", load.force);
+  wl_json_set_number(object, "nominal_stress", wl_nominal_stress(deck, load.force));
+  return object;
+}
+
+static json_t *load_or_null(const WlDeck *deck, WlLoad load)
+{
+  return isnan(load.load_factor) && isnan(load.force) ? json_null() : with_load(json_object(), deck, load);
+}
+
+static json_t *stability_section(const WlResults *results)
+{
+  int count       = 0;
+  WlEvent *events = results->history.count ? wl_history_events(&results->history, &count) : NULL;
+  json_t *list    = json_array();
+  for (int i = 0; i < count; i++) {
+    json_t *event = json_pack("{sssi}", "kind", wl_event_name(events[i].kind), "step", events[i].step);
+    json_array_append_new(list, with_load(event, results->deck, events[i].load));
+  }
+  free(events);
+  return json_pack("{so}", "events", list);
+}
+
+static json_t *failure_entry(const WlDeck *deck, const WlFailureAnswers *answers)
+{
+  json_t *entry = json_object(), *quantiles = json_array();
+  wl_json_set_number(entry, "pf", answers->pf);
+  wl_json_set_number(entry, "integration_error", answers->integration_error);
+  wl_json_set_number(entry, "equivalent_rves", answers->equivalent_rves);
+  wl_json_set_number(entry, "weibull_stress", answers->weibull_stress);
+  wl_json_set_number(entry, "probability_at_peak", answers->probability_at_peak);
+  json_object_set_new(entry, "mean", load_or_null(deck, answers->mean));
+  wl_json_set_number(entry, "cov", answers->cov);
+  for (int i = 0; i < answers->quantile_count; i++) {
+    json_t *quantile = json_pack("{so}", "probability", wl_json_number(answers->quantiles[i].probability));
+    json_array_append_new(quantiles, with_load(quantile, deck, answers->quantiles[i].load));
+  }
+  json_object_set_new(entry, "quantiles", quantiles);
+  return entry;
+}
+
+static json_t *failure_section(const WlResults *results)
+{
+  const WlDeck *deck = results->deck;
+  json_t *section    = json_object();
+  for (int i = 0; i < deck->failure_count; i++)
+    json_object_set_new(section, deck->failures[i].name,
+                        i < results->answers.failure_count ? failure_entry(deck, &results->answers.failures[i])
+                                                           : json_null());
+  return section;
+}
+
+static json_t *lifetime_points(int count, const WlLifetimePoint *points, const char *probability_key)
+{
+  json_t *list = json_array();
+  for (int i = 0; i < count; i++)
+    json_array_append_new(list, json_pack("{soso}", "time", wl_json_number(points[i].time), probability_key,
+                                          wl_json_number(points[i].probability)));
+  return list;
+}
+
+static json_t *lifetime_section(const WlResults *results)
+{
+  if (!results->deck->lifetime.given || !results->answers.failure_count) return json_null();
+  const WlLifetimeAnswers *lifetime = &results->answers.lifetime;
+  return json_pack("{sososo}", "mean", wl_json_number(lifetime->mean), "quantiles",
+                   lifetime_points(lifetime->quantile_count, lifetime->quantiles, "probability"), "pf",
+                   lifetime_points(lifetime->time_count, lifetime->times, "pf"));
+}
+
+static json_t *reliability_section(const WlResults *results)
+{
+  if (!results->deck->reliability.given || !results->answers.failure_count) return json_null();
+  json_t *section = json_object();
+  wl_json_set_number(section, "pf", results->answers.reliability.pf);
+  wl_json_set_number(section, "beta", results->answers.reliability.beta);
+  wl_json_set_number(section, "pf_gaussian", results->answers.reliability.pf_gaussian);
+  wl_json_set_number(section, "theta", results->answers.reliability.theta);
+  wl_json_set_number(section, "safety_factor", results->answers.reliability.safety_factor);
+  return section;
+}
+
+static json_t *materials_section(const WlResults *results)
+{
+  json_t *section = json_object();
+  for (int i = 0; i < results->deck->material_count; i++)
+    json_object_set_new(section, results->deck->materials[i].name,
+                        json_pack("{so}", "failure_strain", wl_json_number(results->failure_strains[i])));
+  return section;
+}
+
+static json_t *timings_section(const WlTimings *timings)
+{
+  return json_pack("{sfsfsfsfsfsf}", "total", timings->total, "mesh", timings->mesh, "equilibrium",
+                   timings->equilibrium, "stability", timings->stability, "failure", timings->failure, "output",
+                   timings->output);
+}
+
+WlStatus wl_summary_save(const WlResults *results, const char *folder, WlError *error)
+{
+  const WlDeck *deck     = results->deck;
+  const WlStatus outcome = results->outcome.status;
+  json_t *summary        = json_pack("{sissss}", "format", WL_FORMAT, "version", WL_VERSION, "status",
+                              outcome == WL_OK        ? "completed"
+                                     : outcome == WL_STOPPED ? "stopped"
+                                                             : "failed");
+  json_object_set_new(summary, "message", wl_json_text(outcome == WL_OK ? NULL : results->outcome.message));
+  json_object_set_new(summary, "title", wl_json_text(deck->title));
+  json_object_set_new(
+      summary, "units",
+      json_pack("{ssssss}", "length", deck->units.length, "force", deck->units.force, "time", deck->units.time));
+  json_object_set_new(summary, "ranks", json_integer(results->ranks));
+  json_object_set_new(summary, "warnings", wl_json_warnings(&results->warnings));
+  json_object_set_new(summary, "mesh",
+                      json_pack("{sIsIsI}", "nodes", (json_int_t)results->nodes, "cells", (json_int_t)results->cells,
+                                "unknowns", (json_int_t)results->unknowns));
+  json_object_set_new(summary, "materials", materials_section(results));
+  json_object_set_new(summary, "peak", load_or_null(deck, wl_results_peak(results)));
+  json_object_set_new(summary, "stability", stability_section(results));
+  json_object_set_new(summary, "failure", failure_section(results));
+  json_object_set_new(summary, "lifetime", lifetime_section(results));
+  json_object_set_new(summary, "reliability", reliability_section(results));
+  json_object_set_new(summary, "timings", timings_section(&results->timings));
+  json_object_set_new(summary, "versions", wl_versions());
+  json_object_set_new(summary, "deck", wl_json_text(deck->resolved));
+  return wl_json_save(summary, folder, WL_SUMMARY_FILE, error);
+}

@@ -1,0 +1,81 @@
+#include "output/tables.h"
+
+#include "base/memory.h"
+#include "output/csv.h"
+#include "output/files.h"
+#include "output/folder.h"
+
+static void write_step(WlCsv *csv, const WlDeck *deck, const WlStep *step)
+{
+  const double values[] = {step->number,
+                           step->load_factor,
+                           step->displacement,
+                           step->force,
+                           wl_nominal_stress(deck, step->force),
+                           step->max_damage,
+                           step->dissipated_energy,
+                           step->iterations,
+                           step->eigenvalue_load_control,
+                           step->eigenvalue_displacement_control};
+  for (int i = 0; i < WL_COUNT(values); i++) wl_csv_number(csv, values[i]);
+  for (int i = 0; i < deck->gauge_count; i++) wl_csv_number(csv, step->gauges[i]);
+  for (int i = 0; i < deck->failure_count; i++) wl_csv_number(csv, wl_step_probability(step, i));
+  wl_csv_number(csv, step->stored_energy);
+  wl_csv_number(csv, step->external_work);
+  wl_csv_end_row(csv);
+}
+
+WlStatus wl_history_save(const WlResults *results, const char *folder, WlError *error)
+{
+  const WlDeck *deck = results->deck;
+  WlDraft draft;
+  WlCsv csv = {.stream = wl_draft_begin(&draft), .within_row = true};
+  fputs("step,load_factor,displacement,force,nominal_stress,max_damage,dissipated_energy,iterations,"
+        "eigenvalue_load_control,eigenvalue_displacement_control",
+        csv.stream);
+  for (int i = 0; i < deck->gauge_count; i++) wl_csv_text(&csv, "%s", deck->gauges[i].name);
+  for (int i = 0; i < deck->failure_count; i++) wl_csv_text(&csv, "pf_%s", deck->failures[i].name);
+  fputs(",stored_energy,external_work", csv.stream);
+  wl_csv_end_row(&csv);
+  for (int i = 0; i < results->history.count; i++) write_step(&csv, deck, &results->history.steps[i]);
+  return wl_draft_save(&draft, folder, WL_HISTORY_FILE, error);
+}
+
+static WlStatus save_strengths(const WlResults *results, int entry, const char *folder, WlError *error)
+{
+  const WlFailureAnswers *answers = &results->answers.failures[entry];
+  WlDraft draft;
+  WlCsv csv = {.stream = wl_draft_begin(&draft)};
+  fputs("probability,load_factor,force,nominal_stress\n", csv.stream);
+  for (int i = 0; i < answers->curve_count; i++) {
+    const WlQuantile *point = &answers->curve[i];
+    wl_csv_number(&csv, point->probability);
+    wl_csv_number(&csv, point->load.load_factor);
+    wl_csv_number(&csv, point->load.force);
+    wl_csv_number(&csv, wl_nominal_stress(results->deck, point->load.force));
+    wl_csv_end_row(&csv);
+  }
+  char *name            = wl_distribution_name(results->deck->failures[entry].name);
+  const WlStatus status = wl_draft_save(&draft, folder, name, error);
+  free(name);
+  return status;
+}
+
+static WlStatus save_lifetimes(const WlLifetimeAnswers *lifetime, const char *folder, WlError *error)
+{
+  WlDraft draft;
+  WlCsv csv = {.stream = wl_draft_begin(&draft)};
+  fputs("probability,time\n", csv.stream);
+  for (int i = 0; i < lifetime->curve_count; i++) {
+    wl_csv_number(&csv, lifetime->curve[i].probability);
+    wl_csv_number(&csv, lifetime->curve[i].time);
+    wl_csv_end_row(&csv);
+  }
+  return wl_draft_save(&draft, folder, WL_LIFETIME_FILE, error);
+}
+
+WlStatus wl_distributions_save(const WlResults *results, const char *folder, WlError *error)
+{
+  for (int i = 0; i < results->answers.failure_count; i++) WL_TRY(save_strengths(results, i, folder, error));
+  return results->answers.lifetime.curve_count ? save_lifetimes(&results->answers.lifetime, folder, error) : WL_OK;
+}

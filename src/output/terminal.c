@@ -1,0 +1,251 @@
+#include "output/terminal.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+
+typedef struct {
+  char text[256];
+} Phrase;
+
+static void append(Phrase *phrase, const char *format, ...) WL_PRINTF(2);
+static void append(Phrase *phrase, const char *format, ...)
+{
+  const size_t length = strlen(phrase->text);
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(phrase->text + length, sizeof phrase->text - length, format, arguments);
+  va_end(arguments);
+}
+
+static int screen_width(void)
+{
+  struct winsize size;
+  return ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+/* mpirun gives its ranks a terminal even when its own output goes to a log, so under a launcher there are rows. */
+WlTerminal wl_terminal_create(MPI_Comm comm, bool quiet)
+{
+  const char *kind    = getenv("TERM");
+  const bool launched = wl_rank_count(comm) > 1 || getenv("OMPI_COMM_WORLD_RANK");
+  const bool live     = !launched && isatty(STDOUT_FILENO) && !(kind && strcmp(kind, "dumb") == 0);
+  return (WlTerminal){.speaks = wl_rank(comm) == 0, .quiet = quiet, .live = live};
+}
+
+static void close_line(WlTerminal *terminal)
+{
+  if (terminal->line_open) fputs("\r\033[K", stdout);
+  terminal->line_open = false;
+}
+
+void wl_terminal_free(WlTerminal *terminal)
+{
+  close_line(terminal);
+  wl_warnings_free(&terminal->shown);
+}
+
+void wl_terminal_say(WlTerminal *terminal, const char *format, ...)
+{
+  if (!terminal->speaks || terminal->quiet) return;
+  close_line(terminal);
+  va_list arguments;
+  va_start(arguments, format);
+  vprintf(format, arguments);
+  va_end(arguments);
+  putchar('\n');
+  fflush(stdout);
+}
+
+static void show_new(WlTerminal *terminal, const WlWarnings *warnings)
+{
+  for (int i = 0; i < warnings->count && terminal->speaks; i++) {
+    const int before = terminal->shown.count;
+    wl_warn(&terminal->shown, "%s", warnings->texts[i]);
+    if (terminal->shown.count == before) continue;
+    close_line(terminal);
+    fflush(stdout);
+    fprintf(stderr, "warning: %s\n", warnings->texts[i]);
+  }
+}
+
+void wl_terminal_warn(WlTerminal *terminal, const WlResults *results)
+{
+  show_new(terminal, &results->warnings);
+  show_new(terminal, &results->failure_warnings);
+}
+
+static const char *plural(int count)
+{
+  return count == 1 ? "" : "s";
+}
+
+void wl_terminal_begin(WlTerminal *terminal, const WlResults *results)
+{
+  const WlDeck *deck = results->deck;
+  wl_terminal_say(terminal, "%s", deck->title && *deck->title ? deck->title : deck->path);
+  wl_terminal_say(terminal, "%" PRId64 " nodes, %" PRId64 " cells, %" PRId64 " unknowns, on %d rank%s", results->nodes,
+                  results->cells, results->unknowns, results->ranks, plural(results->ranks));
+  for (int i = 0; i < deck->material_count; i++)
+    if (deck->materials[i].damage.fracture_energy > 0 && isfinite(results->failure_strains[i]))
+      wl_terminal_say(terminal, "%s: the fracture energy gives a failure strain of %.5g", deck->materials[i].name,
+                      results->failure_strains[i]);
+  wl_terminal_warn(terminal, results);
+  terminal->started        = wl_clock();
+  terminal->first_progress = results->history.count ? results->history.steps[results->history.count - 1].progress : 0;
+}
+
+static Phrase duration(double seconds)
+{
+  Phrase phrase = {""};
+  if (!isfinite(seconds)) append(&phrase, "?");
+  else if (seconds < 100) append(&phrase, "%.*f s", seconds < 10, seconds);
+  else if (seconds < 6000) append(&phrase, "%.0f min", seconds / 60);
+  else append(&phrase, "%.1f h", seconds / 3600);
+  return phrase;
+}
+
+static Phrase time_left(const WlTerminal *terminal, double progress)
+{
+  const double gained = progress - terminal->first_progress;
+  return duration(gained > 0 ? (wl_clock() - terminal->started) * fmax(1 - progress, 0) / gained : NAN);
+}
+
+static void print_entry(int width, int digits, double value)
+{
+  if (isnan(value)) printf(" %*s", width, "-");
+  else printf(" %*.*g", width, digits, value);
+}
+
+static void print_heading(const WlDeck *deck)
+{
+  printf("\n step load factor displacement        force  damage  its%s",
+         deck->stability ? "  eig. load eig. displ." : "");
+  for (int i = 0; i < deck->failure_count; i++)
+    printf(" %*spf_%s", (int)fmax(0, 7 - (double)strlen(deck->failures[i].name)), "", deck->failures[i].name);
+  puts("  done  time left");
+}
+
+static void print_row(const WlTerminal *terminal, const WlDeck *deck, const WlStep *step)
+{
+  printf("%5d %11.5g %12.5g %12.6g %7.4f %4d", step->number, step->load_factor, step->displacement, step->force,
+         step->max_damage, step->iterations);
+  if (deck->stability) {
+    print_entry(10, 3, step->eigenvalue_load_control);
+    print_entry(11, 3, step->eigenvalue_displacement_control);
+  }
+  for (int i = 0; i < deck->failure_count; i++)
+    print_entry((int)fmax(10, 3 + (double)strlen(deck->failures[i].name)), 3, wl_step_probability(step, i));
+  printf(" %4.0f%% %10s\n", 100 * step->progress, time_left(terminal, step->progress).text);
+}
+
+static void print_live_line(const WlTerminal *terminal, const WlDeck *deck, const WlStep *step)
+{
+  Phrase line = {""};
+  append(&line, "step %d, %.0f%% done, %s left: force %.5g, damage %.3f", step->number, 100 * step->progress,
+         time_left(terminal, step->progress).text, step->force, step->max_damage);
+  if (deck->failure_count) append(&line, ", pf %.2g", wl_step_probability(step, 0));
+  printf("\r%.*s\033[K", screen_width() - 1, line.text);
+}
+
+void wl_terminal_step(WlTerminal *terminal, const WlResults *results)
+{
+  wl_terminal_warn(terminal, results);
+  if (!terminal->speaks || terminal->quiet) return;
+  const WlStep *step = &results->history.steps[results->history.count - 1];
+  if (!terminal->live && terminal->rows++ == 0) print_heading(results->deck);
+  if (terminal->live) print_live_line(terminal, results->deck, step);
+  else print_row(terminal, results->deck, step);
+  terminal->line_open = terminal->live;
+  fflush(stdout);
+}
+
+static Phrase quantity(double value, const char *unit)
+{
+  Phrase phrase = {""};
+  if (isfinite(value)) append(&phrase, "%.5g%s%s", value, *unit ? " " : "", unit);
+  else append(&phrase, "none");
+  return phrase;
+}
+
+static Phrase describe_load(const WlDeck *deck, WlLoad load)
+{
+  Phrase phrase = {""}, stress_unit = {""};
+  if (*deck->units.force && *deck->units.length) append(&stress_unit, "%s/%s^2", deck->units.force, deck->units.length);
+  if (isnan(load.load_factor) && isnan(load.force)) append(&phrase, "not reached");
+  else
+    append(&phrase, "load factor %s, force %s", quantity(load.load_factor, "").text,
+           quantity(load.force, deck->units.force).text);
+  const double stress = wl_nominal_stress(deck, load.force);
+  if (isfinite(stress)) append(&phrase, ", nominal stress %s", quantity(stress, stress_unit.text).text);
+  return phrase;
+}
+
+static void say_path(WlTerminal *terminal, const WlResults *results)
+{
+  const WlDeck *deck = results->deck;
+  const WlStep *last = &results->history.steps[results->history.count - 1];
+  wl_terminal_say(terminal, "Last step: %s", describe_load(deck, (WlLoad){last->load_factor, last->force}).text);
+  for (int i = 0; i < deck->gauge_count; i++)
+    wl_terminal_say(terminal, "  %-18s %s", deck->gauges[i].name, quantity(last->gauges[i], "").text);
+  if (last->max_damage > 0) wl_terminal_say(terminal, "Peak: %s", describe_load(deck, wl_results_peak(results)).text);
+
+  int count;
+  WlEvent *events = wl_history_events(&results->history, &count);
+  for (int i = 0; i < count; i++)
+    wl_terminal_say(terminal, "Stability: %s by step %d, at %s", wl_event_name(events[i].kind), events[i].step,
+                    describe_load(deck, events[i].load).text);
+  free(events);
+}
+
+static void say_failure(WlTerminal *terminal, const WlDeck *deck, const char *name, const WlFailureAnswers *answers)
+{
+  wl_terminal_say(terminal, "Failure \"%s\": probability %.4g at the last step", name, answers->pf);
+  wl_terminal_say(terminal, "  %-18s %s", "mean strength", describe_load(deck, answers->mean).text);
+  if (isfinite(answers->cov)) wl_terminal_say(terminal, "  %-18s %.4g", "CoV", answers->cov);
+  for (int i = 0; i < answers->quantile_count; i++)
+    wl_terminal_say(terminal, "  pf = %-13g %s", answers->quantiles[i].probability,
+                    describe_load(deck, answers->quantiles[i].load).text);
+  if (answers->probability_at_peak > 0)
+    wl_terminal_say(terminal, "  %-18s %.4g", "left at the peak", answers->probability_at_peak);
+}
+
+static void say_lifetime(WlTerminal *terminal, const char *unit, const WlLifetimeAnswers *lifetime)
+{
+  wl_terminal_say(terminal, "Lifetime: mean %s", quantity(lifetime->mean, unit).text);
+  for (const WlLifetimePoint *point = lifetime->quantiles; point < lifetime->quantiles + lifetime->quantile_count;
+       point++)
+    wl_terminal_say(terminal, "  pf = %-13g after %s", point->probability, quantity(point->time, unit).text);
+  for (int i = 0; i < lifetime->time_count; i++)
+    wl_terminal_say(terminal, "  pf = %-13.4g after %s", lifetime->times[i].probability,
+                    quantity(lifetime->times[i].time, unit).text);
+}
+
+static void say_statistics(WlTerminal *terminal, const WlDeck *deck, const WlAnswers *answers)
+{
+  for (int i = 0; i < answers->failure_count; i++)
+    say_failure(terminal, deck, deck->failures[i].name, &answers->failures[i]);
+  if (deck->lifetime.given) say_lifetime(terminal, deck->units.time, &answers->lifetime);
+  if (deck->reliability.given)
+    wl_terminal_say(terminal, "Reliability: pf %s, beta %s, theta %s; safety factor %s for pf = %g",
+                    quantity(answers->reliability.pf, "").text, quantity(answers->reliability.beta, "").text,
+                    quantity(answers->reliability.theta, "").text,
+                    quantity(answers->reliability.safety_factor, "").text, deck->reliability.target);
+}
+
+void wl_terminal_end(WlTerminal *terminal, const WlResults *results, const char *folder)
+{
+  wl_terminal_warn(terminal, results);
+  wl_terminal_say(terminal, "%s", "");
+  if (results->history.count) say_path(terminal, results);
+  if (results->answers.failure_count) say_statistics(terminal, results->deck, &results->answers);
+  const int steps = results->history.count, warnings = results->warnings.count;
+  Phrase tally = {""};
+  append(&tally, "%d step%s, %s", steps, plural(steps), duration(results->timings.total).text);
+  if (warnings) append(&tally, ", %d warning%s", warnings, plural(warnings));
+  wl_terminal_say(terminal, "%s%s%s", tally.text, folder ? "; the results are in " : "", folder ? folder : "");
+}
