@@ -24,17 +24,22 @@ static const char *wide_encoding(const char *bytes, size_t size)
   return NULL;
 }
 
-static char *convert(const char *encoding, const char *bytes, size_t size)
+/* Converts as far as the bytes are valid, and says whether all were. The output needs three bytes for each. */
+static bool convert(iconv_t converter, const char **in, size_t size, char **out)
 {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (converter == (iconv_t)-1) return NULL;
   size_t room = 3 * size;
-  char *text = WL_NEW(char, room + 1), *in = (char *)bytes, *out = text;
-  const bool converted = iconv(converter, &in, &size, &out, &room) != (size_t)-1;
-  iconv_close(converter);
-  if (converted && strlen(text) == (size_t)(out - text)) return text;
-  free(text);
-  return NULL;
+  return converter != (iconv_t)-1 && iconv(converter, (char **)in, &size, out, &room) != (size_t)-1;
+}
+
+/* A byte that is no UTF-8 is taken as Western, so a file that two editors have worked on reads right too. */
+static bool convert_all(const char *wide, const char *in, const char *end, char **out)
+{
+  iconv_t usual = iconv_open("UTF-8", wide ? wide : "UTF-8"), western = iconv_open("UTF-8", "WINDOWS-1252");
+  while (!convert(usual, &in, (size_t)(end - in), out) && in < end && !wide)
+    if (!convert(western, &in, 1, out)) *(*out)++ = '?', in++;
+  if (usual != (iconv_t)-1) iconv_close(usual);
+  if (western != (iconv_t)-1) iconv_close(western);
+  return in == end;
 }
 
 static void tidy(char *text)
@@ -52,12 +57,13 @@ static void tidy(char *text)
 
 char *wl_text_decode(const char *bytes, size_t size)
 {
-  const char *wide = wide_encoding(bytes, size);
-  char *text       = convert(wide ? wide : "UTF-8", bytes, size);
-  if (!text && !wide) text = convert("WINDOWS-1252", bytes, size);
-  if (!text && !wide) text = convert("ISO-8859-1", bytes, size);
-  if (text) tidy(text);
-  return text;
+  char *text = WL_NEW(char, 3 * size + 1), *end = text;
+  if (!convert_all(wide_encoding(bytes, size), bytes, bytes + size, &end) || text + strlen(text) != end) {
+    free(text);
+    return NULL;
+  }
+  tidy(text);
+  return wl_reallocate(text, strlen(text) + 1, 1);
 }
 
 WlStatus wl_text_read(const char *path, size_t limit, char **text, WlError *error)

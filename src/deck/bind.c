@@ -114,7 +114,7 @@ static WlStatus bind_key(WlDeck *deck, const WlKey *key, const WlNode *map, char
                          WlError *error)
 {
   WlNode *value = wl_node_find(map, key->name);
-  if (value && value->kind == WL_BLANK_NODE && key->type == WL_SECTION_KEY) value = NULL;
+  if (value && value->kind == WL_BLANK_NODE && (key->type == WL_SECTION_KEY || key->type == WL_TEXT_KEY)) value = NULL;
   if (is_absent(value)) {
     if (key->required) return wl_node_fail(map, error, "missing key \"%s\" (%s)", key->name, key->help);
     if (!key->fallback) return WL_OK;

@@ -11,6 +11,7 @@ enum { MAX_DEPTH = 32, MAX_NODES = 100000, MAX_TEXT = 4 << 20, MAX_KEYS = 1000, 
 typedef struct {
   yaml_parser_t yaml;
   yaml_event_t event;
+  const char *source;
   size_t previous_end;
   WlArena **arena;
   const WlNode *origin;
@@ -42,7 +43,10 @@ static WlStatus next_event(Parser *parser)
   const yaml_parser_t *yaml = &parser->yaml;
   if (yaml_parser_parse(&parser->yaml, &parser->event)) return WL_OK;
 
-  const WlNode place  = place_of(parser, yaml->error == YAML_READER_ERROR ? yaml->mark : yaml->problem_mark);
+  yaml_mark_t mark = yaml->problem_mark;
+  for (size_t i = 0; yaml->error == YAML_READER_ERROR && i < yaml->problem_offset; i++)
+    mark.line += parser->source[i] == '\n';
+  const WlNode place  = place_of(parser, mark);
   const char *problem = yaml->problem ? yaml->problem : "out of memory";
   if (yaml->context && place.line)
     return wl_node_fail(&place, parser->error, "not valid YAML: %s, %s that starts on line %zu", problem, yaml->context,
@@ -184,7 +188,7 @@ static WlStatus read_stream(Parser *parser, WlNode *root)
 
 static WlStatus parse(WlArena **arena, const char *text, const WlNode *origin, WlNode **root, WlError *error)
 {
-  Parser parser = {.arena = arena, .origin = origin, .error = error};
+  Parser parser = {.source = text, .arena = arena, .origin = origin, .error = error};
   if (!yaml_parser_initialize(&parser.yaml)) return wl_fail(error, WL_SYSTEM_FAILURE, "out of memory");
   yaml_parser_set_input_string(&parser.yaml, (const yaml_char_t *)text, strlen(text));
   *root                 = wl_node_create(arena, WL_BLANK_NODE, origin);
