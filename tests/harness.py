@@ -40,6 +40,18 @@ def weaklink(*arguments, ranks=1, status=0, cwd=None, timeout=600):
     return done
 
 
+def refusal(*arguments, ranks=1, cwd=None, capped=False):
+    """Runs a command on bad input and returns its one message. `capped` allows it 2 GB and 20 s of processor time."""
+    caps = ["prlimit", "--cpu=20"] if capped else []
+    if capped and b"__asan_init" not in (BUILD / "weaklink").read_bytes():  # which reserves terabytes of addresses
+        caps.append(f"--as={2**31}")
+    done = subprocess.run([*caps, *command(*arguments, ranks=ranks)], capture_output=True, text=True, env=ENVIRONMENT,
+                          cwd=cwd, timeout=120, stdin=subprocess.DEVNULL)
+    lines = [line for line in done.stderr.splitlines() if not line.startswith("warning: ")]
+    assert done.returncode == 2 and len(lines) == 1, f"status {done.returncode}\n{done.stderr}"
+    return lines[0]
+
+
 def read_table(path):
     """A CSV file as arrays by column name, with NaN for an empty entry."""
     with open(path, newline="", encoding="utf-8") as file:

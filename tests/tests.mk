@@ -19,6 +19,12 @@ test:
 format:
 	clang-format -i $(C_FILES)
 
+# Rewrites the end of docs/deck.md from the schema table.
+.PHONY: reference
+reference: all
+	sed -i '/^## Reference/,$$d' docs/deck.md
+	$(BUILD)/weaklink schema --markdown >> docs/deck.md
+
 LINTED := $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
 lint-c: $(LINTED)
 

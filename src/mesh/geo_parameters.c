@@ -1,5 +1,6 @@
 /* Gmsh takes a value for any name without complaint, so the script is searched for each parameter's first use. */
 #include <ctype.h>
+#include <math.h>
 #include <string.h>
 
 #include "base/arena.h"
@@ -16,6 +17,7 @@ typedef struct {
   bool incomplete; /* an included script could not be read */
   int script_count, constant_count;
   const char *constants[MAX_CONSTANTS];
+  double defaults[MAX_CONSTANTS];
 } Search;
 
 typedef struct {
@@ -70,12 +72,23 @@ static WlStatus follow_include(Search *search, const char *path, Token command, 
   return is(command, "Include") || wl_has_extension(other, ".geo") ? search_script(search, other, error) : WL_OK;
 }
 
+/* From `name = 100` or `name = {100, Min 1}`. */
+static void note_constant(Search *search, Token name)
+{
+  Token value = next_token(next_token(name));
+  if (is(value, "{")) value = next_token(value);
+  char *end;
+  const double number                      = strtod(value.text, &end);
+  const bool plain                         = end > value.text && strchr(",}]", *next_token((Token){end, 0}).text);
+  search->defaults[search->constant_count] = plain ? number : NAN;
+  search->constants[search->constant_count++] =
+      wl_arena_keep(&search->arena, wl_format("%.*s", (int)name.length, name.text));
+}
+
 static WlStatus note_name(Search *search, const char *path, Token token, bool in_constants, WlError *error)
 {
   const bool assigned = is(next_token(token), "=");
-  if (assigned && in_constants && search->constant_count < MAX_CONSTANTS)
-    search->constants[search->constant_count++] =
-        wl_arena_keep(&search->arena, wl_format("%.*s", (int)token.length, token.text));
+  if (assigned && in_constants && search->constant_count < MAX_CONSTANTS) note_constant(search, token);
   for (int i = 0; i < search->spec->parameter_count; i++) {
     const char *name = search->spec->parameters[i].name;
     if (search->used[i] || !is(token, name)) continue;
@@ -122,4 +135,16 @@ WlStatus wl_geo_check_parameters(const WlMeshSpec *spec, WlError *error)
   }
   wl_arena_free(&search.arena);
   return status;
+}
+
+double wl_geo_default(const WlMeshSpec *spec, const char *name)
+{
+  Search search = {.spec = &(WlMeshSpec){0}};
+  WlError unused;
+  search_script(&search, spec->file, &unused);
+  double value = NAN;
+  for (int i = search.constant_count; i--;)
+    if (strcmp(search.constants[i], name) == 0) value = search.defaults[i];
+  wl_arena_free(&search.arena);
+  return value;
 }

@@ -10,3 +10,6 @@ WlStatus wl_gmsh_load(const WlMeshSpec *spec, int dimension, WlMshFile *file, Wl
 
 /* Refuses a parameter that would have no effect, as the script never uses it or sets it itself. */
 WlStatus wl_geo_check_parameters(const WlMeshSpec *spec, WlError *error);
+
+/* The plain number that the script's DefineConstant gives a parameter, or NAN. */
+double wl_geo_default(const WlMeshSpec *spec, const char *name);

@@ -57,6 +57,23 @@ static bool changes_sign(const WlShape *shape, double slopes[][WL_MAX_NODES][3],
   return false;
 }
 
+/* A triangle or tetrahedron whose other nodes halve its edges has one Jacobian throughout. */
+static bool is_affine(const WlCellInfo *info, double positions[][3])
+{
+  const WlTopology *topology = info->topology;
+  if (topology->simplex_axes != topology->dimension) return false;
+  for (int a = topology->corner_count; a < info->node_count; a++) {
+    const int *ends = topology->edges[a - topology->corner_count].corners;
+    double edge[3], offset[3];
+    for (int i = 0; i < 3; i++) {
+      edge[i]   = positions[ends[1]][i] - positions[ends[0]][i];
+      offset[i] = positions[a][i] - positions[ends[0]][i] - edge[i] / 2;
+    }
+    if (wl_dot(offset, offset) > 1e-14 * wl_dot(edge, edge)) return false;
+  }
+  return true;
+}
+
 typedef enum { SOUND, DOUBTFUL, FLAT, INVERTED } Verdict;
 
 static Verdict orient(WlMesh *mesh, int cell, Probes *probes)
@@ -65,8 +82,7 @@ static Verdict orient(WlMesh *mesh, int cell, Probes *probes)
   double positions[WL_MAX_NODES][3];
   wl_cell_positions(mesh, cell, positions);
   const double centre = scaled_jacobian(&probes->shape, probes->centre, positions), sign = copysign(1, centre);
-  const bool affine = info->node_count == mesh->dimension + 1;
-  const bool dips   = !affine && changes_sign(&probes->shape, probes->at_nodes, positions, sign);
+  const bool dips = !is_affine(info, positions) && changes_sign(&probes->shape, probes->at_nodes, positions, sign);
   if (dips && (info->order == 1 || changes_sign(&probes->shape, probes->inside, positions, sign))) return INVERTED;
   if (!(fabs(centre) > 1e-10)) return FLAT;
   if (sign < 0) {

@@ -1,0 +1,225 @@
+"""Meshes as people make them give the closed-form answer, and faulty ones get one message with a place."""
+import re
+import struct
+
+import numpy as np
+import pytest
+
+from harness import ENVIRONMENT, GEOMETRIES, Run, refusal, write_deck
+from msh import Element, Mesh, gmsh
+
+BLOCKS = GEOMETRIES / "two_blocks.geo"
+TRIANGLE, QUADRANGLE = 2, 3
+
+
+def pulled(mesh, solid=False, **changes):
+    """Two unit blocks in series, of stiffness 1 and 3."""
+    lateral = {"uy": 0, "uz": 0} if solid else {"uy": 0}
+    return {"mesh": {"file": str(mesh)}, "model": {"type": "solid" if solid else "plane-stress"},
+            "materials": {"soft": {"young": 1, "poisson": 0}, "hard": {"young": 3, "poisson": 0}},
+            "supports": [{"region": "left", "ux": 0, **lateral}],
+            "loads": [{"type": "traction", "region": "right", "value": [3, 0, 0][:2 + solid]}],
+            "gauges": {"end": {"type": "displacement", "region": "right", "direction": "x"}}, **changes}
+
+
+def assert_right(folder, deck):
+    run = Run(folder, deck)
+    assert run.history["end"][-1] == pytest.approx(3 / 1 + 3 / 3, rel=1e-6)
+    assert run.summary["warnings"] == []
+    return run
+
+
+@pytest.fixture(scope="module")
+def plane_file(tmp_path_factory):
+    return gmsh(BLOCKS, tmp_path_factory.mktemp("mesh") / "plane.msh", "-format", "msh22", recombine=1)
+
+
+@pytest.fixture
+def mesh(plane_file):
+    """Triangles on the left and quadrangles on the right, each cell listed twice as it is in two groups."""
+    return Mesh.read(plane_file)
+
+
+@pytest.mark.parametrize("options, solid", [
+    ("-format msh22 -bin -part 3", 1), ("-format msh22 -save_parametric", 0), ("-format msh40 -save_all", 1),
+    ("-format msh40 -part 2", 0), ("-save_parametric -bin", 1), ("-part 3 -part_ghosts", 1), ("-part 3 -bin", 0)])
+def test_what_gmsh_writes(tmp_path, options, solid):
+    path = gmsh(BLOCKS, tmp_path / "blocks.msh", *options.split(), solid=solid, order=2, recombine=1)
+    assert_right(tmp_path, pulled(path, solid))
+
+
+@pytest.mark.parametrize("version", [2.2, 4.1])
+def test_periodic_section_and_appended_view(tmp_path, version):
+    (tmp_path / "view.geo").write_text(f"""Include "{BLOCKS}";
+        Periodic Curve {{3}} = {{-6}} Translate {{2, 0, 0}};  Mesh.MshFileVersion = {version};  Mesh 2;
+        Save "first.msh";  Plugin(NewView).Run;  Save View[0] "second.msh";""")
+    gmsh(tmp_path / "view.geo", tmp_path / "unused.msh")
+    text = (tmp_path / "first.msh").read_text() + (tmp_path / "second.msh").read_text()
+    assert "$Periodic" in text and "$NodeData" in text
+    (tmp_path / "both.msh").write_text(text)
+    assert_right(tmp_path, pulled("both.msh"))
+
+
+def test_a_file_that_has_been_through_many_hands(tmp_path, mesh):
+    cell_count = sum(e.group == 7 for e in mesh.elements)
+    node_count = len(mesh.nodes)
+    for element in mesh.elements[::3]:
+        element.nodes.reverse()
+    mesh.nodes[10**6] = np.array([9.0, 9.0, 9.0])
+    mesh.renumber(np.random.default_rng(1))
+    mesh.move(lambda x: x + [1.2e6, 5.4e6, 312.5])
+    path = mesh.write(tmp_path / "vieux béton.msh")
+    path.write_bytes(path.read_text().replace("soft", "béton armé").replace("\n", "\r\n").encode("latin-1"))
+    deck = pulled(path.name)
+    deck["materials"]["béton armé"] = deck["materials"].pop("soft")
+    sizes = assert_right(tmp_path, deck).summary["mesh"]
+    assert (sizes["nodes"], sizes["cells"]) == (node_count, cell_count)
+
+
+@pytest.mark.parametrize("recombine", [0, 1])
+def test_a_mirrored_solid_is_turned_over(tmp_path, recombine):
+    mesh = Mesh.read(gmsh(BLOCKS, tmp_path / "a.msh", "-format", "msh22", solid=1, order=2, recombine=recombine))
+    mesh.move(lambda x: x * [1, 1, -1])
+    assert_right(tmp_path, pulled(mesh.write(tmp_path / "b.msh"), solid=True))
+
+
+def test_binary_from_a_big_endian_machine(tmp_path, mesh):
+    nodes = b"".join(struct.pack(">i3d", tag, *x) for tag, x in mesh.nodes.items())
+    elements = b"".join(struct.pack(f">{5 + len(e.nodes)}i", e.type, 1, 1, tag, e.group, *e.nodes)
+                        for tag, e in enumerate(mesh.elements, 1))
+    (tmp_path / "big.msh").write_bytes(
+        b"$MeshFormat\n2.2 1 8\n\0\0\0\1\n$EndMeshFormat\n$PhysicalNames\n%d\n%s\n$EndPhysicalNames\n"
+        b"$Nodes\n%d\n%s\n$EndNodes\n$Elements\n%d\n%s\n$EndElements\n"
+        % (len(mesh.names), "\n".join(mesh.names).encode(), len(mesh.nodes), nodes, len(mesh.elements), elements))
+    assert_right(tmp_path, pulled("big.msh"))
+
+
+def test_unnamed_groups_that_share_numbers(tmp_path, mesh):
+    mesh.names = []
+    deck = pulled(mesh.write(tmp_path / "bare.msh"), supports=[{"region": 1, "ux": 0, "uy": 0}])
+    deck["materials"] = {1: deck["materials"]["soft"], 6: deck["materials"]["hard"]}
+    deck["loads"][0]["region"] = deck["gauges"]["end"]["region"] = 3
+    assert 'write "point 1" or "curve 1"' in refusal("check", write_deck(tmp_path, deck))
+    deck["supports"][0]["region"] = "curve 1"
+    assert_right(tmp_path, deck)
+
+
+def test_a_slit_from_the_crack_plugin_runs_with_a_warning(tmp_path):
+    (tmp_path / "slit.geo").write_text(f"""Include "{BLOCKS}";
+        Point(20) = {{1.5, 0.2, 0, 0.2}};  Point(21) = {{1.5, 0.8, 0, 0.2}};  Line(20) = {{20, 21}};
+        Curve {{20}} In Surface {{2}};  Physical Curve(20) = {{20}};  Mesh 2;
+        Plugin(Crack).Dimension = 1;  Plugin(Crack).PhysicalGroup = 20;  Plugin(Crack).Run;""")
+    run = Run(tmp_path, pulled("slit.geo"))
+    assert any("coincident" in warning and "at (1.5, " in warning for warning in run.summary["warnings"])
+    assert run.history["end"][-1] > 4.1
+
+
+def fold(mesh):
+    mesh.nodes[mesh.node_at(0.3, 0.3)] = np.array([0.9, 0.9, 0])
+
+
+def dent(mesh):
+    mesh.nodes[mesh.node_at(1.5, 0.5)] = np.array([1.9, 0.9, 0])
+
+
+def flatten(mesh):
+    mesh.elements.append(Element(TRIANGLE, 1, [mesh.node_at(x, 0) for x in (0, 0.5, 1)]))
+
+
+def unmerge(mesh):
+    for element in (e for e in mesh.elements if e.type == QUADRANGLE):
+        mesh.nodes.update({tag + 1000: mesh.nodes[tag] for tag in element.nodes})
+        element.nodes = [tag + 1000 for tag in element.nodes]
+
+
+def add_triangle(mesh, group):
+    mesh.nodes.update({901: (5, 0, 0), 902: (6, 0, 0), 903: (5, 1, 0)})
+    mesh.elements.append(Element(TRIANGLE, group, [901, 902, 903]))
+
+
+def stray_line(mesh):
+    mesh.elements.append(Element(1, 3, [mesh.node_at(2, 0), mesh.node_at(0, 1)]))
+
+
+@pytest.mark.parametrize("edit, ranks, pattern", [
+    (fold, 3, r"element \d+ near \(.*inverted"),
+    (dent, 1, r"element \d+ near \(.*inverted: its Jacobian changes sign"),
+    (flatten, 1, r"element \d+ near \(0.5, 0\) is degenerate"),
+    (unmerge, 2, r"node \d+ at \(1, .*coincident but not merged"),
+    (lambda mesh: add_triangle(mesh, 0), 1, r"near \(5.3+, 0.3+\) has no material"),
+    (lambda mesh: add_triangle(mesh, 1), 2, r"rigid|not held"),
+    (stray_line, 1, r'loads\[0\].region: the group "right" does not lie on the cells'),
+    (lambda mesh: mesh.nodes.update({3: (2, np.nan, 0)}), 1, r"bad.msh:\d+: node 3 .*not a finite number"),
+    (lambda mesh: mesh.nodes.pop(3), 1, r"bad.msh:\d+: element \d+ uses node 3, which is not in"),
+    (lambda mesh: mesh.move(lambda x: x[[0, 2, 1]]), 1, "z runs from 0 to 1"),
+    (lambda mesh: mesh.elements.append(Element(7, 1, [1, 2, 3, 4, 5])), 1, "5-node pyramid"),
+])
+def test_a_faulty_mesh(tmp_path, mesh, edit, ranks, pattern):
+    edit(mesh)
+    deck = write_deck(tmp_path, pulled(mesh.write(tmp_path / "bad.msh")))
+    assert re.search(pattern, refusal("run", deck, "--output", tmp_path / "out", ranks=ranks))
+
+
+@pytest.mark.parametrize("override, ranks, pattern", [
+    ("supports.0.region=lefft", 3, r'supports\[0\].region: unknown region "lefft".*did you mean "left"'),
+    ("supports=[]", 2, "support"),
+    ("supports.1={region: pin, ux: 1}", 2, r"supports\[1\]"),
+    ("materials.hard=null", 1, r'has no material; .*"hard"'),
+    ("materials.hard.region=all", 1, r'element \d+ near .* two materials, "soft" and "hard"'),
+    ("loads.0.region=top", 1, "is a physical point, but a curve is needed"),
+    ("model.cuts=joint", 1, "inside the body"),
+    ("model={type: solid}", 1, "expected a list of 3"),
+    ("mesh.file=absent.msh", 2, "cannot open .*absent.msh"),
+])
+def test_a_deck_that_does_not_fit_its_mesh(tmp_path, plane_file, override, ranks, pattern):
+    deck = write_deck(tmp_path, pulled(plane_file))
+    assert re.search(pattern, refusal("run", deck, "--output", tmp_path / "out", "--set", override, ranks=ranks))
+
+
+def test_a_slanted_symmetry_plane(tmp_path, mesh):
+    mesh.move(lambda x: x + [0.01 * x[1], 0, 0])
+    deck = pulled(mesh.write(tmp_path / "slant.msh"), model={"type": "plane-stress", "symmetry": "left"})
+    assert "normal to an axis" in refusal("check", write_deck(tmp_path, deck))
+
+
+@pytest.mark.parametrize("options", ["-format msh22", "-bin"])
+def test_a_cut_off_file(tmp_path, options):
+    whole = gmsh(BLOCKS, tmp_path / "cut.msh", *options.split()).read_bytes()
+    for size, ranks in ((len(whole) // 3, 1), (whole.index(b"$Elements"), 1), (len(whole) - 20, 3)):
+        (tmp_path / "cut.msh").write_bytes(whole[:size])
+        assert re.search("cut.msh.*cut off", refusal("check", write_deck(tmp_path, pulled("cut.msh")), ranks=ranks))
+
+
+@pytest.mark.parametrize("text", ["2.2 0 8\n$EndMeshFormat\n$Nodes\n1999999999\n1 0 0 0\n",
+                                  "4.1 0 8\n$EndMeshFormat\n$Nodes\n1 999999999999 1 9\n0 1 0 1\n1\n0 0 0\n",
+                                  "4.1 0 8\n$EndMeshFormat\n$Elements\n1 400000000 1 9\n2 1 2 400000000\n"])
+def test_counts_are_checked_before_allocating(tmp_path, text):
+    (tmp_path / "huge.msh").write_text("$MeshFormat\n" + text)
+    assert re.search(r"huge.msh:5: .* announces", refusal("check", write_deck(tmp_path, pulled("huge.msh")), capped=True))
+
+
+def test_only_a_geo_file_is_run(tmp_path):
+    (tmp_path / "script.msh").write_text(f'Printf("ran") > "{tmp_path}/witness";\n')
+    assert "not a Gmsh mesh" in refusal("check", write_deck(tmp_path, pulled("script.msh")))
+    assert not (tmp_path / "witness").exists()
+
+
+@pytest.mark.parametrize("script, parameters, pattern", [
+    ("", {"cell": 3}, 'no parameter "cell"; did you mean "cells"'),
+    ("// depth\n", {"depth": 3}, 'no parameter "depth"'),
+    ("depth = 1;", {"depth": 3}, "sets the parameter \"depth\" itself"),
+    ("Line(30) = {1, ;", {}, "gmsh failed: .*line 2"),
+    ("", {"order": 3}, "9-node triangle"),
+])
+def test_a_faulty_geometry(tmp_path, monkeypatch, script, parameters, pattern):
+    monkeypatch.setitem(ENVIRONMENT, "TMPDIR", str(tmp_path))
+    (tmp_path / "bad.geo").write_text(f'Include "{BLOCKS}";\n{script}\n')
+    deck = pulled("bad.geo")
+    deck["mesh"]["parameters"] = parameters
+    assert re.search(pattern, refusal("check", write_deck(tmp_path, deck), ranks=2))
+    assert not list(tmp_path.glob("weaklink-*"))
+
+
+def test_a_missing_gmsh(tmp_path, monkeypatch):
+    monkeypatch.setitem(ENVIRONMENT, "WEAKLINK_GMSH", str(tmp_path / "gmsh"))
+    assert "install Gmsh" in refusal("check", write_deck(tmp_path, pulled(BLOCKS)))
