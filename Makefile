@@ -57,6 +57,7 @@ $(BUILD)/weaklink: $(MAIN) $(BUILD)/libweaklink.a
 clean:
 	rm -rf $(BUILD)
 
+include scripts/install.mk
 include tests/tests.mk
 include tests/fuzz/fuzz.mk
 

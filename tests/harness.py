@@ -11,6 +11,7 @@ import yaml
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("WEAKLINK_BUILD", ROOT / "build"))
 REFERENCE = ROOT / "tests" / "reference"
+SANITIZED = "WEAKLINK_SANITIZED" in os.environ
 GEOMETRIES = ROOT / "tests" / "geometries"
 
 # Open MPI refuses root and more ranks than cores unless told; naming its transports spares each start a search.
@@ -24,6 +25,9 @@ ENVIRONMENT = {
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_orte_execute_quiet": "1",
+    # A sanitizer's finding must not pass for one of weaklink's own statuses.
+    "ASAN_OPTIONS": "exitcode=99:detect_leaks=0",
+    "UBSAN_OPTIONS": "exitcode=99:print_stacktrace=1",
 }
 
 

@@ -4,7 +4,7 @@ UNITS        := $(UNIT_SOURCES:%.c=$(BUILD)/%)
 C_FILES      := $(sort $(shell find src tests scripts -name '*.[ch]'))
 PYTEST        = WEAKLINK_BUILD=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -n $(JOBS) -p no:cacheprovider
 
-.PHONY: units test lint lint-c format
+.PHONY: units test test-paraview test-product test-sanitize lint lint-c format
 
 units: $(UNITS)
 
@@ -15,6 +15,21 @@ test:
 	scripts/install-packages.sh build test
 	$(MAKE) -j$(JOBS) all units
 	$(PYTEST) tests/unit tests/runs
+
+test-paraview:
+	scripts/install-packages.sh build test paraview
+	$(MAKE) -j$(JOBS) all
+	$(PYTEST) tests/paraview
+
+# The examples, the commands in the docs, and installing.
+test-product:
+	scripts/install-packages.sh build test paraview product
+	$(MAKE) -j$(JOBS) all
+	$(PYTEST) tests/product
+
+SANITIZE_FLAGS := -O2 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+test-sanitize:
+	WEAKLINK_SANITIZED=1 $(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE_FLAGS)' test
 
 format:
 	clang-format -i $(C_FILES)

@@ -1,0 +1,50 @@
+"""Run by pvpython: opens files as ParaView does, and saves what it finds as JSON in the file named first."""
+import json
+import sys
+
+import numpy as np
+from paraview import servermanager, simple
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+READERS = {"Xdmf3": lambda path: simple.Xdmf3ReaderS(FileName=[path]),
+           "Xdmf2": lambda path: simple.XDMFReader(FileNames=[path])}
+
+
+def fetch(source, time):
+    source.UpdatePipeline(time)
+    data = servermanager.Fetch(source)
+    while data.IsA("vtkMultiBlockDataSet"):
+        data = data.GetBlock(0)
+    return data
+
+
+def misplacement(cell):
+    """How far a straight-sided cell's nodes are from where VTK's own reference cell has them."""
+    count = cell.GetNumberOfPoints()
+    reference = np.c_[np.reshape(cell.GetParametricCoords(), (count, 3)), np.ones(count)]
+    points = vtk_to_numpy(cell.GetPoints().GetData())[:count]
+    return np.abs(reference @ np.linalg.lstsq(reference, points, rcond=None)[0] - points).max()
+
+
+def inspect_series(reader):
+    times = np.atleast_1d(np.array(reader.TimestepValues)).tolist() or [0]
+    integrals = simple.IntegrateVariables(Input=reader)
+    grid, sizes = fetch(reader, times[-1]), fetch(integrals, times[-1]).GetCellData()
+    found = {"times": times, "size": (sizes.GetArray("Volume") or sizes.GetArray("Area")).GetValue(0),
+             "kinds": sorted({grid.GetCellType(i) for i in range(grid.GetNumberOfCells())}),
+             "misplacement": max(misplacement(grid.GetCell(i)) for i in range(grid.GetNumberOfCells())), "ranges": {}}
+    for data in (grid.GetPointData(), grid.GetCellData()):
+        for array in map(data.GetArray, range(data.GetNumberOfArrays())):
+            found["ranges"][array.GetName()] = [array.GetRange(i) for i in range(array.GetNumberOfComponents())]
+    return found
+
+
+def inspect(path):
+    if path.endswith(".vtp"):
+        points = fetch(simple.OpenDataFile(path), 0)
+        return {"count": points.GetNumberOfCells(), "bounds": points.GetBounds()}
+    return {name: inspect_series(open_with(path)) for name, open_with in READERS.items()}
+
+
+with open(sys.argv[1], "w") as file:
+    json.dump({path: inspect(path) for path in sys.argv[2:]}, file)

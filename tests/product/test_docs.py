@@ -1,0 +1,32 @@
+"""Every ```sh block of the README and the docs runs, page by page, in a copy of the checkout."""
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from harness import BUILD, ENVIRONMENT, ROOT
+
+PAGES = {str(page.relative_to(ROOT)): re.findall(r"^ *```sh\n(.*?)^ *```", page.read_text(), re.MULTILINE | re.DOTALL)
+         for page in [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md"))]}
+
+# These targets run this very test, or take many minutes and have a CI step of their own: make only plans them.
+MAKE = """make() {
+  case " $* " in
+    *" test"* | *" lint "* | *" bench "* | *" fuzz "* | *" robustness "*) command make --dry-run "$@" MAKE=true >/dev/null ;;
+    *) command make "$@" ;;
+  esac
+}
+"""
+
+
+@pytest.mark.parametrize("page", [page for page, blocks in PAGES.items() if blocks])
+def test_page(tmp_path, page):
+    top = tmp_path / "weaklink"
+    shutil.copytree(ROOT, top, ignore=shutil.ignore_patterns(".git", "*.out", "sanitize", "lint", "mypy", "fuzz"))
+    environment = {name: value for name, value in ENVIRONMENT.items() if not name.startswith(("MAKE", "MFLAGS"))}
+    environment.update(PATH=f"{BUILD}:{environment['PATH']}", HOME=str(tmp_path))
+    done = subprocess.run(["bash", "-exo", "pipefail", "-c", MAKE + "".join(PAGES[page])], cwd=top, env=environment,
+                          stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=900)
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-4000:]
+    shutil.rmtree(top)
