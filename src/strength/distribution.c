@@ -105,6 +105,17 @@ WlMoments wl_distribution_moments(const WlDistribution *distribution)
   return (WlMoments){pivot * (1 + shift), sqrt(fdim(square, shift * shift)) / (1 + shift)};
 }
 
+static double weibull_log_hazard(void *context, double load)
+{
+  const WlWeibull *law = context;
+  return law->modulus * log(load / law->scale);
+}
+
+WlDistribution wl_weibull_distribution(WlWeibull *law)
+{
+  return (WlDistribution){.log_hazard = weibull_log_hazard, .context = law, .typical = law->scale};
+}
+
 WlMoments wl_weibull_moments(double modulus, double scale)
 {
   const double log_mean = lgamma(1 + 1 / modulus);

@@ -39,6 +39,13 @@ double wl_distribution_quantile(const WlDistribution *distribution, double proba
 /* NAN if failure is not certain at any load. A few hundred evaluations. */
 WlMoments wl_distribution_moments(const WlDistribution *distribution);
 
+typedef struct {
+  double modulus, scale;
+} WlWeibull;
+
+/* The law must outlive its distribution. */
+WlDistribution wl_weibull_distribution(WlWeibull *law);
+
 /* The closed form for a Weibull distribution. */
 WlMoments wl_weibull_moments(double modulus, double scale);
 

@@ -7,6 +7,8 @@
 
 #include "strength/numerics.h"
 
+static const double LEAST_SCORE = -12, GREATEST_SCORE = 8;
+
 /* The tail's part of a moment of the strength above the threshold, in units of the scale. */
 static double tail_moment(const WlGraft *graft, int order)
 {
@@ -28,7 +30,8 @@ static void find_moments(WlGraft *graft, double graft_score)
   graft->cov  = graft->scale * sqrt(variance) / graft->mean;
 }
 
-WlGraft wl_graft_from_score(const WlStatistics *statistics, double graft_score)
+/* The score says how many deviations from its mean the core starts. The CoV rises with it. */
+static WlGraft graft_from_score(const WlStatistics *statistics, double graft_score)
 {
   WlGraft graft       = {.modulus           = statistics->modulus,
                          .scale             = statistics->scale,
@@ -48,26 +51,30 @@ WlGraft wl_graft_from_score(const WlStatistics *statistics, double graft_score)
 static double cov_excess(double graft_score, void *context)
 {
   const WlStatistics *statistics = context;
-  return wl_graft_from_score(statistics, graft_score).cov - statistics->cov;
+  return graft_from_score(statistics, graft_score).cov - statistics->cov;
+}
+
+WlGraft wl_graft_nearest(const WlStatistics *statistics)
+{
+  WlStatistics wanted = *statistics;
+  double score        = wl_root(cov_excess, &wanted, LEAST_SCORE, GREATEST_SCORE, 1e-14);
+  if (isnan(score)) score = cov_excess(LEAST_SCORE, &wanted) > 0 ? LEAST_SCORE : GREATEST_SCORE;
+  return graft_from_score(statistics, score);
 }
 
 WlStatus wl_graft_create(const WlStatistics *statistics, WlGraft *graft, WlError *error)
 {
-  const double least_score = -12, greatest_score = 8;
-  WlStatistics wanted = *statistics;
-  if (!(wanted.modulus > 0 && wanted.scale > 0 && wanted.threshold >= 0 && wanted.cov > 0))
+  if (!(statistics->modulus > 0 && statistics->scale > 0 && statistics->threshold >= 0 && statistics->cov > 0))
     return wl_fail(error, WL_BAD_INPUT, "a graft needs a positive modulus, scale and cov, and no negative threshold");
-  if (!(wanted.graft_probability > 0 && wanted.graft_probability < 1))
+  if (!(statistics->graft_probability > 0 && statistics->graft_probability < 1))
     return wl_fail(error, WL_BAD_INPUT, "a graft needs a graft_probability between 0 and 1");
-  const double score = wl_root(cov_excess, &wanted, least_score, greatest_score, 1e-14);
-  if (isnan(score))
-    return wl_fail(error, WL_BAD_INPUT,
-                   "no Gauss-Weibull graft has a cov of %g: with modulus %g and graft_probability %g it must lie "
-                   "between %.3g and %.3g",
-                   wanted.cov, wanted.modulus, wanted.graft_probability, wl_graft_from_score(&wanted, least_score).cov,
-                   wl_graft_from_score(&wanted, greatest_score).cov);
-  *graft = wl_graft_from_score(&wanted, score);
-  return WL_OK;
+  *graft = wl_graft_nearest(statistics);
+  if (fabs(graft->cov / statistics->cov - 1) < 1e-4) return WL_OK;
+  return wl_fail(error, WL_BAD_INPUT,
+                 "no Gauss-Weibull graft has a cov of %g: with modulus %g and graft_probability %g it must lie "
+                 "between %.3g and %.3g",
+                 statistics->cov, statistics->modulus, statistics->graft_probability,
+                 graft_from_score(statistics, LEAST_SCORE).cov, graft_from_score(statistics, GREATEST_SCORE).cov);
 }
 
 static double core_score(const WlGraft *graft, double stress)

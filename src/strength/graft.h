@@ -16,9 +16,8 @@ typedef struct {
    place in front. */
 WlStatus wl_graft_create(const WlStatistics *statistics, WlGraft *graft, WlError *error);
 
-/* The graft whose core starts `graft_score` deviations from the core's mean, in place of a given CoV. The CoV rises
-   with the score. */
-WlGraft wl_graft_from_score(const WlStatistics *statistics, double graft_score);
+/* For searches: the graft whose CoV comes nearest to the wanted one. */
+WlGraft wl_graft_nearest(const WlStatistics *statistics);
 
 /* The logarithm of the hazard; -INFINITY up to the threshold. */
 double wl_graft_log_hazard(const WlGraft *graft, double stress);

@@ -1,0 +1,87 @@
+#include "strength/goodness.h"
+
+#include <math.h>
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_math.h>
+#include <gsl/gsl_randist.h>
+
+#include "base/memory.h"
+
+static double largest_distance(const WlSample *sample, const WlDistribution *fitted)
+{
+  double distance = 0;
+  for (int i = 0; i < sample->count; i++) {
+    const struct WlObservation *observation = sample->observations + i;
+    if (!observation->censored)
+      distance = fmax(distance, fabs(wl_distribution_cdf(fitted, observation->value) - observation->probability) + observation->step / 2);
+  }
+  return distance;
+}
+
+/* Kolmogorov's limit, with Stephens's allowance for a finite sample. */
+static double kolmogorov_p(double distance, int count)
+{
+  const double x = distance * (sqrt(count) + 0.12 + 0.11 / sqrt(count));
+  double sum     = 0;
+  for (int k = 100; k >= 1; k--) sum = 2 * exp(-2 * k * k * x * x) - sum;
+  return x < 0.2 ? 1 : sum;
+}
+
+/* For the Weibull law the distance after fitting depends on no parameter, so one simulation serves all. */
+static double simulated_p(double distance, int count)
+{
+  enum { TRIALS = 399, LARGEST_SAMPLE = 100 };
+  const int drawn = count < LARGEST_SAMPLE ? count : LARGEST_SAMPLE;
+  gsl_rng *random = gsl_rng_alloc(gsl_rng_mt19937);
+  int as_far      = 1;
+  for (int trial = 0; trial < TRIALS; trial++) {
+    double values[LARGEST_SAMPLE];
+    for (int i = 0; i < drawn; i++) values[i] = gsl_ran_weibull(random, 1, 3);
+    const WlSample sample = wl_sample_create(drawn, values, NULL);
+    WlWeibull law;
+    wl_sample_weibull(&sample, &law.modulus, &law.scale);
+    const WlDistribution fitted = wl_weibull_distribution(&law);
+    as_far += largest_distance(&sample, &fitted) * sqrt(drawn) >= distance * sqrt(count);
+    free(sample.observations);
+  }
+  gsl_rng_free(random);
+  return as_far / (TRIALS + 1.0);
+}
+
+/* Classes are equally likely. With censoring, a class expects the hazard that the specimens ran through within it. */
+static double chi_square(const WlSample *sample, const WlDistribution *fitted, int classes)
+{
+  double *observed = WL_NEW(double, 2 * classes), *exposed = observed + classes, sum = 0;
+  const bool whole = sample->failures == sample->count;
+  const double reach = whole ? 1 : wl_distribution_cdf(fitted, sample->observations[sample->count - 1].value);
+  for (int i = 0; i < sample->count; i++) {
+    const double log_hazard = wl_distribution_log_hazard(fitted, sample->observations[i].value);
+    const int own           = (int)fmin(classes * wl_probability_from_log_hazard(log_hazard) / reach, classes - 1);
+    observed[own] += !sample->observations[i].censored;
+    for (int j = 0; j <= own; j++)
+      exposed[j] += (j == own ? exp(log_hazard) : -log1p(-reach * (j + 1) / classes)) + log1p(-reach * j / classes);
+  }
+  for (int j = 0; j < classes; j++) {
+    const double expected = whole ? (double)sample->count / classes : exposed[j];
+    sum += gsl_pow_2(observed[j] - expected) / expected;
+  }
+  free(observed);
+  return sum;
+}
+
+WlGoodness wl_goodness(const WlSample *sample, const WlDistribution *fitted, int parameter_count, bool plain_weibull)
+{
+  const bool whole    = sample->failures == sample->count;
+  const int classes   = (int)fmin(sample->failures / 5.0, 2 * pow(sample->failures, 0.4));
+  WlGoodness goodness = {.distance     = largest_distance(sample, fitted),
+                         .simulated    = plain_weibull && whole,
+                         .chi_square   = NAN,
+                         .chi_square_p = NAN,
+                         .freedom      = (int)fmax(classes - whole - parameter_count, 0)};
+  goodness.distance_p = (goodness.simulated ? simulated_p : kolmogorov_p)(goodness.distance, sample->failures);
+  if (goodness.freedom == 0) return goodness;
+  goodness.chi_square   = chi_square(sample, fitted, classes);
+  goodness.chi_square_p = gsl_cdf_chisq_Q(goodness.chi_square, goodness.freedom);
+  return goodness;
+}

@@ -1,0 +1,183 @@
+#include "strength/sample_fit.h"
+
+#include <math.h>
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_interp.h>
+
+#include "strength/chain.h"
+
+enum { SPLINE_NODES = 40 };
+
+typedef struct {
+  const WlSample *sample;
+  const WlSampleModel *model;
+  /* The scale lies far from data that sit in the core, which makes a narrow valley of the likelihood. If this is
+     positive, the search has in its place the stress at which so many RVEs have a hazard of 1. */
+  double anchor_rves;
+} Problem;
+
+static WlGraft material_of(const Problem *problem, const double *values)
+{
+  WlStatistics statistics = {.modulus           = values[WL_FIT_MODULUS],
+                             .scale             = 1,
+                             .graft_probability = values[WL_FIT_GRAFT_PROBABILITY],
+                             .cov               = values[WL_FIT_COV]};
+  WlGraft material        = {.modulus = statistics.modulus, .scale = 1, .graft_stress = INFINITY};
+  if (problem->model->graft) material = wl_graft_nearest(&statistics);
+  double scale = values[WL_FIT_SCALE];
+  if (problem->anchor_rves > 0) scale /= wl_uniform_chain_stress(&(WlUniformChain){material, problem->anchor_rves}, 1);
+  double *stresses[] = {&material.scale, &material.graft_stress, &material.core_mean, &material.deviation, &material.mean};
+  for (size_t i = 0; i < sizeof stresses / sizeof *stresses; i++) *stresses[i] *= scale;
+  return material;
+}
+
+static bool is_uniform(const WlSpecimen *specimen)
+{
+  return specimen->count == 1 && specimen->levels[0].count == 1;
+}
+
+/* `slope` is that of the log hazard against the logarithm of the value. */
+static double log_likelihood_of(const struct WlObservation *observation, double log_hazard, double slope)
+{
+  return (observation->censored ? 0 : log_hazard + log(fmax(slope, 1e-9) / observation->value)) - exp(log_hazard);
+}
+
+static double uniform_log_likelihood(const WlSample *sample, const WlSampleModel *model, const WlGraft *material)
+{
+  const WlLoadLevel *level = model->specimen.levels;
+  double sum               = 0;
+  for (int i = 0; i < sample->count; i++) {
+    const double stress     = level->stresses[0] * pow(sample->observations[i].value, model->power) / level->load;
+    const double log_hazard = wl_graft_log_hazard(material, stress);
+    const double slope      = stress <= material->graft_stress ? material->modulus
+                                                               : stress * wl_graft_hazard_slope(material, stress) / exp(log_hazard);
+    sum += log_likelihood_of(sample->observations + i, log(level->rves[0]) + log_hazard, model->power * slope);
+  }
+  return sum;
+}
+
+/* A spline makes the cost independent of the sample's size. */
+static double field_log_likelihood(const WlSample *sample, const WlSampleModel *model, const WlGraft *material)
+{
+  const double low = log(sample->observations[0].value) - 1e-9, high = log(sample->observations[sample->count - 1].value) + 1e-9;
+  double nodes[SPLINE_NODES], log_hazards[SPLINE_NODES], sum = 0;
+  for (int k = 0; k < SPLINE_NODES; k++) {
+    nodes[k]       = low + (high - low) * k / (SPLINE_NODES - 1);
+    log_hazards[k] = wl_specimen_log_hazard(&model->specimen, material, exp(model->power * nodes[k]));
+  }
+  gsl_interp *spline = gsl_interp_alloc(gsl_interp_steffen, SPLINE_NODES);
+  gsl_interp_init(spline, nodes, log_hazards, SPLINE_NODES);
+  for (int i = 0; i < sample->count; i++) {
+    const double x = log(sample->observations[i].value);
+    sum += log_likelihood_of(sample->observations + i, gsl_interp_eval(spline, nodes, log_hazards, x, NULL),
+                             gsl_interp_eval_deriv(spline, nodes, log_hazards, x, NULL));
+  }
+  gsl_interp_free(spline);
+  return sum;
+}
+
+static double deviance(const double *values, void *context)
+{
+  const Problem *problem = context;
+  const WlGraft material = material_of(problem, values);
+  const bool uniform     = is_uniform(&problem->model->specimen);
+  /* Leads the search back from a CoV that no graft has. */
+  const double unattained = problem->model->graft ? log(material.cov / values[WL_FIT_COV]) : 0;
+  return 1e3 * unattained * unattained - 2 * (uniform ? uniform_log_likelihood : field_log_likelihood)(problem->sample, problem->model, &material);
+}
+
+WlStatus wl_sample_check(const WlSample *sample, bool graft, WlError *error)
+{
+  const int needed = graft ? 10 : 3;
+  if (sample->failures < needed)
+    return wl_fail(error, WL_BAD_INPUT, "too few points: %s needs at least %d failures, and there %s %d",
+                   graft ? "a graft" : "a Weibull law", needed, sample->failures == 1 ? "is" : "are", sample->failures);
+  WlWeibull plain;
+  wl_sample_weibull(sample, &plain.modulus, &plain.scale);
+  if (isnan(plain.modulus))
+    return wl_fail(error, WL_BAD_INPUT, "the failures are all equal, or nearly so: they show no scatter to fit");
+  return WL_OK;
+}
+
+/* Starts from the plain Weibull law, which is the answer for a Weibull material under proportional loading. */
+static WlSearch start_search(Problem *problem, WlWeibull plain)
+{
+  const WlSampleModel *model = problem->model;
+  const double load = pow(plain.scale, model->power), modulus = plain.modulus / model->power;
+  const WlLoadLevel *level = model->specimen.levels + model->specimen.count / 2;
+  double stress            = 0;
+  for (int i = 0; i < level->count; i++) stress = fmax(stress, level->stresses[i] * load / level->load);
+  const WlGraft weibull = {.modulus = modulus, .scale = stress, .graft_stress = INFINITY};
+  problem->anchor_rves  = exp(wl_specimen_log_hazard(&model->specimen, &weibull, load));
+  const double reach    = exp(fmin(3 + 30 / modulus, 200));
+  return (WlSearch){.misfit   = deviance,
+                    .context  = problem,
+                    .values   = {stress, isnan(model->modulus) ? modulus : model->modulus, model->graft_probability, NAN},
+                    .least    = {stress / reach, modulus / 20, 1e-7, 0.003},
+                    .greatest = {stress * reach, fmax(20 * modulus, 200), 0.9, 2},
+                    .free     = {true, isnan(model->modulus), model->graft && isnan(model->graft_probability), model->graft}};
+}
+
+/* The likelihood has a summit for each gap in the data that the graft can sit in, so several are climbed. */
+static double search_grafts(WlSearch *search, double rves)
+{
+  const WlSearch start = *search;
+  double best          = INFINITY;
+  for (int i = 0; i < 5; i++) {
+    static const double tail_hazards[] = {1e-3, 0.02, 0.1, 0.4, 2};
+    WlSearch trial                     = start;
+    if (trial.free[WL_FIT_GRAFT_PROBABILITY]) trial.values[WL_FIT_GRAFT_PROBABILITY] = -expm1(-fmin(fmax(tail_hazards[i] / rves, 2e-7), 2));
+    if (trial.free[WL_FIT_MODULUS]) trial.values[WL_FIT_MODULUS] *= 2 - 0.25 * i;
+    trial.values[WL_FIT_COV] = wl_weibull_moments(start.values[WL_FIT_MODULUS], 1).cov * (1 + 0.05 * i * log1p(rves));
+    wl_search_try(search, &best, trial);
+  }
+  return best;
+}
+
+/* The rise of the deviance at 95%: exact for a normal regression, and so close for small samples here too. */
+static double allowance(int failures, int free_count)
+{
+  const double freedom = failures - free_count, student = gsl_cdf_tdist_Qinv(0.025, freedom);
+  return failures * log1p(student * student / freedom);
+}
+
+WlSampleFit wl_sample_fit(const WlSample *sample, const WlSampleModel *model)
+{
+  static const char *const names[] = {"scale", "modulus", "graft_probability", "cov"};
+  WlSampleFit fit                  = {.sample = *sample, .model = *model};
+  wl_sample_weibull(sample, &fit.plain.modulus, &fit.plain.scale);
+  Problem problem    = {.sample = sample, .model = model};
+  WlSearch search    = start_search(&problem, fit.plain);
+  const double least = model->graft ? search_grafts(&search, problem.anchor_rves) : wl_search_minimize(&search);
+  fit.material       = material_of(&problem, search.values);
+  fit.log_likelihood = -least / 2;
+
+  int free_count = 0;
+  for (int i = 0; i < WL_FIT_PARAMETERS; i++) free_count += search.free[i];
+  const double limit = least + allowance(sample->failures, free_count);
+  for (int i = WL_FIT_MODULUS; i < (model->graft ? WL_FIT_PARAMETERS : WL_FIT_GRAFT_PROBABILITY); i++)
+    fit.parameters[i] = search.free[i] ? wl_search_profile(&search, i, names[i], limit) : wl_held_estimate(names[i], WL_GIVEN, search.values[i]);
+  fit.parameters[WL_FIT_COV].value = fit.material.cov;
+  problem.anchor_rves              = 0;
+  search.values[WL_FIT_SCALE]      = fit.material.scale;
+  search.least[WL_FIT_SCALE] *= 1e-3;
+  search.greatest[WL_FIT_SCALE] = fmax(search.greatest[WL_FIT_SCALE], 1e3 * fit.material.scale);
+  fit.parameters[WL_FIT_SCALE]  = wl_search_profile(&search, WL_FIT_SCALE, names[WL_FIT_SCALE], limit);
+
+  const WlDistribution fitted = wl_sample_fit_distribution(&fit);
+  const bool plain            = !model->graft && isnan(model->modulus) && model->specimen.count == 1;
+  fit.goodness                = wl_goodness(sample, &fitted, free_count, plain);
+  return fit;
+}
+
+static double fitted_log_hazard(void *context, double value)
+{
+  const WlSampleFit *fit = context;
+  return wl_specimen_log_hazard(&fit->model.specimen, &fit->material, pow(value, fit->model.power));
+}
+
+WlDistribution wl_sample_fit_distribution(const WlSampleFit *fit)
+{
+  return (WlDistribution){.log_hazard = fitted_log_hazard, .context = (void *)fit, .typical = fit->plain.scale};
+}

@@ -1,0 +1,111 @@
+#include "strength/search.h"
+
+#include <math.h>
+
+#include <gsl/gsl_multimin.h>
+
+#include "strength/numerics.h"
+
+/* The simplex moves in the logarithms of the free values. Beyond a range the misfit is that at its end plus a slope
+   that leads back. */
+static double misfit_at(const gsl_vector *logarithms, void *context)
+{
+  WlSearch *search = context;
+  double outside   = 0;
+  size_t next      = 0;
+  for (int i = 0; i < WL_MAX_PARAMETERS; i++) {
+    if (!search->free[i]) continue;
+    const double wanted = gsl_vector_get(logarithms, next++);
+    const double within = fmin(fmax(wanted, log(search->least[i])), log(search->greatest[i]));
+    search->values[i]   = exp(within);
+    outside += fabs(wanted - within);
+  }
+  const double misfit = search->misfit(search->values, search->context);
+  return misfit < 1e100 ? misfit + 1e-3 * outside * fabs(misfit) : 1e100;
+}
+
+static double descend(WlSearch *search, double stride, double tolerance)
+{
+  double start[WL_MAX_PARAMETERS], strides[WL_MAX_PARAMETERS];
+  size_t count = 0;
+  for (int i = 0; i < WL_MAX_PARAMETERS; i++) {
+    if (!search->free[i]) continue;
+    start[count]     = log(search->values[i]);
+    strides[count++] = search->values[i] * exp(stride) < search->greatest[i] ? stride : -stride;
+  }
+  if (count == 0) return search->misfit(search->values, search->context);
+  gsl_multimin_function function   = {misfit_at, count, search};
+  gsl_multimin_fminimizer *simplex = gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, count);
+  const gsl_vector_view from = gsl_vector_view_array(start, count), steps = gsl_vector_view_array(strides, count);
+  gsl_multimin_fminimizer_set(simplex, &function, &from.vector, &steps.vector);
+  for (size_t i = 0; i < 120 * count && gsl_multimin_fminimizer_iterate(simplex) == GSL_SUCCESS; i++)
+    if (gsl_multimin_fminimizer_size(simplex) < tolerance) break;
+  misfit_at(simplex->x, search);
+  gsl_multimin_fminimizer_free(simplex);
+  return search->misfit(search->values, search->context);
+}
+
+double wl_search_minimize(WlSearch *search)
+{
+  /* A simplex can collapse short of the minimum, so it is opened again until that gains nothing. */
+  double misfit = descend(search, 0.3, 1e-4), before = INFINITY;
+  for (int i = 0; i < 5 && before - misfit > 1e-7 * fabs(misfit); i++) {
+    before = misfit;
+    misfit = descend(search, 0.03, 1e-8);
+  }
+  return misfit;
+}
+
+void wl_search_try(WlSearch *best, double *misfit, WlSearch trial)
+{
+  const double reached = wl_search_minimize(&trial);
+  if (reached >= *misfit) return;
+  *best   = trial;
+  *misfit = reached;
+}
+
+typedef struct {
+  WlSearch inside; /* the furthest point known to be within the limit, from which the next search starts */
+  int index;
+  double limit;
+} Profile;
+
+static double profile_excess(double logarithm, void *context)
+{
+  Profile *profile             = context;
+  WlSearch trial               = profile->inside;
+  trial.values[profile->index] = exp(logarithm);
+  const double excess          = descend(&trial, 0.1, 1e-4) - profile->limit;
+  if (excess <= 0) profile->inside = trial;
+  return isnan(excess) ? INFINITY : excess;
+}
+
+static double profile_end(Profile profile, double range_end)
+{
+  const double end = log(range_end);
+  double inside = log(profile.inside.values[profile.index]), stride = copysign(0.05, end - inside);
+  while (fabs(end - inside) > 1e-6) {
+    const double next = fabs(stride) < fabs(end - inside) ? inside + stride : end;
+    if (profile_excess(next, &profile) > 0) {
+      const double root = wl_root(profile_excess, &profile, inside, next, 1e-3 * fabs(stride));
+      /* With no root, a second search has found `next` to be inside after all. */
+      if (!isnan(root)) return exp(root);
+    }
+    inside = next;
+    stride *= 2;
+  }
+  return NAN;
+}
+
+WlEstimate wl_search_profile(const WlSearch *best, int index, const char *name, double limit)
+{
+  Profile profile            = {*best, index, limit};
+  profile.inside.free[index] = false;
+  const double low = profile_end(profile, best->least[index]), high = profile_end(profile, best->greatest[index]);
+  return (WlEstimate){name, high <= 10 * low ? WL_FITTED : WL_UNDETERMINED, best->values[index], low, high};
+}
+
+WlEstimate wl_held_estimate(const char *name, WlEstimateKind kind, double value)
+{
+  return (WlEstimate){name, kind, value, NAN, NAN};
+}
