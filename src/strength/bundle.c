@@ -62,6 +62,13 @@ WlHazardTable *wl_hierarchy_create(const WlDistribution *element, int level_coun
   return table;
 }
 
+double wl_hierarchy_tail_exponent(double element_exponent, int level_count, const WlCoupling *levels)
+{
+  for (int i = 0; i < level_count; i++)
+    if (levels[i].parallel) element_exponent *= levels[i].count;
+  return element_exponent;
+}
+
 WlMoments wl_bundle_limit(WlWeibull fibre, int count)
 {
   const double hazard = 1 / fibre.modulus; /* where stress times survival is greatest */

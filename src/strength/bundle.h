@@ -14,5 +14,8 @@ typedef struct {
 /* Couples copies of the element by the first coupling, copies of the result by the second, and so on. */
 WlHazardTable *wl_hierarchy_create(const WlDistribution *element, int level_count, const WlCoupling *levels);
 
+/* The power of the stress in the far lower tail: exponents add in parallel and stay in series. */
+double wl_hierarchy_tail_exponent(double element_exponent, int level_count, const WlCoupling *levels);
+
 /* Daniels' limit for a bundle of many Weibull fibres. */
 WlMoments wl_bundle_limit(WlWeibull fibre, int count);

@@ -15,7 +15,7 @@ static double chain_log_hazard(void *context, double stress)
 
 WlDistribution wl_uniform_chain_distribution(WlUniformChain *chain)
 {
-  return (WlDistribution){.log_hazard = chain_log_hazard, .context = chain, .typical = chain->graft.graft_stress};
+  return (WlDistribution){.log_hazard = chain_log_hazard, .context = chain, .typical = chain->graft.threshold + chain->graft.scale};
 }
 
 double wl_uniform_chain_stress(const WlUniformChain *chain, double hazard)

@@ -54,6 +54,11 @@ static double cov_excess(double graft_score, void *context)
   return graft_from_score(statistics, graft_score).cov - statistics->cov;
 }
 
+WlGraft wl_graft_tail(double modulus, double scale, double threshold)
+{
+  return (WlGraft){.modulus = modulus, .scale = scale, .threshold = threshold, .graft_stress = INFINITY};
+}
+
 WlGraft wl_graft_nearest(const WlStatistics *statistics)
 {
   WlStatistics wanted = *statistics;

@@ -16,6 +16,9 @@ typedef struct {
    place in front. */
 WlStatus wl_graft_create(const WlStatistics *statistics, WlGraft *graft, WlError *error);
 
+/* A Weibull law: a tail that no core takes over. */
+WlGraft wl_graft_tail(double modulus, double scale, double threshold);
+
 /* For searches: the graft whose CoV comes nearest to the wanted one. */
 WlGraft wl_graft_nearest(const WlStatistics *statistics);
 

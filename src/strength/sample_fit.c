@@ -23,8 +23,7 @@ static WlGraft material_of(const Problem *problem, const double *values)
                              .scale             = 1,
                              .graft_probability = values[WL_FIT_GRAFT_PROBABILITY],
                              .cov               = values[WL_FIT_COV]};
-  WlGraft material        = {.modulus = statistics.modulus, .scale = 1, .graft_stress = INFINITY};
-  if (problem->model->graft) material = wl_graft_nearest(&statistics);
+  WlGraft material        = problem->model->graft ? wl_graft_nearest(&statistics) : wl_graft_tail(statistics.modulus, 1, 0);
   double scale = values[WL_FIT_SCALE];
   if (problem->anchor_rves > 0) scale /= wl_uniform_chain_stress(&(WlUniformChain){material, problem->anchor_rves}, 1);
   double *stresses[] = {&material.scale, &material.graft_stress, &material.core_mean, &material.deviation, &material.mean};
@@ -108,7 +107,7 @@ static WlSearch start_search(Problem *problem, WlWeibull plain)
   const WlLoadLevel *level = model->specimen.levels + model->specimen.count / 2;
   double stress            = 0;
   for (int i = 0; i < level->count; i++) stress = fmax(stress, level->stresses[i] * load / level->load);
-  const WlGraft weibull = {.modulus = modulus, .scale = stress, .graft_stress = INFINITY};
+  const WlGraft weibull = wl_graft_tail(modulus, stress, 0);
   problem->anchor_rves  = exp(wl_specimen_log_hazard(&model->specimen, &weibull, load));
   const double reach    = exp(fmin(3 + 30 / modulus, 200));
   return (WlSearch){.misfit   = deviance,

@@ -30,5 +30,5 @@ typedef struct {
   WlLoadLevel *levels; /* by rising load */
 } WlSpecimen;
 
-/* The logarithm of the specimen's hazard. For a pure Weibull material the graft stress is INFINITY. */
+/* The logarithm of the specimen's hazard. */
 double wl_specimen_log_hazard(const WlSpecimen *specimen, const WlGraft *material, double load);

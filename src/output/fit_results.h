@@ -1,0 +1,36 @@
+/* What `fit` has found, and its summary. */
+#pragma once
+
+#include "data/measurements.h"
+#include "output/json.h"
+#include "strength/sample_fit.h"
+#include "strength/size_fit.h"
+
+typedef enum { WL_STRENGTH_FIT, WL_LIFETIME_FIT, WL_SIZE_EFFECT_FIT } WlFitKind;
+
+typedef struct {
+  WlFitKind kind;
+  const char *path;
+  WlMeasurements data;
+  WlWarnings warnings;
+  WlStatistics statistics; /* for a deck; given only where the fit is that of the material */
+
+  /* Strength and lifetime. */
+  WlSampleFit fit;
+  const char *failure, *measure; /* with a deck: the failure model used, and what the data were taken for */
+  double crack_exponent;         /* that the lifetimes imply; NAN if not asked for */
+  int probability_count;
+  double *probabilities;
+
+  /* Size effect. */
+  WlSizeLaws laws;
+  int size_count;
+  double *sizes; /* to extrapolate to */
+} WlFitResults;
+
+void wl_fit_results_free(WlFitResults *results);
+
+json_t *wl_fit_summary(const WlFitResults *results);
+
+/* Prints the summary for the terminal, ending with the `statistics` line of a deck. */
+void wl_fit_print(const WlFitResults *results, json_t *summary, FILE *stream);
