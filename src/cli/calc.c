@@ -35,9 +35,17 @@ WlStatus wl_refuse(const WlArguments *arguments, const char *reason, WlError *er
   return WL_BAD_INPUT;
 }
 
-static const WlCommand *const subcommands[] = {&wl_calc_rupture,   &wl_calc_graft,    &wl_calc_chain,        &wl_calc_theta,
-                                               &wl_calc_bundle,    &wl_calc_hierarchy, &wl_calc_size_law, &wl_calc_crack_growth,
-                                               &wl_calc_overdesign, &wl_calc_concrete, NULL};
+static const WlCommand *const subcommands[] = {&wl_calc_rupture,
+                                               &wl_calc_graft,
+                                               &wl_calc_chain,
+                                               &wl_calc_theta,
+                                               &wl_calc_bundle,
+                                               &wl_calc_hierarchy,
+                                               &wl_calc_size_law,
+                                               &wl_calc_crack_growth,
+                                               &wl_calc_overdesign,
+                                               &wl_calc_concrete,
+                                               NULL};
 
 const WlCommand wl_calc_command = {.name        = "calc",
                                    .summary     = "evaluate the closed-form models",

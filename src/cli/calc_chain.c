@@ -86,36 +86,46 @@ static WlStatus calc_theta(const WlArguments *arguments, WlError *error)
                                                                     {0}}));
 }
 
-const WlCommand wl_calc_graft = {
-    .name    = "graft",
-    .summary = "the strength of one RVE: a Weibull tail on a Gaussian core",
-    .example = "weaklink calc graft --modulus 24 --scale 4 --graft-probability 1e-3 --cov 0.2",
-    .options = (const WlOption[]){TAIL_OPTIONS, WL_NEEDED("--cov", "C", "of the RVE's strength"), WL_PROBABILITIES_OPTION, WL_JSON_OPTION, {0}},
-    .serial  = calc_graft};
+const WlCommand wl_calc_graft = {.name    = "graft",
+                                 .summary = "the strength of one RVE: a Weibull tail on a Gaussian core",
+                                 .example =
+                                     "weaklink calc graft --modulus 24 --scale 4 --graft-probability 1e-3 --cov 0.2",
+                                 .options = (const WlOption[]){TAIL_OPTIONS,
+                                                               WL_NEEDED("--cov", "C", "of the RVE's strength"),
+                                                               WL_PROBABILITIES_OPTION,
+                                                               WL_JSON_OPTION,
+                                                               {0}},
+                                 .serial  = calc_graft};
 
 const WlCommand wl_calc_chain = {
     .name    = "chain",
     .summary = "the strength of a chain of RVEs under uniform stress",
     .example = "weaklink calc chain --rves 100 --modulus 24 --scale 4 --cov 0.2",
-    .options = (const WlOption[]){WL_NEEDED("--rves", "N", "the number of links"), TAIL_OPTIONS,
+    .options = (const WlOption[]){WL_NEEDED("--rves", "N", "the number of links"),
+                                  TAIL_OPTIONS,
                                   WL_NEEDED("--cov", "C", "of one RVE's strength"),
                                   WL_POSITIVE("--stress", "S", "at which to give the failure probability", NULL),
-                                  WL_PROBABILITIES_OPTION, WL_JSON_OPTION, {0}},
+                                  WL_PROBABILITIES_OPTION,
+                                  WL_JSON_OPTION,
+                                  {0}},
     .serial  = calc_chain};
 
 const WlCommand wl_calc_theta = {
     .name    = "theta",
     .summary = "the tail offset: how far a Gaussian strength understates the risk",
-    .details = "How many times further a quantile lies from the mean than in a Gaussian of the same deviation. With a random "
-               "load, the factor on the strength's deviation that makes Cornell's index give the true failure probability.",
+    .details =
+        "How many times further a quantile lies from the mean than in a Gaussian of the same deviation. With a random "
+        "load, the factor on the strength's deviation that makes Cornell's index give the true failure probability.",
     .example = "weaklink calc theta --modulus 24 --probability 1e-6",
-    .options = (const WlOption[]){{"--probability", "P", WL_OPTION_FRACTION, "of the quantile", .fallback = "1e-6"},
-                                  TAIL_OPTIONS,
-                                  WL_POSITIVE("--cov", "C", "of one RVE's strength; without it the strength is Weibull's", NULL),
-                                  WL_POSITIVE("--rves", "N", "the number of links in the chain", "1"),
-                                  {"--load", "normal|lognormal|gumbel", WL_OPTION_CHOICE, "the law of a random load", .fallback = "normal"},
-                                  WL_POSITIVE("--load-cov", "C", "its coefficient of variation", NULL),
-                                  WL_POSITIVE("--safety-factor", "F", "the mean strength over its mean", NULL),
-                                  WL_JSON_OPTION,
-                                  {0}},
-    .serial  = calc_theta};
+    .options =
+        (const WlOption[]){
+            {"--probability", "P", WL_OPTION_FRACTION, "of the quantile", .fallback = "1e-6"},
+            TAIL_OPTIONS,
+            WL_POSITIVE("--cov", "C", "of one RVE's strength; without it the strength is Weibull's", NULL),
+            WL_POSITIVE("--rves", "N", "the number of links in the chain", "1"),
+            {"--load", "normal|lognormal|gumbel", WL_OPTION_CHOICE, "the law of a random load", .fallback = "normal"},
+            WL_POSITIVE("--load-cov", "C", "its coefficient of variation", NULL),
+            WL_POSITIVE("--safety-factor", "F", "the mean strength over its mean", NULL),
+            WL_JSON_OPTION,
+            {0}},
+    .serial = calc_theta};

@@ -3,20 +3,24 @@
 
 static WlStatus read_beam(const WlArguments *arguments, WlRuptureBeam *beam, WlError *error)
 {
-  const double length = wl_option_number(arguments, "--length"), strength = wl_option_number(arguments, "--tensile-strength");
-  *beam = (WlRuptureBeam){
-      .depth            = wl_option_number(arguments, "--depth"),
-      .span             = wl_option_number(arguments, "--span"),
-      .load_span        = wl_option_number(arguments, "--load-span"),
-      .tensile_strength = strength,
-      .ductility        = wl_option_number(arguments, "--failure-strain") * wl_option_number(arguments, "--young") / strength,
-      .nonlocal         = {.kernel = (WlKernel)wl_option_integer(arguments, "--kernel"), .length = length},
-      .averaging        = (WlAveraging)wl_option_integer(arguments, "--averaging"),
-      .statistics       = {.modulus  = wl_option_number(arguments, "--modulus"),
-                           .scale    = wl_option_number(arguments, "--scale"),
-                           .rve_size = wl_option_given(arguments, "--rve-size") ? wl_option_number(arguments, "--rve-size") : length}};
-  if (beam->load_span < 0 || beam->load_span >= beam->span) return wl_refuse(arguments, "--load-span must be from 0 to less than --span", error);
-  if (beam->ductility <= 1 + 1e-9) return wl_refuse(arguments, "--failure-strain must exceed --tensile-strength over --young", error);
+  const double length   = wl_option_number(arguments, "--length"),
+               strength = wl_option_number(arguments, "--tensile-strength");
+  *beam                 = (WlRuptureBeam){
+                      .depth            = wl_option_number(arguments, "--depth"),
+                      .span             = wl_option_number(arguments, "--span"),
+                      .load_span        = wl_option_number(arguments, "--load-span"),
+                      .tensile_strength = strength,
+                      .ductility  = wl_option_number(arguments, "--failure-strain") * wl_option_number(arguments, "--young") / strength,
+                      .nonlocal   = {.kernel = (WlKernel)wl_option_integer(arguments, "--kernel"), .length = length},
+                      .averaging  = (WlAveraging)wl_option_integer(arguments, "--averaging"),
+                      .statistics = {.modulus  = wl_option_number(arguments, "--modulus"),
+                                     .scale    = wl_option_number(arguments, "--scale"),
+                                     .rve_size = wl_option_given(arguments, "--rve-size") ? wl_option_number(arguments, "--rve-size")
+                                                                                          : length}};
+  if (beam->load_span < 0 || beam->load_span >= beam->span)
+    return wl_refuse(arguments, "--load-span must be from 0 to less than --span", error);
+  if (beam->ductility <= 1 + 1e-9)
+    return wl_refuse(arguments, "--failure-strain must exceed --tensile-strength over --young", error);
   return WL_OK;
 }
 
@@ -27,12 +31,13 @@ static WlStatus calc_rupture(const WlArguments *arguments, WlError *error)
   WlHazardTable *table           = wl_rupture_distribution(&beam);
   const WlDistribution *strength = &table->distribution;
   const double median = wl_distribution_quantile(strength, 0.5), layer = wl_rupture_layer_depth(&beam, median);
-  json_t *answers = wl_calc_numbers((WlNamedNumber[]){{"median", median},
-                                                      {"layer_depth", layer},
-                                                      {"layer_formula", beam.tensile_strength * (1 + 2 * layer / beam.depth)},
-                                                      {"peak", strength->peak},
-                                                      {"probability_at_peak", wl_distribution_rest(strength)},
-                                                      {0}});
+  json_t *answers =
+      wl_calc_numbers((WlNamedNumber[]){{"median", median},
+                                        {"layer_depth", layer},
+                                        {"layer_formula", beam.tensile_strength * (1 + 2 * layer / beam.depth)},
+                                        {"peak", strength->peak},
+                                        {"probability_at_peak", wl_distribution_rest(strength)},
+                                        {0}});
   wl_calc_describe(arguments, strength, answers);
   wl_hazard_table_free(table);
   return wl_calc_print(arguments, answers);
@@ -41,24 +46,28 @@ static WlStatus calc_rupture(const WlArguments *arguments, WlError *error)
 const WlCommand wl_calc_rupture = {
     .name    = "rupture",
     .summary = "the modulus of rupture by beam theory, with its nonlocal Weibull distribution",
-    .details = "The distribution of 6M/(bD^2) for a beam with plane sections and linear softening, in three- or four-point "
-               "bending (Bazant and Novak 2000). It holds while the cracking is still distributed.",
+    .details =
+        "The distribution of 6M/(bD^2) for a beam with plane sections and linear softening, in three- or four-point "
+        "bending (Bazant and Novak 2000). It holds while the cracking is still distributed.",
     .example = "weaklink calc rupture --depth 100 --span 400 --young 30000 --tensile-strength 3 --failure-strain 0.001 "
                "--length 20 --modulus 24 --scale 3.3",
-    .options = (const WlOption[]){
-        WL_NEEDED("--depth", "D", "of the beam"),
-        WL_NEEDED("--span", "L", "between the supports"),
-        {"--load-span", "A", WL_OPTION_NUMBER, "between the two loads; 0 for three-point bending", .fallback = "0"},
-        WL_NEEDED("--young", "E", "Young's modulus"),
-        WL_NEEDED("--tensile-strength", "F", "where softening starts"),
-        WL_NEEDED("--failure-strain", "EPS", "where the stress has fallen to zero"),
-        WL_NEEDED("--length", "L", "of the nonlocal average"),
-        {"--kernel", "gauss|bell|uniform|exponential", WL_OPTION_CHOICE, "its weight function", .fallback = "gauss"},
-        {"--averaging", "strain|inelastic-stress|inelastic-strain", WL_OPTION_CHOICE, "what is averaged", .fallback = "strain"},
-        WL_NEEDED("--modulus", "M", "Weibull's modulus"),
-        WL_NEEDED("--scale", "S", "Weibull's scale, for one RVE"),
-        WL_POSITIVE("--rve-size", "L", "the side of an RVE; the nonlocal length if not given", NULL),
-        WL_PROBABILITIES_OPTION,
-        WL_JSON_OPTION,
-        {0}},
+    .options =
+        (const WlOption[]){
+            WL_NEEDED("--depth", "D", "of the beam"),
+            WL_NEEDED("--span", "L", "between the supports"),
+            {"--load-span", "A", WL_OPTION_NUMBER, "between the two loads; 0 for three-point bending", .fallback = "0"},
+            WL_NEEDED("--young", "E", "Young's modulus"),
+            WL_NEEDED("--tensile-strength", "F", "where softening starts"),
+            WL_NEEDED("--failure-strain", "EPS", "where the stress has fallen to zero"),
+            WL_NEEDED("--length", "L", "of the nonlocal average"),
+            {"--kernel", "gauss|bell|uniform|exponential", WL_OPTION_CHOICE, "its weight function",
+             .fallback = "gauss"},
+            {"--averaging", "strain|inelastic-stress|inelastic-strain", WL_OPTION_CHOICE, "what is averaged",
+             .fallback = "strain"},
+            WL_NEEDED("--modulus", "M", "Weibull's modulus"),
+            WL_NEEDED("--scale", "S", "Weibull's scale, for one RVE"),
+            WL_POSITIVE("--rve-size", "L", "the side of an RVE; the nonlocal length if not given", NULL),
+            WL_PROBABILITIES_OPTION,
+            WL_JSON_OPTION,
+            {0}},
     .serial = calc_rupture};

@@ -7,20 +7,23 @@
 
 /* The option that gives each parameter of a law. */
 static const char *const parameter_options[] = {
-    [WL_SIZE_AMPLITUDE] = "--strength", [WL_SIZE_LENGTH] = "--length",           [WL_SIZE_SHAPE] = "--r",
-    [WL_SIZE_MODULUS] = "--modulus",    [WL_SIZE_ETA] = "--eta", [WL_SIZE_RESIDUAL] = "--residual-ratio",
+    [WL_SIZE_AMPLITUDE] = "--strength",     [WL_SIZE_LENGTH] = "--length", [WL_SIZE_SHAPE] = "--r",
+    [WL_SIZE_MODULUS] = "--modulus",        [WL_SIZE_ETA] = "--eta",       [WL_SIZE_RESIDUAL] = "--residual-ratio",
     [WL_SIZE_CRACK_EXPONENT] = "--exponent"};
 
 static WlStatus read_law(const WlArguments *arguments, WlSizeLaw *law, WlError *error)
 {
-  *law = (WlSizeLaw){.kind = (WlSizeLawKind)wl_option_integer(arguments, "--law"), .dimensions = wl_option_number(arguments, "--dimensions")};
+  *law = (WlSizeLaw){.kind       = (WlSizeLawKind)wl_option_integer(arguments, "--law"),
+                     .dimensions = wl_option_number(arguments, "--dimensions")};
   for (int i = 0; i < WL_COUNT(parameter_options); i++) {
     const char *option = parameter_options[i];
     const bool used    = wl_size_parameter_name(law->kind, i);
     law->values[i]     = wl_option_number(arguments, option);
     if (used ? isnan(law->values[i]) : wl_option_given(arguments, option))
-      return wl_fail(error, WL_BAD_INPUT, "%s: the %s law %s %s", arguments->invocation, wl_size_law_name(law->kind), used ? "needs" : "has no", option);
-    if (law->values[i] < 0) return wl_fail(error, WL_BAD_INPUT, "%s: %s must not be negative", arguments->invocation, option);
+      return wl_fail(error, WL_BAD_INPUT, "%s: the %s law %s %s", arguments->invocation, wl_size_law_name(law->kind),
+                     used ? "needs" : "has no", option);
+    if (law->values[i] < 0)
+      return wl_fail(error, WL_BAD_INPUT, "%s: %s must not be negative", arguments->invocation, option);
   }
   return WL_OK;
 }
@@ -33,11 +36,13 @@ static WlStatus calc_size_law(const WlArguments *arguments, WlError *error)
   double *sizes = wl_option_numbers(arguments, "--sizes", &count);
   json_t *rows  = json_array();
   for (int i = 0; i < count; i++)
-    json_array_append_new(rows, wl_calc_numbers((WlNamedNumber[]){{"size", sizes[i]},
-                                                                  {wl_size_parameter_name(law.kind, WL_SIZE_AMPLITUDE), wl_size_law_value(&law, sizes[i])},
-                                                                  {"slope", wl_size_law_slope(&law, sizes[i])},
-                                                                  {"brittleness", sizes[i] / law.values[WL_SIZE_LENGTH]},
-                                                                  {0}}));
+    json_array_append_new(rows,
+                          wl_calc_numbers((WlNamedNumber[]){
+                              {"size", sizes[i]},
+                              {wl_size_parameter_name(law.kind, WL_SIZE_AMPLITUDE), wl_size_law_value(&law, sizes[i])},
+                              {"slope", wl_size_law_slope(&law, sizes[i])},
+                              {"brittleness", sizes[i] / law.values[WL_SIZE_LENGTH]},
+                              {0}}));
   free(sizes);
   return wl_calc_print(arguments, json_pack("{s:s, s:o}", "law", wl_size_law_name(law.kind), "sizes", rows));
 }
@@ -48,39 +53,49 @@ static WlStatus calc_crack_growth(const WlArguments *arguments, WlError *error)
                                 .temperature            = wl_option_number(arguments, "--temperature"),
                                 .reference_temperature  = wl_option_number(arguments, "--reference-temperature"),
                                 .activation_temperature = wl_option_number(arguments, "--activation-temperature")};
-  if (isnan(growth.temperature) != isnan(growth.activation_temperature) || (isnan(growth.temperature) && !isnan(growth.reference_temperature)))
-    return wl_refuse(arguments, "--temperature and --activation-temperature go together, and --reference-temperature needs both", error);
+  if (isnan(growth.temperature) != isnan(growth.activation_temperature) ||
+      (isnan(growth.temperature) && !isnan(growth.reference_temperature)))
+    return wl_refuse(arguments,
+                     "--temperature and --activation-temperature go together, and --reference-temperature needs both",
+                     error);
   WlCrackGrowth absolute = growth; /* with no reference, the coefficient is that of an infinite temperature */
   if (isnan(growth.reference_temperature)) absolute.reference_temperature = INFINITY;
-  const double coefficient = wl_option_number(arguments, "--coefficient"), intensity = wl_option_number(arguments, "--intensity");
+  const double coefficient = wl_option_number(arguments, "--coefficient"),
+               intensity   = wl_option_number(arguments, "--intensity");
   const double brittleness = wl_option_number(arguments, "--size") / wl_option_number(arguments, "--length");
   const double velocity    = wl_crack_velocity(&absolute, coefficient, intensity, brittleness);
-  return wl_calc_print(arguments, wl_calc_numbers((WlNamedNumber[]){{"velocity", velocity},
-                                                                    {"brittleness", brittleness},
-                                                                    {"size_factor", velocity / wl_crack_velocity(&absolute, coefficient, intensity, INFINITY)},
-                                                                    {"temperature_factor", wl_temperature_factor(&absolute)},
-                                                                    {0}}));
+  return wl_calc_print(arguments,
+                       wl_calc_numbers((WlNamedNumber[]){
+                           {"velocity", velocity},
+                           {"brittleness", brittleness},
+                           {"size_factor", velocity / wl_crack_velocity(&absolute, coefficient, intensity, INFINITY)},
+                           {"temperature_factor", wl_temperature_factor(&absolute)},
+                           {0}}));
 }
 
 const WlCommand wl_calc_size_law = {
     .name    = "size-law",
     .summary = "a size-effect law, with its slope and the brittleness number",
-    .details = "Evaluates a law with the parameters that `fit size-effect` and `size-effect` report. The slope is that on "
-               "logarithmic axes, and the brittleness number is the size over the law's length.",
+    .details =
+        "Evaluates a law with the parameters that `fit size-effect` and `size-effect` report. The slope is that on "
+        "logarithmic axes, and the brittleness number is the size over the law's length.",
     .example = "weaklink calc size-law --law type2 --strength 4.5 --length 150 --sizes 100,1000,10000",
-    .options = (const WlOption[]){{"--law", "type1-statistical|type1|type2|weibull|lifetime", WL_OPTION_CHOICE, "the law", .required = true},
-                                  {"--sizes", "D", WL_OPTION_POSITIVE, "at which to evaluate it", .required = true, .many = true},
-                                  WL_NEEDED("--strength", "S", "the factor in front; for the lifetime law a time"),
-                                  WL_POSITIVE("--length", "D", "Db of type 1 and of the lifetime, or D0 of type 2", NULL),
-                                  WL_POSITIVE("--r", "R", "the exponent of the transition", "1"),
-                                  WL_POSITIVE("--modulus", "M", "Weibull's modulus", NULL),
-                                  WL_POSITIVE("--dimensions", "N", "in which the structure grows", "2"),
-                                  {"--eta", "ETA", WL_OPTION_NUMBER, "bounds the statistical type 1 law at small sizes", .fallback = "0"},
-                                  {"--residual-ratio", "R", WL_OPTION_NUMBER, "type 2: the strength left at infinite size, over --strength", .fallback = "0"},
-                                  WL_POSITIVE("--exponent", "N", "of crack growth, for the lifetime law", NULL),
-                                  WL_JSON_OPTION,
-                                  {0}},
-    .serial  = calc_size_law};
+    .options =
+        (const WlOption[]){
+            {"--law", "type1-statistical|type1|type2|weibull|lifetime", WL_OPTION_CHOICE, "the law", .required = true},
+            {"--sizes", "D", WL_OPTION_POSITIVE, "at which to evaluate it", .required = true, .many = true},
+            WL_NEEDED("--strength", "S", "the factor in front; for the lifetime law a time"),
+            WL_POSITIVE("--length", "D", "Db of type 1 and of the lifetime, or D0 of type 2", NULL),
+            WL_POSITIVE("--r", "R", "the exponent of the transition", "1"),
+            WL_POSITIVE("--modulus", "M", "Weibull's modulus", NULL),
+            WL_POSITIVE("--dimensions", "N", "in which the structure grows", "2"),
+            {"--eta", "ETA", WL_OPTION_NUMBER, "bounds the statistical type 1 law at small sizes", .fallback = "0"},
+            {"--residual-ratio", "R", WL_OPTION_NUMBER, "type 2: the strength left at infinite size, over --strength",
+             .fallback = "0"},
+            WL_POSITIVE("--exponent", "N", "of crack growth, for the lifetime law", NULL),
+            WL_JSON_OPTION,
+            {0}},
+    .serial = calc_size_law};
 
 const WlCommand wl_calc_crack_growth = {
     .name    = "crack-growth",
@@ -94,7 +109,9 @@ const WlCommand wl_calc_crack_growth = {
                                   WL_NEEDED("--length", "D0", "the transitional size of the type 2 law"),
                                   WL_POSITIVE("--temperature", "T", "in kelvin", NULL),
                                   WL_POSITIVE("--activation-temperature", "T", "Q0/k, in kelvin", NULL),
-                                  WL_POSITIVE("--reference-temperature", "T", "at which the coefficient was measured, if it includes the thermal factor", NULL),
+                                  WL_POSITIVE(
+                                      "--reference-temperature", "T",
+                                      "at which the coefficient was measured, if it includes the thermal factor", NULL),
                                   WL_JSON_OPTION,
                                   {0}},
     .serial  = calc_crack_growth};

@@ -3,6 +3,9 @@
 
 #include "cli/arguments.h"
 
+extern const WlCommand wl_calc_command;
+extern const WlCommand wl_fit_command;
+extern const WlCommand wl_size_effect_command;
 extern const WlCommand wl_init_command;
 extern const WlCommand wl_schema_command;
 extern const WlCommand wl_run_command;

@@ -8,6 +8,7 @@
 
 // clang-format off
 static const WlCommand *const commands[] = {
+  &wl_calc_command,
   &wl_init_command,
   &wl_schema_command,
   &wl_version_command,

@@ -49,7 +49,8 @@ static WlStatus find_mark(const WlTable *table, int column, WlDecimalMark *mark,
                    "%s:%d: the %s may mark decimals or thousands; say which mark is decimal with --decimal point or "
                    "--decimal comma",
                    table->path, own.either[seen], seen == WL_DECIMAL_COMMA ? "comma" : "point");
-  const bool doubtful = *mark != seen || (!known && !usual && (seen == WL_DECIMAL_COMMA || table->sheet.separator == ';'));
+  const bool doubtful =
+      *mark != seen || (!known && !usual && (seen == WL_DECIMAL_COMMA || table->sheet.separator == ';'));
   if (doubtful)
     wl_warn(warnings, "%s:%d: the %s is taken to mark %s; if it does not, use --decimal", table->path, own.either[seen],
             seen == WL_DECIMAL_COMMA ? "comma" : "point", *mark == seen ? "decimals" : "thousands");
@@ -57,18 +58,20 @@ static WlStatus find_mark(const WlTable *table, int column, WlDecimalMark *mark,
 }
 
 /* Once a column has shown both 2,5 and 1,312, a lone 1.312 in it is more likely a slip than a thousand times more. */
-static WlStatus check_thousands(const WlTable *table, int column, WlDecimalMark mark, const WlNumeral *numerals, WlError *error)
+static WlStatus check_thousands(const WlTable *table, int column, WlDecimalMark mark, const WlNumeral *numerals,
+                                WlError *error)
 {
   double largest_plain = 0;
   const WlRow *grouped = NULL;
   for (int i = 0; i < table->sheet.count; i++) {
-    const WlRow *row = table->sheet.rows + i;
+    const WlRow *row        = table->sheet.rows + i;
     const WlNumeral numeral = wl_numeral(wl_sheet_cell(&table->sheet, row, column));
     if (numeral.readings[mark] > numeral.readings[!mark]) grouped = row;
     else largest_plain = fmax(largest_plain, numerals[i].readings[0]);
   }
   if (!grouped || largest_plain == 0 || largest_plain >= 100) return WL_OK;
-  return wl_fail(error, WL_BAD_INPUT, "%s:%d: \"%s\" has another decimal mark than the rest; if it marks thousands, say so with --decimal",
+  return wl_fail(error, WL_BAD_INPUT,
+                 "%s:%d: \"%s\" has another decimal mark than the rest; if it marks thousands, say so with --decimal",
                  table->path, grouped->line, wl_sheet_cell(&table->sheet, grouped, column));
 }
 
@@ -87,7 +90,8 @@ WlStatus wl_table_numbers(const WlTable *table, int column, WlNumeral *numerals,
       return wl_fail(error, WL_BAD_INPUT, "%s:%d: \"%.60s\" is not a finite number%s", table->path, row->line, cell,
                      wl_is_numeral(cell) ? " with that decimal mark" : "");
     if (unit && !wl_same_word(unit, numerals[i].unit))
-      return wl_fail(error, WL_BAD_INPUT, "%s:%d: \"%s\" has another unit than the rows above", table->path, row->line, cell);
+      return wl_fail(error, WL_BAD_INPUT, "%s:%d: \"%s\" has another unit than the rows above", table->path, row->line,
+                     cell);
     unit = numerals[i].unit;
   }
   return table->decimal == WL_DECIMAL_UNKNOWN ? check_thousands(table, column, mark, numerals, error) : WL_OK;

@@ -9,14 +9,16 @@
 
 static const struct {
   const char *plural, *option, *words;
-} roles[] = {[WL_STRENGTH_COLUMN] = {"strengths", "--column", "strength|strengths|stress|sigma|σ|mor|rupture|festigkeit|mean"},
-             [WL_TIME_COLUMN]  = {"times", "--column", "time|times|lifetime|lifetimes|life|t|ttf|duration|hours|seconds|days"},
-             [WL_SIZE_COLUMN]  = {"sizes", "--size-column", "size|sizes|d|depth|height|diameter|length"},
-             [WL_FORCE_COLUMN] = {"forces", "--column", "force|load|pmax"}};
+} roles[] = {
+    [WL_STRENGTH_COLUMN] = {"strengths", "--column", "strength|strengths|stress|sigma|σ|mor|rupture|festigkeit|mean"},
+    [WL_TIME_COLUMN]  = {"times", "--column", "time|times|lifetime|lifetimes|life|t|ttf|duration|hours|seconds|days"},
+    [WL_SIZE_COLUMN]  = {"sizes", "--size-column", "size|sizes|d|depth|height|diameter|length"},
+    [WL_FORCE_COLUMN] = {"forces", "--column", "force|load|pmax"}};
 
 /* Words that make a column something other than the quantity that it also names. */
-static const char OTHER_QUANTITY[] = "rate|cov|cv|std|sd|stdev|dev|deviation|error|ratio|factor|log|ln|notch|aggregate|sample size";
-static const char LABELS[]         = "id|no|nr|number|index|specimen|sample|test|count|n|batch|year|date";
+static const char OTHER_QUANTITY[] =
+    "rate|cov|cv|std|sd|stdev|dev|deviation|error|ratio|factor|log|ln|notch|aggregate|sample size";
+static const char LABELS[] = "id|no|nr|number|index|specimen|sample|test|count|n|batch|year|date";
 
 WlPlainName wl_plain_name(const char *name)
 {
@@ -24,7 +26,8 @@ WlPlainName wl_plain_name(const char *name)
   size_t length     = 0;
   for (const char *c = name; *c && !strchr("([,", *c) && length + 2 < sizeof plain.text; c++) {
     const bool letter = isalnum((unsigned char)*c) || *c & 0x80;
-    const bool hump   = c > name && isupper((unsigned char)*c) && islower((unsigned char)c[-1]) && islower((unsigned char)c[1]);
+    const bool hump =
+        c > name && isupper((unsigned char)*c) && islower((unsigned char)c[-1]) && islower((unsigned char)c[1]);
     if ((!letter || hump) && length > 0 && plain.text[length - 1] != ' ') plain.text[length++] = ' ';
     if (letter) plain.text[length++] = (char)tolower((unsigned char)*c);
   }
@@ -55,7 +58,8 @@ static WlHint column_list(const WlTable *table)
   for (int column = 0; column < table->column_count; column++) {
     const size_t length = strlen(list.text);
     const char *name    = wl_column_name(table, column);
-    snprintf(list.text + length, sizeof list.text - length, *name ? "%s%d \"%s\"" : "%s%d%s", column ? ", " : "", column + 1, name);
+    snprintf(list.text + length, sizeof list.text - length, *name ? "%s%d \"%s\"" : "%s%d%s", column ? ", " : "",
+             column + 1, name);
   }
   return list;
 }
@@ -66,17 +70,21 @@ WlStatus wl_column_find(const WlTable *table, const char *wanted, int *column, W
     int matches = 0;
     for (int i = 0; i < table->column_count; i++) {
       const char *name = wl_column_name(table, i);
-      if (!*name || !wl_same_word(loose ? wl_plain_name(name).text : name, loose ? wl_plain_name(wanted).text : wanted)) continue;
+      if (!*name || !wl_same_word(loose ? wl_plain_name(name).text : name, loose ? wl_plain_name(wanted).text : wanted))
+        continue;
       *column = i;
       matches++;
     }
     if (matches == 1) return WL_OK;
     if (matches > 1)
-      return wl_fail(error, WL_BAD_INPUT, "%s: several columns are named \"%s\"; give one by its number: %s", table->path, wanted, column_list(table).text);
+      return wl_fail(error, WL_BAD_INPUT, "%s: several columns are named \"%s\"; give one by its number: %s",
+                     table->path, wanted, column_list(table).text);
   }
   double number;
-  if (wl_parse_number(wanted, &number) != WL_NUMBER || number < 1 || number > table->column_count || number != floor(number))
-    return wl_fail(error, WL_BAD_INPUT, "%s: no column \"%s\" holds data; there are: %s", table->path, wanted, column_list(table).text);
+  if (wl_parse_number(wanted, &number) != WL_NUMBER || number < 1 || number > table->column_count ||
+      number != floor(number))
+    return wl_fail(error, WL_BAD_INPUT, "%s: no column \"%s\" holds data; there are: %s", table->path, wanted,
+                   column_list(table).text);
   *column = (int)number - 1;
   return WL_OK;
 }
@@ -121,6 +129,6 @@ int wl_column_guess(const WlTable *table, WlColumnRole role, int taken)
 
 WlStatus wl_column_ask(const WlTable *table, WlColumnRole role, WlError *error)
 {
-  return wl_fail(error, WL_BAD_INPUT, "%s: it is not clear which column holds the %s; choose with %s among: %s", table->path,
-                 roles[role].plural, roles[role].option, column_list(table).text);
+  return wl_fail(error, WL_BAD_INPUT, "%s: it is not clear which column holds the %s; choose with %s among: %s",
+                 table->path, roles[role].plural, roles[role].option, column_list(table).text);
 }

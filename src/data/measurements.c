@@ -9,8 +9,9 @@
 enum { LARGEST_FILE = 8 << 20 };
 
 static const char YES[] = "1|1.0|1,0|yes|y|true|x|ja|wahr|oui", NO[] = "0|0.0|0,0|no|n|false|nein|falsch|non";
-static const char SURVIVED[] = "censored|right censored|runout|run out|suspended|suspension|survived|survivor|unbroken|intact";
-static const char FAILED[]   = "failed|failure|broken|broke|event|fractured|ruptured|observed|uncensored";
+static const char SURVIVED[] =
+    "censored|right censored|runout|run out|suspended|suspension|survived|survivor|unbroken|intact";
+static const char FAILED[] = "failed|failure|broken|broke|event|fractured|ruptured|observed|uncensored";
 
 /* -1 marks a column that is absent. */
 typedef struct {
@@ -46,7 +47,8 @@ static WlStatus find_status(const WlTable *table, const char *wanted, Columns *c
     const bool flags       = every_cell(table, column, is_yes_or_no);
     if (wl_is_among(word, SURVIVED)) columns->marks = MARKS_SURVIVORS;
     else if (wl_is_among(word, FAILED) && flags) columns->marks = MARKS_FAILURES;
-    else if (strstr(word, "cens") || wl_is_among(word, "status|state|outcome") || !every_cell(table, column, says_nothing_of_survival))
+    else if (strstr(word, "cens") || wl_is_among(word, "status|state|outcome") ||
+             !every_cell(table, column, says_nothing_of_survival))
       columns->marks = MARKS_UNCLEAR;
     else continue;
     columns->status = column;
@@ -61,17 +63,20 @@ static WlStatus read_status(const WlTable *table, const WlRow *row, Columns colu
   const WlPlainName word = wl_plain_name(cell);
   if (wl_is_among(word.text, SURVIVED) || wl_is_among(cell, "c|s")) *censored = true;
   else if (wl_is_among(word.text, FAILED) || wl_is_among(cell, "f")) *censored = false;
-  else if (columns.marks != MARKS_UNCLEAR && is_yes_or_no(cell)) *censored = wl_is_among(cell, YES) == (columns.marks == MARKS_SURVIVORS);
+  else if (columns.marks != MARKS_UNCLEAR && is_yes_or_no(cell))
+    *censored = wl_is_among(cell, YES) == (columns.marks == MARKS_SURVIVORS);
   else if (wl_is_missing(cell) || wl_is_among(cell, "ok|valid")) *censored = false;
   else
-    return wl_fail(error, WL_BAD_INPUT,
-                   "%s:%d: \"%.60s\" in column %d does not say whether the specimen failed; head the column \"censored\" "
-                   "or \"failed\" and fill it with 1 and 0, or rename it if it means something else",
-                   table->path, row->line, cell, columns.status + 1);
+    return wl_fail(
+        error, WL_BAD_INPUT,
+        "%s:%d: \"%.60s\" in column %d does not say whether the specimen failed; head the column \"censored\" "
+        "or \"failed\" and fill it with 1 and 0, or rename it if it means something else",
+        table->path, row->line, cell, columns.status + 1);
   return WL_OK;
 }
 
-static WlStatus choose_columns(const WlTable *table, const WlMeasurementRequest *request, Columns *columns, WlError *error)
+static WlStatus choose_columns(const WlTable *table, const WlMeasurementRequest *request, Columns *columns,
+                               WlError *error)
 {
   *columns = (Columns){.value = -1, .size = -1};
   WL_TRY(find_status(table, request->censored_column, columns, error));
@@ -83,14 +88,17 @@ static WlStatus choose_columns(const WlTable *table, const WlMeasurementRequest 
     const bool bare = table->column_count == 2 && table->header.count < 2 && columns->value != 0;
     columns->size   = bare ? 0 : wl_column_guess(table, WL_SIZE_COLUMN, columns->value);
   }
-  if (columns->value < 0) columns->value = wl_column_guess(table, request->role, request->sized ? columns->size : columns->status);
+  if (columns->value < 0)
+    columns->value = wl_column_guess(table, request->role, request->sized ? columns->size : columns->status);
   if (request->sized && columns->size < 0) columns->size = wl_column_guess(table, WL_SIZE_COLUMN, columns->value);
-  if (request->sized && (columns->size < 0 || columns->size == columns->value)) return wl_column_ask(table, WL_SIZE_COLUMN, error);
+  if (request->sized && (columns->size < 0 || columns->size == columns->value))
+    return wl_column_ask(table, WL_SIZE_COLUMN, error);
   return columns->value < 0 ? wl_column_ask(table, request->role, error) : WL_OK;
 }
 
 /* One distribution describes one kind of test. */
-static void warn_of_mixed_tests(const WlTable *table, const WlMeasurementRequest *request, int used, WlWarnings *warnings)
+static void warn_of_mixed_tests(const WlTable *table, const WlMeasurementRequest *request, int used,
+                                WlWarnings *warnings)
 {
   const WlSheet *sheet = &table->sheet;
   for (int column = 0; column < table->column_count && !request->sized; column++) {
@@ -104,11 +112,13 @@ static void warn_of_mixed_tests(const WlTable *table, const WlMeasurementRequest
       greatest                = fmax(greatest, fmin(numeral.readings[0], numeral.readings[1]));
     }
     if (greatest > 1.1 * least)
-      wl_warn(warnings, "%s: \"%s\" differs between the rows, but all are fitted as one kind of test", table->path, name);
+      wl_warn(warnings, "%s: \"%s\" differs between the rows, but all are fitted as one kind of test", table->path,
+              name);
   }
 }
 
-static WlStatus check_positive(const WlTable *table, const WlRow *row, int column, double value, const char *noun, WlError *error)
+static WlStatus check_positive(const WlTable *table, const WlRow *row, int column, double value, const char *noun,
+                               WlError *error)
 {
   if (value >= 1e-100 && value <= 1e100) return WL_OK;
   return wl_fail(error, WL_BAD_INPUT, "%s:%d: a %s must be %s, not \"%s\"", table->path, row->line, noun,
@@ -128,18 +138,23 @@ static WlStatus collect(const WlTable *table, const WlMeasurementRequest *reques
     if (isnan(value) && !first_gap) first_gap = row->line;
     if (isnan(value)) continue;
     bool censored = false;
-    WL_TRY(check_positive(table, row, columns.value, value, request->role == WL_TIME_COLUMN ? "time" : "strength", error));
+    WL_TRY(
+        check_positive(table, row, columns.value, value, request->role == WL_TIME_COLUMN ? "time" : "strength", error));
     if (columns.status >= 0) WL_TRY(read_status(table, row, columns, &censored, error));
     censored |= numerals[i].exceeded;
     if (request->sized) {
       WL_TRY(check_positive(table, row, columns.size, sizes[i].exceeded ? NAN : sizes[i].readings[0], "size", error));
-      if (censored) return wl_fail(error, WL_BAD_INPUT, "%s:%d: a censored value has no place in a mean strength", table->path, row->line);
+      if (censored)
+        return wl_fail(error, WL_BAD_INPUT, "%s:%d: a censored value has no place in a mean strength", table->path,
+                       row->line);
       out->sizes[out->count] = sizes[i].readings[0];
     }
     out->censored[out->count] = censored;
     out->values[out->count++] = value;
   }
-  if (first_gap) wl_warn(warnings, "%s:%d: rows with no value are left out: %d in all", table->path, first_gap, table->sheet.count - out->count);
+  if (first_gap)
+    wl_warn(warnings, "%s:%d: rows with no value are left out: %d in all", table->path, first_gap,
+            table->sheet.count - out->count);
   return WL_OK;
 }
 
@@ -154,12 +169,12 @@ static WlStatus measure(const WlTable *table, const WlMeasurementRequest *reques
 {
   Columns columns;
   WL_TRY(choose_columns(table, request, &columns, error));
-  const int rows = table->sheet.count;
-  *measurements  = (WlMeasurements){.values    = WL_NEW(double, rows),
-                                    .sizes     = request->sized ? WL_NEW(double, rows) : NULL,
-                                    .censored  = WL_NEW(bool, rows),
-                                    .name      = heading(table, columns.value),
-                                    .size_name = request->sized ? heading(table, columns.size) : NULL};
+  const int rows        = table->sheet.count;
+  *measurements         = (WlMeasurements){.values    = WL_NEW(double, rows),
+                                           .sizes     = request->sized ? WL_NEW(double, rows) : NULL,
+                                           .censored  = WL_NEW(bool, rows),
+                                           .name      = heading(table, columns.value),
+                                           .size_name = request->sized ? heading(table, columns.size) : NULL};
   WlNumeral *numerals   = WL_NEW(WlNumeral, 2 * rows);
   const WlStatus status = collect(table, request, columns, numerals, measurements, warnings, error);
   free(numerals);
@@ -170,8 +185,9 @@ static WlStatus measure(const WlTable *table, const WlMeasurementRequest *reques
 WlStatus wl_measurements_parse(const char *text, const char *path, const WlMeasurementRequest *request,
                                WlMeasurements *measurements, WlWarnings *warnings, WlError *error)
 {
-  *measurements     = (WlMeasurements){0};
-  const bool single = !request->sized && !request->censored_column && !(request->column && strcmp(request->column, "2") == 0);
+  *measurements = (WlMeasurements){0};
+  const bool single =
+      !request->sized && !request->censored_column && !(request->column && strcmp(request->column, "2") == 0);
   WlTable table;
   WlStatus status = wl_table_parse(text, path, single, request->decimal, &table, warnings, error);
   if (status == WL_OK) status = measure(&table, request, measurements, warnings, error);

@@ -14,7 +14,7 @@ typedef struct {
 
 typedef struct {
   int count;
-  double *values, *sizes;   /* positive; `sizes` is NULL unless asked for */
+  double *values, *sizes; /* positive; `sizes` is NULL unless asked for */
   bool *censored;
   char *name, *size_name; /* the headers, with their units; "" where there are none */
 } WlMeasurements;

@@ -39,7 +39,9 @@ static size_t digit_count(const char *text)
 static size_t group_mark(const char *text, char thousands)
 {
   static const char apostrophe[] = "’";
-  const size_t length = *text == thousands || *text == ' ' || *text == '\'' ? 1 : strncmp(text, apostrophe, 3) == 0 ? 3 : 0;
+  const size_t length            = *text == thousands || *text == ' ' || *text == '\'' ? 1
+                                   : strncmp(text, apostrophe, 3) == 0                 ? 3
+                                                                                       : 0;
   return length && digit_count(text + length) == 3 ? length : 0;
 }
 
@@ -51,7 +53,8 @@ static double read_with(const char *text, char decimal, char thousands)
   memcpy(plain, text, length);
   const bool grouped = leading >= 1 && leading <= 3 && text[sign] != '0';
   text += length;
-  for (size_t mark; grouped && (mark = group_mark(text, thousands)); text += mark + 3, length += 3) memcpy(plain + length, text + mark, 3);
+  for (size_t mark; grouped && (mark = group_mark(text, thousands)); text += mark + 3, length += 3)
+    memcpy(plain + length, text + mark, 3);
   if (length > sign + leading && *text && *text != decimal) return NAN;
   for (; *text; text++) {
     if (*text == thousands) return NAN;

@@ -70,7 +70,9 @@ static void read_row(Splitter *splitter)
   WlSheet *sheet = splitter->sheet;
   skip_blanks(splitter);
   const bool quoted = *splitter->next == '"';
-  WlRow row = {.line = splitter->line, .comment = starts_comment(splitter->next + quoted, sheet->separator), .first = sheet->cell_count};
+  WlRow row         = {.line    = splitter->line,
+                       .comment = starts_comment(splitter->next + quoted, sheet->separator),
+                       .first   = sheet->cell_count};
   if (row.comment && !quoted) splitter->next += strspn(splitter->next, "#%/");
   for (;;) {
     char *cell = read_cell(splitter, row.comment && !quoted);

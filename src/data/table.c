@@ -38,10 +38,11 @@ static WlStatus choose_comma_or_none(const char *text, const WlTable *table, cha
   WlStatus status     = WL_OK;
   *separator          = one_name || table->decimal == WL_DECIMAL_COMMA ? '\n' : ',';
   if (!one_name && comma[1] == ' ' && table->decimal == WL_DECIMAL_UNKNOWN)
-    status = wl_fail(error, WL_BAD_INPUT,
-                     "%s:%d: the commas below may part two columns or be decimal commas; say which with --decimal point "
-                     "or --decimal comma",
-                     table->path, above->line);
+    status =
+        wl_fail(error, WL_BAD_INPUT,
+                "%s:%d: the commas below may part two columns or be decimal commas; say which with --decimal point "
+                "or --decimal comma",
+                table->path, above->line);
   wl_sheet_free(&lines);
   return status;
 }
@@ -110,7 +111,8 @@ static int first_data_row(const WlSheet *sheet)
     if (row->comment) continue;
     const bool text = is_text_row(sheet, row);
     bool starts     = !text && first < 0;
-    if (!text && first >= 0 && is_text_row(sheet, sheet->rows + previous) && sheet->rows[previous].count >= row->count) {
+    if (!text && first >= 0 && is_text_row(sheet, sheet->rows + previous) &&
+        sheet->rows[previous].count >= row->count) {
       starts = true;
       for (const WlRow *above = sheet->rows + first; above < row; above++)
         starts &= above->comment || is_text_row(sheet, above) || is_caption(sheet, above, row);
@@ -134,7 +136,8 @@ static void find_header(WlTable *table, int first)
   if (first == 0) return;
   /* A header may be written as a comment, and a title may have no header below it. */
   const WlRow *above = sheet->rows + first - 1, *data = above + 1;
-  if (table->header.count == 0 && above->comment && above->count == data->count && data->count > 1) table->header = *above;
+  if (table->header.count == 0 && above->comment && above->count == data->count && data->count > 1)
+    table->header = *above;
 }
 
 /* Below the data a sheet often has their mean and the like, or a sentence. */
@@ -155,7 +158,8 @@ static bool is_summary(const WlSheet *sheet, const WlRow *row)
 static bool is_footnote(const WlSheet *sheet, const WlRow *row)
 {
   const char *first = wl_sheet_cell(sheet, row, 0), *blank = strchr(first, ' ');
-  return is_text_row(sheet, row) && (sheet->separator == ' ' ? row->count > 2 : row->count == 1 && blank && strchr(blank + 1, ' '));
+  return is_text_row(sheet, row) &&
+         (sheet->separator == ' ' ? row->count > 2 : row->count == 1 && blank && strchr(blank + 1, ' '));
 }
 
 static bool repeats_header(const WlTable *table, const WlRow *row)
@@ -173,7 +177,8 @@ static void keep_data_rows(WlTable *table, int first, WlWarnings *warnings)
     const WlRow *row = sheet->rows + end - 1;
     if (row->comment) continue;
     if (!is_summary(sheet, row) && !is_footnote(sheet, row)) break;
-    if (sheet->count - end < 20) wl_warn(warnings, "%s:%d: taken for a summary or a note, and left out", table->path, row->line);
+    if (sheet->count - end < 20)
+      wl_warn(warnings, "%s:%d: taken for a summary or a note, and left out", table->path, row->line);
   }
   for (int i = first; i < end; i++)
     if (!sheet->rows[i].comment && !repeats_header(table, sheet->rows + i)) sheet->rows[kept++] = sheet->rows[i];
@@ -183,13 +188,15 @@ static void keep_data_rows(WlTable *table, int first, WlWarnings *warnings)
 static WlStatus check_rows(WlTable *table, WlError *error)
 {
   const WlSheet *sheet = &table->sheet;
-  if (sheet->count == 0) return wl_fail(error, WL_BAD_INPUT, "%s: too few points: there is no row of numbers", table->path);
+  if (sheet->count == 0)
+    return wl_fail(error, WL_BAD_INPUT, "%s: too few points: there is no row of numbers", table->path);
   const WlRow *model = table->header.count ? &table->header : sheet->rows;
   /* Where a separator can also stand within a cell, a row of another length has its cells in the wrong columns. */
   const bool strict = sheet->separator == ' ' || (sheet->separator == ',' && !table->header.count);
   for (const WlRow *row = sheet->rows; row < sheet->rows + sheet->count; row++) {
     if (is_summary(sheet, row) && row->numerals)
-      return wl_fail(error, WL_BAD_INPUT, "%s:%d: a summary stands among the data; remove it, or put # in front", table->path, row->line);
+      return wl_fail(error, WL_BAD_INPUT, "%s:%d: a summary stands among the data; remove it, or put # in front",
+                     table->path, row->line);
     if ((row->count > model->width && sheet->separator == ',') || (strict && row->count != model->count))
       return wl_fail(error, WL_BAD_INPUT,
                      "%s:%d: this row has %d cells, but line %d has %d; if the cells hold commas or blanks, part the "
@@ -198,7 +205,8 @@ static WlStatus check_rows(WlTable *table, WlError *error)
     if (row->count > table->column_count) table->column_count = row->count;
   }
   if (table->column_count <= WL_MAX_COLUMNS) return WL_OK;
-  return wl_fail(error, WL_BAD_INPUT, "%s: more than %d columns; give each specimen a row", table->path, WL_MAX_COLUMNS);
+  return wl_fail(error, WL_BAD_INPUT, "%s: more than %d columns; give each specimen a row", table->path,
+                 WL_MAX_COLUMNS);
 }
 
 WlStatus wl_table_parse(const char *text, const char *path, bool single, WlDecimalMark decimal, WlTable *table,

@@ -133,6 +133,7 @@ typedef struct {
   const char *place;
   const char *parameter; /* NULL: the mesh is scaled */
   WlNumbers sizes;
+  double dimensions;     /* in which the body grows; 0: all of its own */
   WlNumbers extrapolate; /* sizes at which the fitted laws are evaluated */
 } WlSizeEffectSpec;
 

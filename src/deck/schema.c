@@ -236,6 +236,8 @@ static const WlSection reliability = {SECTION(reliability_keys), HAS(given), HAS
 static const WlKey size_effect_keys[] = {
   {KEY("parameter", TEXT, parameter, "the .geo parameter that takes each size; without one the mesh is scaled")},
   {KEY("sizes", NUMBERS, sizes, "the sizes to run"), POSITIVE, REQUIRED},
+  {KEY("dimensions", NUMBER, dimensions, "the number of directions in which the body grows; by default all of its own"),
+   FROM_TO(1, 3)},
   {KEY("extrapolate", NUMBERS, extrapolate, "sizes at which to evaluate the fitted laws"), POSITIVE},
 };
 static const WlSection size_effect = {SECTION(size_effect_keys), HAS(given), HAS(place),

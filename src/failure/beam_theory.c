@@ -76,7 +76,7 @@ typedef struct {
 typedef struct {
   const WlRuptureBeam *beam;
   Section peak;
-  double offsets[KERNEL_POINTS];                                /* along the beam, within the kernel's reach */
+  double offsets[KERNEL_POINTS];                                   /* along the beam, within the kernel's reach */
   double positions[2 * GRADED_POINTS], lengths[2 * GRADED_POINTS]; /* from the load, towards the support */
   Row rows[GRADED_POINTS];
 } Integral;
@@ -88,7 +88,8 @@ static void graded_rule(double end, double *points, double *weights)
   for (int i = 0; i < GRADED_POINTS; i++) {
     const int panel   = i / PANEL_POINTS;
     const double high = ldexp(end, panel + 1 - PANELS);
-    gsl_integration_glfixed_point(panel ? high / 2 : 0, high, (size_t)(i % PANEL_POINTS), points + i, weights + i, rule);
+    gsl_integration_glfixed_point(panel ? high / 2 : 0, high, (size_t)(i % PANEL_POINTS), points + i, weights + i,
+                                  rule);
   }
   gsl_integration_glfixed_table_free(rule);
 }
@@ -102,7 +103,8 @@ static void weigh_row(Integral *integral, const gsl_integration_glfixed_table *r
     for (size_t j = 0; j < KERNEL_POINTS; j++) {
       double width, thickness;
       gsl_integration_glfixed_point(-reach, reach, i, integral->offsets + i, &width, rule);
-      gsl_integration_glfixed_point(fmax(row->height - span, 0), fmin(row->height + span, 1), j, row->heights + j, &thickness, rule);
+      gsl_integration_glfixed_point(fmax(row->height - span, 0), fmin(row->height + span, 1), j, row->heights + j,
+                                    &thickness, rule);
       const double distance = hypot(integral->offsets[i], (row->heights[j] - row->height) * beam->depth);
       const double weight   = wl_kernel_weight(beam->nonlocal.kernel, gsl_pow_2(distance / beam->nonlocal.length));
       total += row->weights[i][j] = distance < reach ? weight * width * thickness : 0;
@@ -158,11 +160,13 @@ static double beam_log_hazard(void *context, double nominal_stress)
   for (int c = 0; c < (beam->load_span > 0 ? 2 : 1) * GRADED_POINTS; c++) {
     const Section own = section_at(integral, moment, integral->positions[c]);
     Section neighbours[KERNEL_POINTS];
-    for (int i = 0; i < KERNEL_POINTS; i++) neighbours[i] = section_at(integral, moment, integral->positions[c] + integral->offsets[i]);
+    for (int i = 0; i < KERNEL_POINTS; i++)
+      neighbours[i] = section_at(integral, moment, integral->positions[c] + integral->offsets[i]);
     for (const Row *row = integral->rows; row < integral->rows + GRADED_POINTS; row++) {
       const double stress = beam->tensile_strength * nonlocal_stress(beam, row, own, neighbours);
       const double rves   = 2 * fabs(integral->lengths[c]) * row->thickness / gsl_pow_2(statistics->rve_size);
-      if (stress > 0) log_hazard = wl_log_sum(log_hazard, log(rves) + statistics->modulus * log(stress / statistics->scale));
+      if (stress > 0)
+        log_hazard = wl_log_sum(log_hazard, log(rves) + statistics->modulus * log(stress / statistics->scale));
     }
   }
   return log_hazard;
@@ -185,6 +189,7 @@ WlHazardTable *wl_rupture_distribution(const WlRuptureBeam *beam)
 
 double wl_rupture_layer_depth(const WlRuptureBeam *beam, double nominal_stress)
 {
-  const Section section = section_carrying(beam->ductility, peak_section(beam->ductility), nominal_stress / beam->tensile_strength);
+  const Section section =
+      section_carrying(beam->ductility, peak_section(beam->ductility), nominal_stress / beam->tensile_strength);
   return beam->depth * fdim(section.tension, 1) / (section.tension + section.compression);
 }

@@ -10,8 +10,9 @@ void wl_json_set_distribution(json_t *object, const WlDistribution *distribution
   wl_json_set_number(object, "cov", moments.cov);
   json_t *quantiles = json_array();
   for (int i = 0; i < count; i++)
-    json_array_append_new(quantiles, json_pack("{s:f, s:o}", "probability", probabilities[i], quantity,
-                                               wl_json_number(wl_distribution_quantile(distribution, probabilities[i]))));
+    json_array_append_new(quantiles,
+                          json_pack("{s:f, s:o}", "probability", probabilities[i], quantity,
+                                    wl_json_number(wl_distribution_quantile(distribution, probabilities[i]))));
   json_object_set_new(object, "quantiles", quantiles);
 }
 
@@ -54,6 +55,7 @@ void wl_json_set_size_laws(json_t *object, const WlSizeLaws *laws, int size_coun
   json_object_set_new(object, "best_law", json_string(wl_size_law_name(best->kind)));
   json_t *all = json_object();
   for (int i = 0; i < laws->count; i++)
-    json_object_set_new(all, wl_size_law_name(laws->fits[i].law.kind), law_json(&laws->curve, laws->fits + i, size_count, sizes));
+    json_object_set_new(all, wl_size_law_name(laws->fits[i].law.kind),
+                        law_json(&laws->curve, laws->fits + i, size_count, sizes));
   json_object_set_new(object, "laws", all);
 }

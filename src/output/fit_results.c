@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "output/estimates.h"
+#include "output/folder.h"
 #include "output/outline.h"
 
 void wl_fit_results_free(WlFitResults *results)
@@ -20,7 +21,8 @@ static json_t *goodness_json(const WlGoodness *goodness)
 {
   json_t *object = json_object();
   wl_json_set_number(object, "kolmogorov_smirnov", goodness->distance);
-  wl_json_set_number(object, goodness->simulated ? "kolmogorov_smirnov_p" : "kolmogorov_smirnov_p_at_most", goodness->distance_p);
+  wl_json_set_number(object, goodness->simulated ? "kolmogorov_smirnov_p" : "kolmogorov_smirnov_p_at_most",
+                     goodness->distance_p);
   wl_json_set_number(object, "chi_square", goodness->chi_square);
   json_object_set_new(object, "chi_square_freedom", json_integer(goodness->freedom));
   wl_json_set_number(object, "chi_square_p", goodness->chi_square_p);
@@ -30,9 +32,10 @@ static json_t *goodness_json(const WlGoodness *goodness)
 static void add_sample_fit(const WlFitResults *results, json_t *summary)
 {
   const WlSampleFit *fit = &results->fit;
-  json_object_update_new(summary, json_pack("{s:i, s:s, s:o, s:o}", "censored", fit->sample.count - fit->sample.failures, "model",
-                                            fit->model.graft ? "graft" : "weibull", "failure", wl_json_text(results->failure),
-                                            "measure", wl_json_text(results->measure)));
+  json_object_update_new(summary,
+                         json_pack("{s:i, s:s, s:o, s:o}", "censored", fit->sample.count - fit->sample.failures,
+                                   "model", fit->model.graft ? "graft" : "weibull", "failure",
+                                   wl_json_text(results->failure), "measure", wl_json_text(results->measure)));
   const WlEstimate in_order[] = {fit->parameters[WL_FIT_MODULUS], fit->parameters[WL_FIT_SCALE],
                                  fit->parameters[WL_FIT_GRAFT_PROBABILITY], fit->parameters[WL_FIT_COV]};
   for (int i = 0; i < WL_FIT_PARAMETERS; i++)
@@ -43,8 +46,9 @@ static void add_sample_fit(const WlFitResults *results, json_t *summary)
   json_object_set_new(summary, "goodness", goodness_json(&fit->goodness));
 
   const WlDistribution fitted = wl_sample_fit_distribution(fit);
-  json_t *specimen            = json_pack("{s:f, s:f}", "weibull_modulus", fit->plain.modulus, "weibull_scale", fit->plain.scale);
-  wl_json_set_distribution(specimen, &fitted, results->kind == WL_LIFETIME_FIT ? "time" : "strength", results->probability_count, results->probabilities);
+  json_t *specimen = json_pack("{s:f, s:f}", "weibull_modulus", fit->plain.modulus, "weibull_scale", fit->plain.scale);
+  wl_json_set_distribution(specimen, &fitted, results->kind == WL_LIFETIME_FIT ? "time" : "strength",
+                           results->probability_count, results->probabilities);
   json_object_set_new(summary, "specimen", specimen);
 }
 
@@ -53,7 +57,8 @@ static void add_size_fit(const WlFitResults *results, json_t *summary)
   const WlSizeCurve *curve = &results->laws.curve;
   json_t *sizes            = json_array();
   for (const struct WlSizePoint *point = curve->points; point < curve->points + curve->count; point++)
-    json_array_append_new(sizes, json_pack("{s:f, s:f, s:i}", "size", point->size, "mean", point->mean, "specimens", point->specimens));
+    json_array_append_new(
+        sizes, json_pack("{s:f, s:f, s:i}", "size", point->size, "mean", point->mean, "specimens", point->specimens));
   json_object_set_new(summary, "size_column", wl_json_text(results->data.size_name));
   json_object_set_new(summary, "sizes", sizes);
   wl_json_set_size_laws(summary, &results->laws, results->size_count, results->sizes);
@@ -74,18 +79,26 @@ static json_t *statistics_json(const WlStatistics *statistics)
 
 json_t *wl_fit_summary(const WlFitResults *results)
 {
-  json_t *summary = json_pack("{s:i, s:s, s:o, s:o, s:i}", "format", 1, "version", WL_VERSION, "data", wl_json_text(results->path),
-                              "column", wl_json_text(results->data.name), "count", results->data.count);
+  json_t *summary =
+      json_pack("{s:i, s:s, s:o, s:o, s:i}", "format", 1, "version", WL_VERSION, "data", wl_json_text(results->path),
+                "column", wl_json_text(results->data.name), "count", results->data.count);
   (results->kind == WL_SIZE_EFFECT_FIT ? add_size_fit : add_sample_fit)(results, summary);
   json_object_set_new(summary, "statistics", statistics_json(&results->statistics));
   json_object_set_new(summary, "warnings", wl_json_warnings(&results->warnings));
   return summary;
 }
 
+WlStatus wl_fit_save(const WlFitResults *results, json_t *summary, const char *folder, WlError *error)
+{
+  (void)results;
+  return wl_json_save(json_incref(summary), folder, WL_SUMMARY_FILE, error);
+}
+
 void wl_fit_print(const WlFitResults *results, json_t *summary, FILE *stream)
 {
   /* The parameters have a table of their own, which leaves out the undetermined ones. */
-  static const char *const hidden[] = {"format", "version", "warnings", "statistics", "modulus", "scale", "graft_probability", "cov"};
+  static const char *const hidden[] = {"format",  "version", "warnings",          "statistics",
+                                       "modulus", "scale",   "graft_probability", "cov"};
   json_t *shown = json_copy(summary), *statistics = json_object_get(summary, "statistics"), *value;
   for (size_t i = 0; i < sizeof hidden / sizeof *hidden; i++) json_object_del(shown, hidden[i]);
   wl_outline_print(shown, stream);

@@ -32,5 +32,7 @@ void wl_fit_results_free(WlFitResults *results);
 
 json_t *wl_fit_summary(const WlFitResults *results);
 
+WlStatus wl_fit_save(const WlFitResults *results, json_t *summary, const char *folder, WlError *error);
+
 /* Prints the summary for the terminal, ending with the `statistics` line of a deck. */
 void wl_fit_print(const WlFitResults *results, json_t *summary, FILE *stream);

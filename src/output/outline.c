@@ -23,7 +23,8 @@ static bool is_table(json_t *value)
 {
   const char *key;
   json_t *member, *first = json_object_iter_value(json_object_iter(value));
-  json_object_foreach(value, key, member) if (!is_record(member) || json_object_size(member) != json_object_size(first)) return false;
+  json_object_foreach(value, key, member) if (!is_record(member) ||
+                                              json_object_size(member) != json_object_size(first)) return false;
   return first != NULL;
 }
 

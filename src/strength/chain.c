@@ -15,7 +15,8 @@ static double chain_log_hazard(void *context, double stress)
 
 WlDistribution wl_uniform_chain_distribution(WlUniformChain *chain)
 {
-  return (WlDistribution){.log_hazard = chain_log_hazard, .context = chain, .typical = chain->graft.threshold + chain->graft.scale};
+  return (WlDistribution){
+      .log_hazard = chain_log_hazard, .context = chain, .typical = chain->graft.threshold + chain->graft.scale};
 }
 
 double wl_uniform_chain_stress(const WlUniformChain *chain, double hazard)
@@ -24,9 +25,9 @@ double wl_uniform_chain_stress(const WlUniformChain *chain, double hazard)
   const double in_tail = graft->threshold + graft->scale * pow(hazard / chain->count, 1 / graft->modulus);
   if (in_tail <= graft->graft_stress) return in_tail;
   const double log_survival = graft->core_offset - hazard / chain->count;
-  const double score = log_survival > -1     ? gsl_cdf_ugaussian_Pinv(-expm1(log_survival))
-                       : log_survival > -700 ? gsl_cdf_ugaussian_Qinv(exp(log_survival))
-                                             : sqrt(-2 * log_survival - log(-4 * M_PI * log_survival));
+  const double score        = log_survival > -1     ? gsl_cdf_ugaussian_Pinv(-expm1(log_survival))
+                              : log_survival > -700 ? gsl_cdf_ugaussian_Qinv(exp(log_survival))
+                                                    : sqrt(-2 * log_survival - log(-4 * M_PI * log_survival));
   return graft->core_mean + score * graft->deviation;
 }
 
@@ -40,7 +41,8 @@ double wl_uniform_chain_mean(const WlUniformChain *chain)
 {
   const WlGraft *graft = &chain->graft;
   const double power = 1 / graft->modulus, tail_hazard = -chain->count * log1p(-graft->graft_probability);
-  const double tail = graft->scale * pow(chain->count, -power) * tgamma(1 + power) * gsl_sf_gamma_inc_P(power, tail_hazard);
+  const double tail =
+      graft->scale * pow(chain->count, -power) * tgamma(1 + power) * gsl_sf_gamma_inc_P(power, tail_hazard);
   if (tail_hazard > 25) return graft->threshold + tail;
   WlUniformChain context = *chain;
   double breaks[]        = {graft->graft_stress, wl_uniform_chain_stress(chain, tail_hazard + 25)};

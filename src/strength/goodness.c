@@ -14,7 +14,8 @@ static double largest_distance(const WlSample *sample, const WlDistribution *fit
   for (int i = 0; i < sample->count; i++) {
     const struct WlObservation *observation = sample->observations + i;
     if (!observation->censored)
-      distance = fmax(distance, fabs(wl_distribution_cdf(fitted, observation->value) - observation->probability) + observation->step / 2);
+      distance = fmax(distance, fabs(wl_distribution_cdf(fitted, observation->value) - observation->probability) +
+                                    observation->step / 2);
   }
   return distance;
 }
@@ -53,7 +54,7 @@ static double simulated_p(double distance, int count)
 static double chi_square(const WlSample *sample, const WlDistribution *fitted, int classes)
 {
   double *observed = WL_NEW(double, 2 * classes), *exposed = observed + classes, sum = 0;
-  const bool whole = sample->failures == sample->count;
+  const bool whole   = sample->failures == sample->count;
   const double reach = whole ? 1 : wl_distribution_cdf(fitted, sample->observations[sample->count - 1].value);
   for (int i = 0; i < sample->count; i++) {
     const double log_hazard = wl_distribution_log_hazard(fitted, sample->observations[i].value);

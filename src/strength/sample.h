@@ -10,7 +10,7 @@ typedef struct {
     bool censored;      /* the specimen survived the value */
     double probability; /* of a failure, for plots: the middle of its step in the Kaplan-Meier cdf */
     double step;        /* the height of that step */
-  } *observations;      /* by rising value */
+  } * observations;     /* by rising value */
 } WlSample;
 
 /* `censored` may be NULL. Free `observations`. */

@@ -23,10 +23,11 @@ static WlGraft material_of(const Problem *problem, const double *values)
                              .scale             = 1,
                              .graft_probability = values[WL_FIT_GRAFT_PROBABILITY],
                              .cov               = values[WL_FIT_COV]};
-  WlGraft material        = problem->model->graft ? wl_graft_nearest(&statistics) : wl_graft_tail(statistics.modulus, 1, 0);
-  double scale = values[WL_FIT_SCALE];
+  WlGraft material = problem->model->graft ? wl_graft_nearest(&statistics) : wl_graft_tail(statistics.modulus, 1, 0);
+  double scale     = values[WL_FIT_SCALE];
   if (problem->anchor_rves > 0) scale /= wl_uniform_chain_stress(&(WlUniformChain){material, problem->anchor_rves}, 1);
-  double *stresses[] = {&material.scale, &material.graft_stress, &material.core_mean, &material.deviation, &material.mean};
+  double *stresses[] = {&material.scale, &material.graft_stress, &material.core_mean, &material.deviation,
+                        &material.mean};
   for (size_t i = 0; i < sizeof stresses / sizeof *stresses; i++) *stresses[i] *= scale;
   return material;
 }
@@ -49,8 +50,9 @@ static double uniform_log_likelihood(const WlSample *sample, const WlSampleModel
   for (int i = 0; i < sample->count; i++) {
     const double stress     = level->stresses[0] * pow(sample->observations[i].value, model->power) / level->load;
     const double log_hazard = wl_graft_log_hazard(material, stress);
-    const double slope      = stress <= material->graft_stress ? material->modulus
-                                                               : stress * wl_graft_hazard_slope(material, stress) / exp(log_hazard);
+    const double slope      = stress <= material->graft_stress
+                                  ? material->modulus
+                                  : stress * wl_graft_hazard_slope(material, stress) / exp(log_hazard);
     sum += log_likelihood_of(sample->observations + i, log(level->rves[0]) + log_hazard, model->power * slope);
   }
   return sum;
@@ -59,7 +61,8 @@ static double uniform_log_likelihood(const WlSample *sample, const WlSampleModel
 /* A spline makes the cost independent of the sample's size. */
 static double field_log_likelihood(const WlSample *sample, const WlSampleModel *model, const WlGraft *material)
 {
-  const double low = log(sample->observations[0].value) - 1e-9, high = log(sample->observations[sample->count - 1].value) + 1e-9;
+  const double low  = log(sample->observations[0].value) - 1e-9,
+               high = log(sample->observations[sample->count - 1].value) + 1e-9;
   double nodes[SPLINE_NODES], log_hazards[SPLINE_NODES], sum = 0;
   for (int k = 0; k < SPLINE_NODES; k++) {
     nodes[k]       = low + (high - low) * k / (SPLINE_NODES - 1);
@@ -83,7 +86,8 @@ static double deviance(const double *values, void *context)
   const bool uniform     = is_uniform(&problem->model->specimen);
   /* Leads the search back from a CoV that no graft has. */
   const double unattained = problem->model->graft ? log(material.cov / values[WL_FIT_COV]) : 0;
-  return 1e3 * unattained * unattained - 2 * (uniform ? uniform_log_likelihood : field_log_likelihood)(problem->sample, problem->model, &material);
+  return 1e3 * unattained * unattained -
+         2 * (uniform ? uniform_log_likelihood : field_log_likelihood)(problem->sample, problem->model, &material);
 }
 
 WlStatus wl_sample_check(const WlSample *sample, bool graft, WlError *error)
@@ -110,12 +114,13 @@ static WlSearch start_search(Problem *problem, WlWeibull plain)
   const WlGraft weibull = wl_graft_tail(modulus, stress, 0);
   problem->anchor_rves  = exp(wl_specimen_log_hazard(&model->specimen, &weibull, load));
   const double reach    = exp(fmin(3 + 30 / modulus, 200));
-  return (WlSearch){.misfit   = deviance,
-                    .context  = problem,
-                    .values   = {stress, isnan(model->modulus) ? modulus : model->modulus, model->graft_probability, NAN},
-                    .least    = {stress / reach, modulus / 20, 1e-7, 0.003},
-                    .greatest = {stress * reach, fmax(20 * modulus, 200), 0.9, 2},
-                    .free     = {true, isnan(model->modulus), model->graft && isnan(model->graft_probability), model->graft}};
+  return (WlSearch){
+      .misfit   = deviance,
+      .context  = problem,
+      .values   = {stress, isnan(model->modulus) ? modulus : model->modulus, model->graft_probability, NAN},
+      .least    = {stress / reach, modulus / 20, 1e-7, 0.003},
+      .greatest = {stress * reach, fmax(20 * modulus, 200), 0.9, 2},
+      .free     = {true, isnan(model->modulus), model->graft && isnan(model->graft_probability), model->graft}};
 }
 
 /* The likelihood has a summit for each gap in the data that the graft can sit in, so several are climbed. */
@@ -126,7 +131,8 @@ static double search_grafts(WlSearch *search, double rves)
   for (int i = 0; i < 5; i++) {
     static const double tail_hazards[] = {1e-3, 0.02, 0.1, 0.4, 2};
     WlSearch trial                     = start;
-    if (trial.free[WL_FIT_GRAFT_PROBABILITY]) trial.values[WL_FIT_GRAFT_PROBABILITY] = -expm1(-fmin(fmax(tail_hazards[i] / rves, 2e-7), 2));
+    if (trial.free[WL_FIT_GRAFT_PROBABILITY])
+      trial.values[WL_FIT_GRAFT_PROBABILITY] = -expm1(-fmin(fmax(tail_hazards[i] / rves, 2e-7), 2));
     if (trial.free[WL_FIT_MODULUS]) trial.values[WL_FIT_MODULUS] *= 2 - 0.25 * i;
     trial.values[WL_FIT_COV] = wl_weibull_moments(start.values[WL_FIT_MODULUS], 1).cov * (1 + 0.05 * i * log1p(rves));
     wl_search_try(search, &best, trial);
@@ -156,7 +162,8 @@ WlSampleFit wl_sample_fit(const WlSample *sample, const WlSampleModel *model)
   for (int i = 0; i < WL_FIT_PARAMETERS; i++) free_count += search.free[i];
   const double limit = least + allowance(sample->failures, free_count);
   for (int i = WL_FIT_MODULUS; i < (model->graft ? WL_FIT_PARAMETERS : WL_FIT_GRAFT_PROBABILITY); i++)
-    fit.parameters[i] = search.free[i] ? wl_search_profile(&search, i, names[i], limit) : wl_held_estimate(names[i], WL_GIVEN, search.values[i]);
+    fit.parameters[i] = search.free[i] ? wl_search_profile(&search, i, names[i], limit)
+                                       : wl_held_estimate(names[i], WL_GIVEN, search.values[i]);
   fit.parameters[WL_FIT_COV].value = fit.material.cov;
   problem.anchor_rves              = 0;
   search.values[WL_FIT_SCALE]      = fit.material.scale;

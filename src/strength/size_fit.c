@@ -172,7 +172,8 @@ static WlEstimate amplitude_estimate(const WlSizeCurve *curve, const WlSizeFit *
 {
   Problem problem = {curve, fit->law, true, anchor};
   WlSearch search = search_of(&problem);
-  for (int i = 1; i < WL_MAX_PARAMETERS; i++) search.free[i] = fit->parameters[i].name && fit->parameters[i].kind <= WL_UNDETERMINED;
+  for (int i = 1; i < WL_MAX_PARAMETERS; i++)
+    search.free[i] = fit->parameters[i].name && fit->parameters[i].kind <= WL_UNDETERMINED;
   if (anchor > 0) search.values[WL_SIZE_AMPLITUDE] = wl_size_law_value(&fit->law, anchor);
   return wl_search_profile(&search, WL_SIZE_AMPLITUDE, name, fit->limit);
 }
@@ -206,15 +207,17 @@ WlSizeFit wl_size_fit(const WlSizeCurve *curve, const WlSizeLaw *law)
   fit.scatter_assumed = isnan(variance(curve, fit.misfit, fit.free_count));
   for (int i = 1; i < WL_MAX_PARAMETERS; i++) {
     const char *name  = wl_size_parameter_name(law->kind, i);
-    fit.parameters[i] = search.free[i] ? wl_search_profile(&search, i, name, fit.limit)
-                                       : wl_held_estimate(name, assumed >> i & 1 ? WL_ASSUMED : WL_GIVEN, search.values[i]);
+    fit.parameters[i] = search.free[i]
+                            ? wl_search_profile(&search, i, name, fit.limit)
+                            : wl_held_estimate(name, assumed >> i & 1 ? WL_ASSUMED : WL_GIVEN, search.values[i]);
   }
   fit.parameters[0] = amplitude_estimate(curve, &fit, 0, wl_size_parameter_name(law->kind, WL_SIZE_AMPLITUDE));
   /* With more parameters than sizes, whatever bounds the intervals is the ranges and not the data. */
   for (int i = 0; i < WL_MAX_PARAMETERS && fit.free_count > curve->count; i++)
     if (fit.parameters[i].kind == WL_FITTED) fit.parameters[i].kind = WL_UNDETERMINED;
   for (int i = 0; i < curve->count; i++)
-    fit.largest_error = fmax(fit.largest_error, fabs(wl_size_law_value(&fit.law, curve->points[i].size) / curve->points[i].mean - 1));
+    fit.largest_error =
+        fmax(fit.largest_error, fabs(wl_size_law_value(&fit.law, curve->points[i].size) / curve->points[i].mean - 1));
   return fit;
 }
 
@@ -227,7 +230,8 @@ void wl_size_laws_add(WlSizeLaws *laws, const WlSizeLaw *law)
 {
   laws->fits[laws->count++] = wl_size_fit(&laws->curve, law);
   double noise              = NAN;
-  for (int i = 0; i < laws->count; i++) noise = fmin(noise, variance(&laws->curve, laws->fits[i].misfit, laws->fits[i].free_count));
+  for (int i = 0; i < laws->count; i++)
+    noise = fmin(noise, variance(&laws->curve, laws->fits[i].misfit, laws->fits[i].free_count));
   if (isnan(noise)) noise = LEAST_SCATTER * LEAST_SCATTER;
   double least = INFINITY;
   for (int i = 0; i < laws->count; i++) {
@@ -235,5 +239,25 @@ void wl_size_laws_add(WlSizeLaws *laws, const WlSizeLaw *law)
     if (score > least - 1e-6) continue;
     least      = score;
     laws->best = i;
+  }
+}
+
+void wl_size_laws_warn(const WlSizeLaws *laws, const char *subject, WlWarnings *warnings)
+{
+  const WlSizeCurve *curve = &laws->curve;
+  const WlSizeFit *best    = laws->fits + laws->best;
+  if (curve->points[curve->count - 1].mean >= curve->points[0].mean)
+    wl_warn(warnings, "%s: there is no fall from the smallest size to the largest, which no law describes", subject);
+  else if (best->largest_error > 0.1)
+    wl_warn(warnings, "%s: even the best law misses a size by %.0f%%", subject, 100 * best->largest_error);
+  if (best->scatter_assumed)
+    wl_warn(warnings, "%s: too few sizes to test a law; the intervals assume a scatter of %.0f%%", subject,
+            100 * ASSUMED_SCATTER);
+  for (const WlSizeFit *other = laws->fits; other < laws->fits + laws->count; other++) {
+    const double far   = 100 * curve->points[curve->count - 1].size;
+    const double ratio = wl_size_law_value(&other->law, far) / wl_size_law_value(&best->law, far);
+    if (other->misfit <= best->limit && fabs(log(ratio)) > 0.2)
+      wl_warn(warnings, "%s: %s fits about as well as %s, but gives %.2g times as much at 100 times the largest size",
+              subject, wl_size_law_name(other->law.kind), wl_size_law_name(best->law.kind), ratio);
   }
 }

@@ -1,6 +1,7 @@
 /* Size-effect laws fitted to strengths, by least squares in their logarithms. */
 #pragma once
 
+#include "base/warnings.h"
 #include "strength/size_law.h"
 
 /* Mean values by rising size. */
@@ -9,7 +10,7 @@ typedef struct {
   struct WlSizePoint {
     double size, mean;
     int specimens;
-  } *points;
+  } * points;
   int specimens;  /* in all */
   double scatter; /* the sum of squares of the specimens' logarithms about those of their size */
 } WlSizeCurve;
@@ -49,3 +50,6 @@ typedef struct {
 
 /* Fits one more law, and chooses the best again. */
 void wl_size_laws_add(WlSizeLaws *laws, const WlSizeLaw *law);
+
+/* Warns where the choice of the best law, or its fit, is not to be trusted. `subject` starts each message. */
+void wl_size_laws_warn(const WlSizeLaws *laws, const char *subject, WlWarnings *warnings);

@@ -17,7 +17,8 @@ static double type1_shape(const WlSizeLaw *law, double size)
 
 static double type1_statistical_shape(const WlSizeLaw *law, double size)
 {
-  const double r = law->values[WL_SIZE_SHAPE], ratio = 1 / (law->values[WL_SIZE_ETA] + size / law->values[WL_SIZE_LENGTH]);
+  const double r     = law->values[WL_SIZE_SHAPE],
+               ratio = 1 / (law->values[WL_SIZE_ETA] + size / law->values[WL_SIZE_LENGTH]);
   return pow(pow(ratio, r * law->dimensions / law->values[WL_SIZE_MODULUS]) + r * ratio, 1 / r);
 }
 
@@ -38,7 +39,8 @@ static double chain_shape(const WlSizeLaw *law, double size)
                                    .scale             = 1,
                                    .graft_probability = law->values[WL_SIZE_GRAFT_PROBABILITY],
                                    .cov               = law->values[WL_SIZE_COV]};
-  WlUniformChain chain = {wl_graft_nearest(&statistics), law->volume_factor * pow(size / law->rve_size, law->dimensions)};
+  WlUniformChain chain          = {wl_graft_nearest(&statistics),
+                                   law->volume_factor * pow(size / law->rve_size, law->dimensions)};
   return wl_uniform_chain_mean(&chain);
 }
 
@@ -46,13 +48,19 @@ static const struct {
   const char *name;
   double (*shape)(const WlSizeLaw *law, double size);
   const char *parameters[WL_MAX_PARAMETERS];
-} laws[] = {
-    [WL_LAW_TYPE1_STATISTICAL] = {"type1-statistical", type1_statistical_shape, {"strength", "length", "r", "modulus", "eta"}},
-    [WL_LAW_TYPE1]    = {"type1", type1_shape, {"strength", "length", "r"}},
-    [WL_LAW_TYPE2]    = {"type2", type2_shape, {"strength", "length", "r", [WL_SIZE_RESIDUAL] = "residual_ratio"}},
-    [WL_LAW_WEIBULL]  = {"weibull", weibull_shape, {"strength", [WL_SIZE_MODULUS] = "modulus"}},
-    [WL_LAW_LIFETIME] = {"lifetime", lifetime_shape, {"time", "length", "r", "modulus", [WL_SIZE_CRACK_EXPONENT] = "exponent"}},
-    [WL_LAW_CHAIN]    = {"chain", chain_shape, {"scale", [WL_SIZE_MODULUS] = "modulus", [WL_SIZE_GRAFT_PROBABILITY] = "graft_probability", "cov"}}};
+} laws[] = {[WL_LAW_TYPE1_STATISTICAL] = {"type1-statistical",
+                                          type1_statistical_shape,
+                                          {"strength", "length", "r", "modulus", "eta"}},
+            [WL_LAW_TYPE1]             = {"type1", type1_shape, {"strength", "length", "r"}},
+            [WL_LAW_TYPE2] = {"type2", type2_shape, {"strength", "length", "r", [WL_SIZE_RESIDUAL] = "residual_ratio"}},
+            [WL_LAW_WEIBULL]  = {"weibull", weibull_shape, {"strength", [WL_SIZE_MODULUS] = "modulus"}},
+            [WL_LAW_LIFETIME] = {"lifetime",
+                                 lifetime_shape,
+                                 {"time", "length", "r", "modulus", [WL_SIZE_CRACK_EXPONENT] = "exponent"}},
+            [WL_LAW_CHAIN]    = {
+                   "chain",
+                   chain_shape,
+                   {"scale", [WL_SIZE_MODULUS] = "modulus", [WL_SIZE_GRAFT_PROBABILITY] = "graft_probability", "cov"}}};
 
 const char *wl_size_law_name(WlSizeLawKind kind)
 {

@@ -47,10 +47,12 @@ WlLoadLevel wl_load_level(const WlStressHistogram *histogram, double load)
 static double level_log_hazard(const WlLoadLevel *level, const WlGraft *material, double load)
 {
   double hazard = 0, log_hazard = -INFINITY;
-  for (int i = 0; i < level->count; i++) hazard += level->rves[i] * wl_graft_hazard(material, level->stresses[i] * load / level->load);
+  for (int i = 0; i < level->count; i++)
+    hazard += level->rves[i] * wl_graft_hazard(material, level->stresses[i] * load / level->load);
   if (hazard > 1e-250 && isfinite(hazard)) return log(hazard);
   for (int i = 0; i < level->count; i++)
-    log_hazard = wl_log_sum(log_hazard, log(level->rves[i]) + wl_graft_log_hazard(material, level->stresses[i] * load / level->load));
+    log_hazard = wl_log_sum(log_hazard, log(level->rves[i]) +
+                                            wl_graft_log_hazard(material, level->stresses[i] * load / level->load));
   return log_hazard;
 }
 

@@ -1,0 +1,19 @@
+/* A deck at another size. Lengths of the structure grow, stresses stay, and the materials do not change. */
+#pragma once
+
+#include "deck/deck.h"
+
+typedef struct {
+  double size, own_size; /* wanted, and that of the deck as written */
+  double stretch;        /* a further factor on the growing loads */
+  bool arc_length;       /* in place of control by the load factor */
+} WlScaling;
+
+/* The deck must have a `size_effect`. The scaled one has none, and always has a `nominal`. */
+WlStatus wl_deck_scale(const WlDeck *deck, WlScaling scaling, WlDeck *scaled, WlError *error);
+
+/* What a force and a gauge's reading grow by when lengths grow by `ratio`. The thickness of a plane model stays. */
+double wl_force_factor(const WlDeck *deck, double ratio);
+double wl_gauge_factor(const WlDeck *deck, int gauge, double ratio);
+
+bool wl_deck_softens(const WlDeck *deck);
