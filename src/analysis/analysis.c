@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "output/run_report.h"
 
 static PetscErrorCode enter_stage(const char *name)
 {
@@ -148,8 +149,10 @@ PetscErrorCode wl_analysis_conclude(WlAnalysis *analysis)
     TIMED(analysis, failure, wl_failure_conclude(analysis->failure, &results->history, &results->answers));
   }
   close_books(analysis);
-  if (analysis->recorder.folder) TIMED(analysis, output, wl_recorder_finish(&analysis->recorder, results));
-  wl_terminal_end(&analysis->terminal, results, analysis->recorder.folder);
+  const char *folder = analysis->recorder.folder;
+  if (folder) TIMED(analysis, output, wl_recorder_finish(&analysis->recorder, results));
+  if (folder) PetscCall(wl_run_report_save(analysis->model, wl_path_state(analysis->path), results, folder));
+  wl_terminal_end(&analysis->terminal, results, folder);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
