@@ -126,3 +126,10 @@ PetscErrorCode wl_points_to_nodes(const WlModel *model, int width, const double 
   free(cell_counts);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+int wl_first_cell_of(const WlModel *model, int material)
+{
+  int cell = 0;
+  while (cell < model->part.mesh.cell_count && model->part.mesh.materials[cell] < material) cell++;
+  return cell;
+}

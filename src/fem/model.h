@@ -29,3 +29,27 @@ void wl_cell_strains(const WlModel *model, int cell, const double *displacement,
 /* Collective. Carries `width` values from the Gauss points to the local nodes: extrapolated within each cell, then
    averaged over the cells at the node. */
 PetscErrorCode wl_points_to_nodes(const WlModel *model, int width, const double *at_points, double *at_nodes);
+
+/* The length of a displacement, and of its part at the owned nodes. */
+static inline int wl_local_unknowns(const WlModel *model)
+{
+  return model->dimension * model->part.mesh.node_count;
+}
+
+static inline int wl_owned_unknowns(const WlModel *model)
+{
+  return model->dimension * model->part.owned_nodes;
+}
+
+/* This rank's share of a dot product over the unknowns. */
+static inline double wl_owned_dot(const WlModel *model, const double *a, const double *b)
+{
+  const int count = wl_owned_unknowns(model);
+  double sum      = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int i = 0; i < count; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/* The cells are sorted by material: this is the first of a material, or where it would be. */
+int wl_first_cell_of(const WlModel *model, int material);

@@ -19,13 +19,25 @@ static inline double wl_kernel_reach(const WlNonlocalParams *nonlocal)
   return reach[nonlocal->kernel] * nonlocal->length;
 }
 
+/* exp(-x) to ten digits for x from 0 to 9. Unlike the library's, it vectorises. */
+static inline double wl_decay(double x)
+{
+  const double t = x * (-1. / 64);
+  double power =
+      1 +
+      t * (1 + t * (1. / 2 + t * (1. / 6 + t * (1. / 24 + t * (1. / 120 +
+                                                               t * (1. / 720 + t * (1. / 5040 + t * (1. / 40320))))))));
+  power *= power, power *= power, power *= power, power *= power, power *= power;
+  return power * power;
+}
+
 /* The weight within reach, at square = (distance/length)^2. */
 static inline double wl_kernel_weight(WlKernel kernel, double square)
 {
   switch (kernel) {
-  case WL_GAUSS: return exp(-4 * square);
+  case WL_GAUSS: return wl_decay(4 * square);
   case WL_BELL: return (1 - square) * (1 - square);
-  case WL_EXPONENTIAL: return exp(-2 * sqrt(square));
+  case WL_EXPONENTIAL: return wl_decay(2 * sqrt(square));
   default: return 1;
   }
 }

@@ -4,6 +4,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* An open crack drives an eigenvalue towards zero from above, so only a value below this is a loss of stability. */
+#define WL_UNSTABLE (-1e-4)
+
 /* NAN marks what does not apply. */
 typedef struct {
   int number; /* from 1; step 0 holds the constant loads alone, if there are any */
@@ -12,7 +15,13 @@ typedef struct {
   double effort; /* what peaks: the force, or the load factor where the growing loads have no resultant */
   double max_damage, dissipated_energy, stored_energy, external_work;
   double eigenvalue_load_control, eigenvalue_displacement_control;
-  double progress; /* an estimate of the share of the run that is done */
+  double progress;                         /* an estimate of the share of the run that is done */
+  double effort_trend, displacement_trend; /* +1 or -1: whether the path goes on with a rise or a fall of each */
+  double crest_load_factor, crest_effort;  /* where the effort peaked since the step before; NAN if it did not */
+  /* What the step control remembers: */
+  double dissipating; /* 1 if the step was set by its dissipated energy, otherwise 0 */
+  double stride;      /* the size to try next: an energy, or a multiple of the nominal step */
+  double curvature;   /* of the effort against the quantity that set the step */
   double *gauges;
   double *log_hazards;        /* for each failure entry: the largest so far */
   double *integration_errors; /* and its relative error */
@@ -32,6 +41,9 @@ void wl_step_free(WlStep *step);
 /* Takes the step over. */
 void wl_history_append(WlHistory *history, WlStep step);
 void wl_history_free(WlHistory *history);
+
+/* Restates the steps for growing loads that are `factor` times larger. */
+void wl_history_rescale(WlHistory *history, double factor);
 
 /* The step's single numbers of type double, by name, for storing them; the name is NULL past the last. */
 const char *wl_step_value_name(int index);

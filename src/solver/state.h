@@ -5,12 +5,13 @@
 
 typedef struct {
   double *displacement; /* `dimension` values for each local node */
-  double *kappa;        /* at each Gauss point: the largest equivalent strain so far */
+  double *kappa;        /* at each Gauss point: the largest equivalent strain so far, or 0 before damage */
   double *damage;       /* at each Gauss point */
   double *band_width;   /* at each Gauss point: the width of its crack band, or 0 */
 } WlState;
 
 WlState wl_state_create(const WlModel *model);
+void wl_state_copy(const WlModel *model, const WlState *from, WlState *to);
 void wl_state_free(WlState *state);
 
 /* The undamaged body's response: constant + load factor times growing. */

@@ -1,0 +1,37 @@
+/* The secant stiffness as a matrix, for preconditioners. */
+#pragma once
+
+#include <petscmat.h>
+
+#include "fem/model.h"
+
+/* The unknowns of a matrix: those of all nodes, or of the cells' corners alone with linear shape functions. */
+typedef struct {
+  const WlModel *model;
+  const bool *fixed; /* by local unknown; these keep only their diagonal entry */
+  bool corners_only;
+  int owned_nodes;
+  PetscInt *numbers; /* the global number of each local node, or -1 */
+} WlNumbering;
+
+/* Collective. */
+PetscErrorCode wl_numbering_create(const WlModel *model, const bool *fixed, bool corners_only, WlNumbering *numbering);
+void wl_numbering_free(WlNumbering *numbering);
+
+static inline int wl_numbered_nodes(const WlNumbering *numbering, int cell)
+{
+  const WlElement *element = &numbering->model->elements[numbering->model->part.mesh.kinds[cell]];
+  return numbering->corners_only ? element->corner_count : element->shape.node_count;
+}
+
+/* Collective. An empty matrix that knows the rigid-body modes. */
+PetscErrorCode wl_stiffness_create(const WlNumbering *numbering, Mat *matrix);
+
+/* Collective. Adds the stiffness of the cells, each Gauss point's elastic share taken `factors` times. */
+PetscErrorCode wl_stiffness_add(const WlNumbering *numbering, const double *factors, Mat matrix);
+
+/* Collective. The diagonal of that stiffness over all nodes, at the owned unknowns of a local array. */
+PetscErrorCode wl_stiffness_diagonal(const WlModel *model, const double *factors, double *diagonal);
+
+/* Collective. Interpolates from the corners' free unknowns to those of all nodes. */
+PetscErrorCode wl_corner_interpolation(const WlNumbering *corners, Mat *interpolation);

@@ -1,0 +1,18 @@
+/* Gauges: readings of a displacement, an opening, a stress or a reaction, each a mean or sum over a region. */
+#pragma once
+
+#include "fem/loads.h"
+
+typedef struct {
+  const WlModel *model;
+  const WlLoads *loads;
+  double **weights; /* of each gauge, at the owned unknowns */
+} WlGauges;
+
+/* Collective. */
+PetscErrorCode wl_gauges_create(const WlModel *model, const WlLoads *loads, WlGauges *gauges);
+void wl_gauges_free(WlGauges *gauges);
+
+/* Collective. `forces` are the internal ones. */
+PetscErrorCode wl_gauges_read(const WlGauges *gauges, double load_factor, const double *displacement,
+                              const double *forces, const double *damage, double *readings);

@@ -1,0 +1,37 @@
+/* One value for each of several cells, as wide as the processor's vector registers. */
+#pragma once
+
+#include "base/tensor.h"
+
+#ifdef __AVX512F__
+#define WL_LANES 8
+#elif defined(__AVX__)
+#define WL_LANES 4
+#else
+#define WL_LANES 2
+#endif
+
+/* Aligned like a double, so that any allocation may hold it. */
+typedef double WlLanes __attribute__((vector_size(WL_LANES * sizeof(double)), aligned(sizeof(double))));
+
+typedef struct {
+  WlLanes c[WL_COMPONENTS];
+} WlLaneTensor;
+
+static inline WlTensor wl_lane_tensor(const WlLaneTensor *tensors, int lane)
+{
+  WlTensor t;
+  for (int i = 0; i < WL_COMPONENTS; i++) t.c[i] = tensors->c[i][lane];
+  return t;
+}
+
+static inline void wl_set_lane_tensor(WlLaneTensor *tensors, int lane, WlTensor t)
+{
+  for (int i = 0; i < WL_COMPONENTS; i++) tensors->c[i][lane] = t.c[i];
+}
+
+static inline WlLanes wl_contract_lanes(const WlLaneTensor *a, const WlLaneTensor *b)
+{
+  return a->c[WL_XX] * b->c[WL_XX] + a->c[WL_YY] * b->c[WL_YY] + a->c[WL_ZZ] * b->c[WL_ZZ] +
+         2 * (a->c[WL_XY] * b->c[WL_XY] + a->c[WL_YZ] * b->c[WL_YZ] + a->c[WL_XZ] * b->c[WL_XZ]);
+}

@@ -1,0 +1,170 @@
+#include "fem/loads.h"
+
+#include "base/memory.h"
+#include "fem/region_integral.h"
+#include "fem/supports.h"
+
+typedef struct {
+  const WlLoadSpec *load;
+  double *forces;
+  bool side_guessed, side_unknown;
+} Application;
+
+static void add_weight(const WlModel *model, const WlSample *sample, void *context)
+{
+  const Application *application = context;
+  const double density           = model->deck->materials[model->part.mesh.materials[sample->cell]].density;
+  double weight[3];
+  for (int i = 0; i < 3; i++) weight[i] = density * application->load->vector[i];
+  wl_add_at_sample(model, sample, model->dimension, weight, application->forces);
+}
+
+/* A pressure on an inner face acts on one side only, or it would cancel. */
+static bool pushes_this_side(const WlModel *model, const WlSample *sample, Application *application)
+{
+  const int pushed = application->load->pushes, own = model->part.mesh.materials[sample->cell];
+  if (pushed >= 0 && own != sample->across) {
+    application->side_unknown |= own != pushed && sample->across != pushed;
+    return own == pushed;
+  }
+  const double upward       = sample->normal[model->dimension - 1];
+  application->side_guessed = true;
+  application->side_unknown |= fabs(upward) < 1e-6;
+  return upward < 0;
+}
+
+static void add_pressure(const WlModel *model, const WlSample *sample, void *context)
+{
+  Application *application = context;
+  const WlLoadSpec *load   = application->load;
+  if (sample->across >= 0 && !pushes_this_side(model, sample, application)) return;
+  const double pressure = load->type == WL_HYDROSTATIC
+                              ? load->unit_weight * (load->level - sample->x[model->dimension - 1])
+                              : load->pressure + wl_dot(load->gradient, sample->x);
+  double traction[3];
+  for (int i = 0; i < 3; i++) traction[i] = -pressure * sample->normal[i];
+  wl_add_at_sample(model, sample, model->dimension, traction, application->forces);
+}
+
+static PetscErrorCode apply_pressure(const WlModel *model, Application *application, WlWarnings *warnings)
+{
+  PetscFunctionBeginUser;
+  const WlLoadSpec *load = application->load;
+  wl_visit_region(model, &load->region, load->type == WL_HYDROSTATIC ? load->level : INFINITY, add_pressure,
+                  application);
+  PetscCall(wl_any(model->comm, &application->side_unknown));
+  PetscCall(wl_any(model->comm, &application->side_guessed));
+  if (application->side_unknown)
+    WL_RAISE(model->comm, WL_BAD_INPUT,
+             "%s: the region has faces inside the body, and it is not clear which side the pressure acts on; name the "
+             "material on that side with `pushes`",
+             load->place);
+  if (application->side_guessed)
+    wl_warn(warnings,
+            "%s: the region has faces inside the body; the pressure acts on their upper side, unless `pushes` "
+            "names a material",
+            load->place);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode spread_evenly(const WlModel *model, const WlLoadSpec *load, double *forces)
+{
+  PetscFunctionBeginUser;
+  double *shares, measure;
+  PetscCall(wl_region_shares(model, &load->region, &shares, &measure));
+  for (int i = 0; i < wl_owned_unknowns(model); i++)
+    forces[i] +=
+        shares[i / model->dimension] * load->vector[i % model->dimension] * (load->type == WL_TRACTION ? measure : 1);
+  free(shares);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode apply_forces(const WlModel *model, WlWarnings *warnings, WlLoads *loads)
+{
+  PetscFunctionBeginUser;
+  for (const WlLoadSpec *load = model->deck->loads; load < model->deck->loads + model->deck->load_count; load++) {
+    Application application = {.load = load, .forces = load->constant ? loads->constant.forces : loads->growing.forces};
+    switch (load->type) {
+    case WL_DISPLACEMENT: break;
+    case WL_GRAVITY: wl_visit_region(model, &load->region, INFINITY, add_weight, &application); break;
+    case WL_FORCE:
+    case WL_TRACTION: PetscCall(spread_evenly(model, load, application.forces)); break;
+    case WL_PRESSURE:
+    case WL_HYDROSTATIC: PetscCall(apply_pressure(model, &application, warnings)); break;
+    }
+  }
+  PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, loads->constant.forces));
+  PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, loads->growing.forces));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode apply_motions(const WlModel *model, WlLoads *loads)
+{
+  PetscFunctionBeginUser;
+  WlPrescribed *prescribed;
+  WlError error = {0};
+  wl_prescribe(model->deck, &model->part.mesh, &prescribed, &error);
+  PetscCall(wl_raise_together(model->comm, &error));
+
+  /* A region may touch a node through another rank's cells only. */
+  const int count   = wl_local_unknowns(model);
+  double(*parts)[2] = wl_allocate((size_t)count, sizeof *parts);
+  for (int i = 0; i < count; i++) {
+    parts[i][0] = prescribed[i].place ? fmax(prescribed[i].constant, -INFINITY) : -INFINITY;
+    parts[i][1] = prescribed[i].place ? fmax(prescribed[i].growing, -INFINITY) : -INFINITY;
+  }
+  PetscCall(wl_part_collect(&model->part, 2 * model->dimension, MPI_MAX, parts[0]));
+  PetscCall(wl_part_spread(&model->part, 2 * model->dimension, parts[0]));
+  for (int i = 0; i < count; i++) {
+    loads->fixed[i] = isfinite(parts[i][0]) || isfinite(parts[i][1]);
+    if (isfinite(parts[i][0])) loads->constant.motions[i] = parts[i][0];
+    if (isfinite(parts[i][1])) loads->growing.motions[i] = parts[i][1];
+  }
+  free(parts), free(prescribed);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode measure_case(const WlModel *model, bool grows, WlLoadCase *loads)
+{
+  PetscFunctionBeginUser;
+  double sums[4] = {0}, *gross = &sums[3];
+  for (int node = 0; node < model->part.owned_nodes; node++) {
+    double square = 0;
+    for (int axis = 0, i = node * model->dimension; axis < model->dimension; axis++, i++) {
+      sums[axis] += loads->forces[i];
+      *gross += fabs(loads->forces[i]);
+      square += loads->motions[i] * loads->motions[i];
+    }
+    loads->travel = fmax(loads->travel, sqrt(square));
+  }
+  PetscCall(wl_sum(model->comm, 4, sums));
+  PetscCall(wl_max(model->comm, 1, &loads->travel));
+  loads->empty     = *gross == 0 && loads->travel == 0;
+  loads->resultant = sqrt(wl_dot(sums, sums));
+  if (loads->resultant < 1e-8 * *gross) loads->resultant = 0;
+  if (!grows && *gross > 0) loads->travel = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_loads_create(const WlModel *model, WlWarnings *warnings, WlLoads *loads)
+{
+  PetscFunctionBeginUser;
+  const int count = wl_local_unknowns(model);
+  *loads          = (WlLoads){.fixed    = WL_NEW(bool, count),
+                              .constant = {.forces = WL_NEW(double, count), .motions = WL_NEW(double, count)},
+                              .growing  = {.forces = WL_NEW(double, count), .motions = WL_NEW(double, count)}};
+  PetscCall(apply_motions(model, loads));
+  PetscCall(apply_forces(model, warnings, loads));
+  PetscCall(measure_case(model, false, &loads->constant));
+  PetscCall(measure_case(model, true, &loads->growing));
+  if (loads->constant.empty && loads->growing.empty)
+    WL_RAISE(model->comm, WL_BAD_INPUT,
+             "%s: loads: nothing loads the body: every load is absent, zero or above the water", model->deck->path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void wl_loads_free(WlLoads *loads)
+{
+  free(loads->fixed), free(loads->constant.forces), free(loads->constant.motions);
+  free(loads->growing.forces), free(loads->growing.motions);
+}

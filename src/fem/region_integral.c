@@ -1,0 +1,201 @@
+#include "fem/region_integral.h"
+
+#include "base/memory.h"
+
+/* A curved side is cut at the level as 2^CUT_DEPTH flat pieces along each edge. */
+enum { CUT_DEPTH = 4, GAUSS_COUNT = 4 };
+
+static const double GAUSS_POINTS[GAUSS_COUNT]  = {0.06943184420297371, 0.33000947820757187, 0.66999052179242813,
+                                                  0.93056815579702629};
+static const double GAUSS_WEIGHTS[GAUSS_COUNT] = {0.17392742256872693, 0.32607257743127307, 0.32607257743127307,
+                                                  0.17392742256872693};
+
+typedef struct {
+  const WlModel *model;
+  double level;
+  WlSampleVisitor *visit;
+  void *context;
+  const WlShape *shape;
+  double positions[WL_MAX_NODES][3];
+  WlSample sample;
+} Walk;
+
+typedef struct {
+  double at[3];
+} Reference;
+
+static Reference between(Reference a, Reference b, double share)
+{
+  for (int i = 0; i < 3; i++) a.at[i] += share * (b.at[i] - a.at[i]);
+  return a;
+}
+
+static void place_sample(Walk *walk, Reference reference, double jacobian[3][3])
+{
+  double slopes[WL_MAX_NODES][3];
+  wl_shape_evaluate(walk->shape, reference.at, walk->sample.shapes, slopes);
+  wl_shape_jacobian(walk->shape, slopes, walk->positions, jacobian);
+  for (int i = 0; i < 3; i++) {
+    walk->sample.x[i] = 0;
+    for (int a = 0; a < walk->shape->node_count; a++)
+      walk->sample.x[i] += walk->sample.shapes[a] * walk->positions[a][i];
+  }
+}
+
+static double depth_at(Walk *walk, Reference reference)
+{
+  double jacobian[3][3];
+  place_sample(walk, reference, jacobian);
+  return walk->level - walk->sample.x[walk->model->dimension - 1];
+}
+
+/* A segment (two corners), or a triangle (three) as a collapsed square. */
+static void visit_simplex(Walk *walk, int corner_count, const Reference *corners)
+{
+  WlSample *sample = &walk->sample;
+  for (int k = 0; k < (corner_count == 2 ? GAUSS_COUNT : GAUSS_COUNT * GAUSS_COUNT); k++) {
+    const int along = k % GAUSS_COUNT, towards = k / GAUSS_COUNT;
+    Reference reference = between(corners[0], corners[1], GAUSS_POINTS[along]);
+    double weight       = GAUSS_WEIGHTS[along];
+    if (corner_count == 3) {
+      reference = between(reference, corners[2], GAUSS_POINTS[towards]);
+      weight *= GAUSS_WEIGHTS[towards] * (1 - GAUSS_POINTS[towards]);
+    }
+    double jacobian[3][3], tangents[2][3] = {{0}, {0, 0, walk->model->deck->thickness}};
+    place_sample(walk, reference, jacobian);
+    for (int t = 0; t < corner_count - 1; t++)
+      for (int i = 0; i < 3; i++)
+        tangents[t][i] = wl_dot(jacobian[i], corners[t + 1].at) - wl_dot(jacobian[i], corners[0].at);
+    wl_cross(tangents[0], tangents[1], sample->normal);
+
+    const double *span = corner_count == walk->model->dimension ? sample->normal : tangents[0];
+    const double size  = sqrt(wl_dot(span, span));
+    if (size == 0) continue;
+    for (int i = 0; i < 3; i++) sample->normal[i] /= size;
+    sample->measure = weight * size;
+    walk->visit(walk->model, sample, walk->context);
+  }
+}
+
+/* The part of a flat simplex on which the depth, given at its corners, is positive. */
+static void visit_wet_part(Walk *walk, int corner_count, const Reference *corners, const double *depths)
+{
+  Reference wet[4];
+  int count = 0;
+  for (int i = 0; i < corner_count; i++) {
+    const int next = (i + 1) % corner_count;
+    if (depths[i] > 0) wet[count++] = corners[i];
+    if ((depths[i] > 0) != (depths[next] > 0) && (corner_count == 3 || i == 0))
+      wet[count++] = between(corners[i], corners[next], depths[i] / (depths[i] - depths[next]));
+  }
+  if (count > 0) visit_simplex(walk, corner_count, wet);
+  if (count == 4) visit_simplex(walk, 3, (Reference[]){wet[0], wet[2], wet[3]});
+}
+
+static void visit_below_level(Walk *walk, int corner_count, const Reference *corners, int cuts_left)
+{
+  Reference middles[3];
+  double depths[3];
+  int wet_count = 0;
+  for (int i = 0; i < corner_count; i++) {
+    middles[i] = between(corners[i], corners[(i + 1) % corner_count], 0.5);
+    depths[i]  = depth_at(walk, corners[i]);
+    wet_count += (depths[i] > 0) + (depth_at(walk, middles[i]) > 0);
+  }
+  if (wet_count == 0 || wet_count == 2 * corner_count || cuts_left == 0) {
+    visit_wet_part(walk, corner_count, corners, depths);
+  } else if (corner_count == 2) {
+    visit_below_level(walk, 2, (Reference[]){corners[0], middles[0]}, cuts_left - 1);
+    visit_below_level(walk, 2, (Reference[]){middles[0], corners[1]}, cuts_left - 1);
+  } else {
+    visit_below_level(walk, 3, middles, cuts_left - 1);
+    for (int i = 0; i < 3; i++)
+      visit_below_level(walk, 3, (Reference[]){corners[i], middles[i], middles[(i + 2) % 3]}, cuts_left - 1);
+  }
+}
+
+static void visit_cell(Walk *walk, int cell)
+{
+  const WlModel *model     = walk->model;
+  const WlElement *element = &model->elements[model->part.mesh.kinds[cell]];
+  for (int q = 0, point = model->point_start[cell]; q < element->rule.count; q++, point++) {
+    walk->sample.measure = model->point_volumes[point];
+    memcpy(walk->sample.x, model->point_positions[point], sizeof walk->sample.x);
+    memcpy(walk->sample.shapes, element->values[q], sizeof walk->sample.shapes);
+    walk->visit(model, &walk->sample, walk->context);
+  }
+}
+
+static void visit_member(Walk *walk, int dimension, WlMember member)
+{
+  const WlMesh *mesh    = &walk->model->part.mesh;
+  const WlCellKind kind = mesh->kinds[member.cell];
+  walk->sample.cell     = member.cell;
+  walk->sample.across   = dimension == mesh->dimension - 1 ? mesh->across[member.cell][member.index] : -1;
+  if (dimension == mesh->dimension) {
+    visit_cell(walk, member.cell);
+    return;
+  }
+
+  const WlSide side = wl_side(kind, dimension, member.index);
+  Reference corners[4];
+  for (int i = 0; i < side.corner_count; i++) wl_node_reference(kind, side.corners[i], corners[i].at);
+  walk->shape = &walk->model->elements[kind].shape;
+  wl_cell_positions(mesh, member.cell, walk->positions);
+  if (dimension == 0) {
+    double jacobian[3][3];
+    place_sample(walk, corners[0], jacobian);
+    walk->sample.measure = 1;
+    walk->visit(walk->model, &walk->sample, walk->context);
+    return;
+  }
+  visit_below_level(walk, dimension + 1, corners, CUT_DEPTH);
+  if (side.corner_count == 4) visit_below_level(walk, 3, (Reference[]){corners[0], corners[2], corners[3]}, CUT_DEPTH);
+}
+
+void wl_visit_region(const WlModel *model, const WlRegion *region, double level, WlSampleVisitor *visit, void *context)
+{
+  const WlMesh *mesh = &model->part.mesh;
+  Walk walk          = {.model = model, .level = level, .visit = visit, .context = context};
+  if (region->count == 0)
+    for (int cell = 0; cell < mesh->cell_count; cell++) visit_member(&walk, mesh->dimension, (WlMember){cell, 0});
+
+  /* The groups of a region may overlap, and a member counts once. */
+  uint32_t(*visited)[4] = wl_allocate((size_t)mesh->cell_count, sizeof *visited);
+  for (int g = 0; g < mesh->group_count; g++) {
+    const WlGroup *group = &mesh->groups[g];
+    if (!wl_region_has(mesh, region, g)) continue;
+    for (const WlMember *member = group->members; member < group->members + group->count; member++) {
+      uint32_t *sides = &visited[member->cell][group->dimension];
+      if (!(*sides >> member->index & 1)) visit_member(&walk, group->dimension, *member);
+      *sides |= 1U << member->index;
+    }
+  }
+  free(visited);
+}
+
+void wl_add_at_sample(const WlModel *model, const WlSample *sample, int width, const double *vector, double *values)
+{
+  const int *nodes = wl_cell_nodes(&model->part.mesh, sample->cell);
+  for (int a = 0; a < wl_cell_node_count(&model->part.mesh, sample->cell); a++)
+    for (int i = 0; i < width; i++) values[width * nodes[a] + i] += sample->measure * sample->shapes[a] * vector[i];
+}
+
+static void add_share(const WlModel *model, const WlSample *sample, void *shares)
+{
+  wl_add_at_sample(model, sample, 1, &(double){sample->across >= 0 ? 0.5 : 1}, shares);
+}
+
+PetscErrorCode wl_region_shares(const WlModel *model, const WlRegion *region, double **shares, double *measure)
+{
+  PetscFunctionBeginUser;
+  *shares = WL_NEW(double, model->part.mesh.node_count);
+  wl_visit_region(model, region, INFINITY, add_share, *shares);
+  PetscCall(wl_part_collect(&model->part, 1, MPI_SUM, *shares));
+  *measure = 0;
+  for (int node = 0; node < model->part.owned_nodes; node++) *measure += (*shares)[node];
+  PetscCall(wl_sum(model->comm, 1, measure));
+  if (*measure == 0) WL_RAISE(model->comm, WL_BAD_INPUT, "%s: the region is empty", region->place);
+  for (int node = 0; node < model->part.owned_nodes; node++) (*shares)[node] /= *measure;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,26 @@
+/* Integration over a region of points, curves, surfaces or cells, on one rank's part. */
+#pragma once
+
+#include "fem/model.h"
+
+/* One integration point. A point counts as 1, and in a plane model curves and cells take in the thickness. */
+typedef struct {
+  int cell;
+  int across;       /* for a face: the material on its other side, or a negative number; otherwise -1 */
+  double measure;   /* its share of the region; that of an inner face comes once from each side */
+  double x[3];      /* its position */
+  double normal[3]; /* for a face: the unit normal out of the cell */
+  double shapes[WL_MAX_NODES];
+} WlSample;
+
+typedef void WlSampleVisitor(const WlModel *model, const WlSample *sample, void *context);
+
+/* Visits the samples of a region, or of all cells if it is empty. Only those parts of faces and curves count that lie
+   below `level` (INFINITY: all), along y in the plane and z in space. */
+void wl_visit_region(const WlModel *model, const WlRegion *region, double level, WlSampleVisitor *visit, void *context);
+
+/* Adds a vector at a sample to `width` values for each local node, by the shape functions. */
+void wl_add_at_sample(const WlModel *model, const WlSample *sample, int width, const double *vector, double *values);
+
+/* Collective. Each owned node's share of a region, for the caller to free, and the region's whole measure. */
+PetscErrorCode wl_region_shares(const WlModel *model, const WlRegion *region, double **shares, double *measure);

@@ -1,0 +1,8 @@
+/* The scalar measures of strain that drive damage. Each equals the axial strain in uniaxial tension. */
+#pragma once
+
+#include "material/damage.h"
+
+/* The equivalent strain, and its derivative by the strain tensor. */
+double wl_equivalent_strain(const WlDamageParams *params, const WlElasticity *elasticity, WlTensor strain,
+                            WlTensor *derivative);

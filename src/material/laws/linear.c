@@ -1,0 +1,16 @@
+/* A straight fall from the strength to zero at the failure strain. */
+#include "material/law.h"
+
+static WlCurvePoint point(const WlCurve *curve, double kappa)
+{
+  if (kappa >= curve->failure_strain) return (WlCurvePoint){0};
+  const double slope = -curve->tensile_strength / (curve->failure_strain - curve->elastic_limit);
+  return (WlCurvePoint){.stress = slope * (kappa - curve->failure_strain), .slope = slope};
+}
+
+static double area(const WlCurve *curve)
+{
+  return curve->tensile_strength * curve->failure_strain / 2;
+}
+
+const WlLaw wl_linear_law = {.name = "linear", .point = point, .area = area};

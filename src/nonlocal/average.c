@@ -1,0 +1,265 @@
+#include "nonlocal/average.h"
+
+#include "base/memory.h"
+#include "nonlocal/grid.h"
+#include "nonlocal/halo.h"
+#include "nonlocal/mirror.h"
+#include "nonlocal/surface.h"
+#include "nonlocal/weights.h"
+
+_Static_assert((int)WL_CLUSTER_SIZE == (int)WL_LEAF_SIZE, "the clusters are the leaves of a box tree");
+
+typedef struct {
+  int count;
+  int *sources; /* in the grid's order */
+  WlWeights *weights;
+  double scales[WL_CLUSTER_SIZE]; /* one over the sum of each point's weights */
+} Block;
+
+typedef struct {
+  int points[WL_CLUSTER_SIZE]; /* the model's indices; a short cluster repeats its last */
+  bool awake;                  /* a value in reach has passed the threshold */
+  Block block;                 /* empty unless stored */
+} Cluster;
+
+struct WlAverage {
+  const WlModel *model;
+  const WlNonlocalParams *nonlocal;
+  double reach, *budget;
+  int first_point;
+  WlHalo halo;
+  WlGrid grid;
+  double *volumes, *values; /* of the sources, in the grid's order */
+  bool *passed;             /* whether a source has passed the threshold */
+  double *arrivals;         /* the values in the halo's order */
+  int image_count, cluster_count;
+  WlImage *images;
+  WlSurface surface; /* empty without line of sight */
+  Cluster *clusters;
+  WlBoxTree cluster_tree;
+  WlFound found, blockers;
+  Block scratch;
+  size_t source_capacity, weight_capacity;
+  WlAverageCounts counts;
+};
+
+static void form_clusters(WlAverage *average, int count, const WlBox *points)
+{
+  WlBoxTree tree         = wl_box_tree_create(count, points);
+  average->cluster_count = (count + WL_CLUSTER_SIZE - 1) / WL_CLUSTER_SIZE;
+  average->clusters      = WL_NEW(Cluster, average->cluster_count);
+  WlBox *reached         = WL_NEW(WlBox, average->cluster_count);
+  for (int c = 0; c < average->cluster_count; c++) {
+    reached[c] = wl_empty_box();
+    for (int i = 0; i < WL_CLUSTER_SIZE; i++) {
+      const int point                = tree.order[PetscMin(c * WL_CLUSTER_SIZE + i, count - 1)];
+      average->clusters[c].points[i] = average->first_point + point;
+      reached[c]                     = wl_box_union(reached[c], wl_box_grown(points[point], average->reach));
+    }
+  }
+  average->cluster_tree = wl_box_tree_create(average->cluster_count, reached);
+  wl_box_tree_free(&tree);
+  free(reached);
+}
+
+static PetscErrorCode gather_sources(WlAverage *average)
+{
+  PetscFunctionBeginUser;
+  const WlModel *model = average->model;
+  const int owned = average->halo.owned, count = average->halo.count;
+  double(*positions)[3] = wl_allocate((size_t)count, sizeof *positions);
+  average->arrivals     = WL_NEW(double, count);
+  PetscCall(PetscArraycpy(positions, model->point_positions + average->first_point, owned));
+  PetscCall(PetscArraycpy(average->arrivals, model->point_volumes + average->first_point, owned));
+  PetscCall(wl_halo_exchange(&average->halo, sizeof *positions, positions));
+  PetscCall(wl_halo_exchange(&average->halo, sizeof(double), average->arrivals));
+
+  average->grid    = wl_grid_create(count, positions, average->reach);
+  average->volumes = WL_NEW(double, count);
+  average->values  = WL_NEW(double, count);
+  average->passed  = WL_NEW(bool, count);
+  /* Free of units, the weights fit single precision. */
+  const double unit = model->deck->thickness * pow(average->nonlocal->length, model->dimension);
+  for (int i = 0; i < count; i++) average->volumes[i] = average->arrivals[average->grid.points[i]] / unit;
+  free(positions);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_average_create(const WlModel *model, int material, double *budget, WlAverage **created)
+{
+  PetscFunctionBeginUser;
+  WlAverage *average = *created = WL_NEW(WlAverage, 1);
+  average->model                = model;
+  average->budget               = budget;
+  average->nonlocal             = &model->deck->materials[material].nonlocal;
+  average->reach                = wl_kernel_reach(average->nonlocal) * (1 + 1e-7);
+  average->images               = wl_images(&model->part.mesh, average->reach, &average->image_count);
+  if (average->nonlocal->line_of_sight) PetscCall(wl_surface_create(model, average->reach, &average->surface));
+
+  average->first_point = model->point_start[wl_first_cell_of(model, material)];
+  const int count      = model->point_start[wl_first_cell_of(model, material + 1)] - average->first_point;
+  WlBox *points        = WL_NEW(WlBox, count);
+  for (int i = 0; i < count; i++) points[i] = wl_point_box(model->point_positions[average->first_point + i]);
+  form_clusters(average, count, points);
+  PetscCall(
+      wl_halo_create(model->comm, count, points, average->cluster_count, average->cluster_tree.boxes, &average->halo));
+  free(points);
+  PetscCall(gather_sources(average));
+  average->counts = (WlAverageCounts){.points = count, .halo_points = average->halo.count - count};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_average_destroy(WlAverage **average)
+{
+  PetscFunctionBeginUser;
+  WlAverage *old = *average;
+  if (!old) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int c = 0; c < old->cluster_count; c++)
+    free(old->clusters[c].block.sources), free(old->clusters[c].block.weights);
+  PetscCall(wl_halo_destroy(&old->halo));
+  wl_grid_free(&old->grid), wl_box_tree_free(&old->cluster_tree), wl_surface_free(&old->surface);
+  free(old->volumes), free(old->values), free(old->passed), free(old->arrivals), free(old->images), free(old->clusters);
+  free(old->found.items), free(old->blockers.items), free(old->scratch.sources), free(old->scratch.weights), free(old);
+  *average = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Zeroes the weights of the sources just found that a point of the cluster cannot see. */
+static void hide_sources(WlAverage *average, const Cluster *cluster, const WlImage *image, WlWeights *weights)
+{
+  for (int i = 0; i < WL_CLUSTER_SIZE; i++) {
+    const double *x = average->model->point_positions[cluster->points[i]];
+    wl_surface_blockers(&average->surface, x, average->reach, &average->blockers);
+    for (int k = 0; k < average->found.count && average->blockers.count > 0; k++) {
+      double source[3], mirrored[3];
+      for (int axis = 0; axis < 3; axis++) source[axis] = average->grid.coordinates[axis][average->found.items[k]];
+      wl_image_point(image, source, mirrored);
+      if (weights[k].of[i] > 0 && wl_surface_hides(&average->surface, &average->blockers, x, mirrored))
+        weights[k].of[i] = 0;
+    }
+  }
+}
+
+static void add_image(WlAverage *average, const Cluster *cluster, const WlImage *image)
+{
+  /* Mirroring the cluster instead of the sources gives the same distances. */
+  WlClusterPoints points;
+  WlBox box = wl_empty_box();
+  for (int i = 0; i < WL_CLUSTER_SIZE; i++) {
+    double x[3];
+    wl_image_source(image, average->model->point_positions[cluster->points[i]], x);
+    for (int axis = 0; axis < 3; axis++) points.at[axis][i] = x[axis];
+    box = wl_box_union(box, wl_point_box(x));
+  }
+  const WlFound *found = &average->found;
+  wl_grid_find(&average->grid, &box, average->reach, &average->found);
+
+  Block *block = &average->scratch;
+  WL_RESERVE(block->sources, average->source_capacity, block->count + found->count + 1);
+  WL_RESERVE(block->weights, average->weight_capacity, block->count + found->count + 1);
+  WlWeights *weights = block->weights + block->count;
+  wl_weigh(average->nonlocal, &points, found->count, found->items, average->grid.coordinates, average->volumes,
+           weights);
+  if (average->nonlocal->line_of_sight) hide_sources(average, cluster, image, weights);
+  for (int k = 0; k < found->count; k++) {
+    static const WlWeights none;
+    const WlWeights row          = weights[k];
+    block->sources[block->count] = found->items[k];
+    block->weights[block->count] = row;
+    block->count += memcmp(&row, &none, sizeof row) != 0; // NOLINT(bugprone-suspicious-memory-comparison): never -0
+  }
+}
+
+static double block_bytes(const Block *block)
+{
+  return (double)block->count * (sizeof *block->sources + sizeof *block->weights);
+}
+
+static const Block *weights_of(WlAverage *average, Cluster *cluster)
+{
+  if (cluster->block.count > 0) return &cluster->block;
+  Block *block = &average->scratch;
+  block->count = 0;
+  for (int i = 0; i < average->image_count; i++) add_image(average, cluster, &average->images[i]);
+  double sums[WL_CLUSTER_SIZE] = {0};
+  for (int k = 0; k < block->count; k++)
+    for (int i = 0; i < WL_CLUSTER_SIZE; i++) sums[i] += block->weights[k].of[i];
+  for (int i = 0; i < WL_CLUSTER_SIZE; i++) block->scales[i] = 1 / sums[i];
+  if (block_bytes(block) > *average->budget) return block;
+
+  *average->budget -= block_bytes(block);
+  average->counts.stored_bytes += block_bytes(block);
+  cluster->block         = *block;
+  cluster->block.sources = wl_duplicate(block->sources, (size_t)block->count, sizeof *block->sources);
+  cluster->block.weights = wl_duplicate(block->weights, (size_t)block->count, sizeof *block->weights);
+  return &cluster->block;
+}
+
+static void average_cluster(WlAverage *average, Cluster *cluster, double *averages)
+{
+  const Block *block = weights_of(average, cluster);
+  double sums[WL_CLUSTER_SIZE];
+  wl_weighted_sums(block->count, block->sources, block->weights, average->values, sums);
+  for (int i = 0; i < WL_CLUSTER_SIZE; i++) averages[cluster->points[i]] = sums[i] * block->scales[i];
+  average->counts.applied_bytes += block_bytes(block);
+}
+
+static PetscErrorCode load_values(WlAverage *average, const double *values)
+{
+  PetscFunctionBeginUser;
+  values += average->first_point;
+  if (average->halo.sf) {
+    PetscCall(PetscArraycpy(average->arrivals, values, average->halo.owned));
+    PetscCall(wl_halo_exchange(&average->halo, sizeof(double), average->arrivals));
+    values = average->arrivals;
+  }
+  for (int i = 0; i < average->grid.count; i++) average->values[i] = values[average->grid.points[i]];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Wakes the clusters in reach of the sources that pass the threshold for the first time, a grid cell at a time. An
+   image is never nearer than its original, so images wake no more. */
+static void wake_clusters(WlAverage *average, double threshold)
+{
+  const WlGrid *grid = &average->grid;
+  for (int i = 0; i < grid->count; i++) {
+    if (average->passed[i] || !(average->values[i] > threshold)) continue;
+    WlBox box = wl_empty_box();
+    for (int k = i; k < grid->count && grid->keys[k] == grid->keys[i]; k++) {
+      if (!(average->values[k] > threshold)) continue;
+      const double x[3]  = {grid->coordinates[0][k], grid->coordinates[1][k], grid->coordinates[2][k]};
+      box                = wl_box_union(box, wl_point_box(x));
+      average->passed[k] = true;
+    }
+    wl_box_tree_find(&average->cluster_tree, &box, &average->found);
+    for (int k = 0; k < average->found.count; k++) average->clusters[average->found.items[k]].awake = true;
+  }
+}
+
+PetscErrorCode wl_average_above(WlAverage *average, double threshold, const double *values, double *averages)
+{
+  PetscFunctionBeginUser;
+  PetscCall(load_values(average, values));
+  wake_clusters(average, threshold);
+  PetscCall(PetscArrayzero(averages + average->first_point, average->halo.owned));
+  for (Cluster *cluster = average->clusters; cluster < average->clusters + average->cluster_count; cluster++)
+    if (cluster->awake) average_cluster(average, cluster, averages);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_average_where(WlAverage *average, const double *wanted, const double *values, double *averages)
+{
+  PetscFunctionBeginUser;
+  PetscCall(load_values(average, values));
+  for (Cluster *cluster = average->clusters; cluster < average->clusters + average->cluster_count; cluster++) {
+    bool needed = false;
+    for (int i = 0; i < WL_CLUSTER_SIZE; i++) needed |= wanted[cluster->points[i]] != 0;
+    if (needed) average_cluster(average, cluster, averages);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+WlAverageCounts wl_average_counts(const WlAverage *average)
+{
+  return average->counts;
+}

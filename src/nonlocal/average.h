@@ -1,0 +1,27 @@
+/* The nonlocal average of a scalar over the Gauss points of one material. Arrays are indexed as the model's points, and
+   only this material's are touched. All functions are collective. */
+#pragma once
+
+#include "fem/model.h"
+
+typedef struct WlAverage WlAverage;
+
+/* `budget` is shared by a rank's averages: the bytes still free for storing weights. Those that do not fit are
+   computed anew at each use. */
+PetscErrorCode wl_average_create(const WlModel *model, int material, double *budget, WlAverage **average);
+PetscErrorCode wl_average_destroy(WlAverage **average);
+
+/* An average cannot exceed the largest value in reach, so those that cannot pass `threshold` may come out as 0. */
+PetscErrorCode wl_average_above(WlAverage *average, double threshold, const double *values, double *averages);
+
+/* Averages wherever `wanted` is not 0; other points may be left as they are. */
+PetscErrorCode wl_average_where(WlAverage *average, const double *wanted, const double *values, double *averages);
+
+typedef struct {
+  double points, halo_points;
+  double stored_bytes;  /* of weights */
+  double applied_bytes; /* weights and their indices, summed over all uses */
+} WlAverageCounts;
+
+/* Local. */
+WlAverageCounts wl_average_counts(const WlAverage *average);

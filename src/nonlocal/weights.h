@@ -1,0 +1,24 @@
+/* The averaging kernel. A cluster of nearby points shares one list of sources, so that its weights form a dense block
+   and each source's value is read once for a whole vector of them. */
+#pragma once
+
+#include "material/kernel.h"
+
+enum { WL_CLUSTER_SIZE = 8 };
+
+/* A source's weight for each point of a cluster. Single precision halves the memory traffic; sums are in double. */
+typedef struct {
+  float of[WL_CLUSTER_SIZE];
+} WlWeights;
+
+typedef struct {
+  double at[3][WL_CLUSTER_SIZE];
+} WlClusterPoints;
+
+/* The kernel times the volume of each listed source. `coordinates` has an array for each axis. */
+void wl_weigh(const WlNonlocalParams *nonlocal, const WlClusterPoints *cluster, int count, const int *sources,
+              double *const coordinates[3], const double *volumes, WlWeights *weights);
+
+/* For each point of the cluster, the sum of weight times value over the sources. */
+void wl_weighted_sums(int count, const int *sources, const WlWeights *weights, const double *values,
+                      double sums[WL_CLUSTER_SIZE]);

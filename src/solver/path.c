@@ -1,0 +1,389 @@
+#include "solver/path.h"
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "solver/course.h"
+#include "solver/forecast.h"
+#include "solver/stability.h"
+
+/* A turn of the path is crossed, with a warning, if the control and the force fall back by no more than this. */
+static const double SMALL_TURN = 0.02;
+
+enum { MOST_HIDDEN_STEPS = 60, MOST_CONSTANT_STEPS = 1000 };
+
+struct WlPath {
+  const WlModel *model;
+  WlWarnings *warnings;
+  WlSystem system;
+  WlGauges gauges;
+  WlSolution constant, growing; /* the undamaged body's responses */
+  WlElasticResponse response;
+  WlStepper *stepper;
+  WlStability *stability;
+  WlCourse course;
+  WlStep rest; /* the unloaded body */
+  WlState state;
+  WlReviewer reviewer;
+  double stability_time;
+  PetscLogStage equilibrium_stage, stability_stage;
+};
+
+static PetscErrorCode find_stage(const char *name, PetscLogStage *stage)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscLogStageGetId(name, stage));
+  if (*stage < 0) PetscCall(PetscLogStageRegister(name, stage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_path_create(const WlModel *model, WlWarnings *warnings, WlPath **created)
+{
+  PetscFunctionBeginUser;
+  WlPath *path = *created = WL_NEW(WlPath, 1);
+  *path                   = (WlPath){.model    = model,
+                                     .warnings = warnings,
+                                     .state    = wl_state_create(model),
+                                     .rest     = wl_step_create(&(WlHistory){.gauge_count = model->deck->gauge_count})};
+  path->rest.stride       = 1;
+  PetscCall(find_stage("Equilibrium", &path->equilibrium_stage));
+  PetscCall(find_stage("Stability", &path->stability_stage));
+  PetscCall(wl_system_create(model, warnings, &path->system));
+  PetscCall(wl_gauges_create(model, &path->system.loads, &path->gauges));
+  PetscCall(wl_warn_of_coarse_cells(model, path->system.softening, NULL, NULL, warnings));
+  if (model->deck->stability) PetscCall(wl_stability_create(&path->system, &path->stability));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_path_destroy(WlPath **path)
+{
+  PetscFunctionBeginUser;
+  WlPath *old = *path;
+  if (!old) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(wl_stability_destroy(&old->stability));
+  PetscCall(wl_stepper_destroy(&old->stepper));
+  wl_gauges_free(&old->gauges);
+  PetscCall(wl_system_destroy(&old->system));
+  wl_solution_free(&old->constant), wl_solution_free(&old->growing), wl_course_free(&old->course);
+  wl_step_free(&old->rest), wl_state_free(&old->state), free(old);
+  *path = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static WlLoading main_loading(const WlPath *path)
+{
+  return (WlLoading){&path->system.loads.constant, &path->system.loads.growing};
+}
+
+static PetscErrorCode solve_elastic(WlPath *path)
+{
+  PetscFunctionBeginUser;
+  const WlLoads *loads = &path->system.loads;
+  WlMeasures constant, growing;
+  path->constant = wl_solution_create(path->model), path->growing = wl_solution_create(path->model);
+  PetscCall(PetscLogStagePush(path->equilibrium_stage));
+  if (!loads->constant.empty) PetscCall(wl_solve_elastic(&path->system, &loads->constant, &path->constant));
+  if (!loads->growing.empty) PetscCall(wl_solve_elastic(&path->system, &loads->growing, &path->growing));
+  PetscCall(PetscLogStagePop());
+
+  WlSolution held  = path->constant;
+  held.load_factor = 0;
+  PetscCall(wl_measure(path->model, main_loading(path), &held, &constant));
+  PetscCall(wl_measure(path->model, (WlLoading){.growing = &loads->growing}, &path->growing, &growing));
+  path->response = (WlElasticResponse){.constant        = loads->constant.empty ? NULL : path->constant.displacement,
+                                       .growing         = path->growing.displacement,
+                                       .constant_force  = constant.force,
+                                       .growing_force   = growing.force,
+                                       .constant_effort = constant.effort,
+                                       .growing_effort  = growing.effort};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_path_elastic_response(WlPath *path, const WlElasticResponse **response)
+{
+  PetscFunctionBeginUser;
+  if (!path->response.growing) PetscCall(solve_elastic(path));
+  *response = &path->response;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+WlState *wl_path_state(WlPath *path)
+{
+  return &path->state;
+}
+
+static PetscErrorCode create_stepper(WlPath *path)
+{
+  PetscFunctionBeginUser;
+  const WlElasticResponse *response;
+  PetscCall(wl_path_elastic_response(path, &response));
+  PetscCall(wl_stepper_create(&path->system, &path->stepper));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode check_gauge_control(const WlPath *path)
+{
+  PetscFunctionBeginUser;
+  const WlDeck *deck = path->model->deck;
+  const WlPace *pace = &path->course.pace;
+  double rate;
+  PetscCall(wl_functional_value(path->model, &pace->control, &path->growing, &rate));
+  if (!(rate * pace->unit > 0))
+    WL_RAISE(path->model->comm, WL_BAD_INPUT,
+             "%s.target: the gauge \"%s\" starts at %g and changes by %g for each unit of load factor, so the loads do "
+             "not take it to %g; check the sign, or the order of `from` and `to`",
+             deck->steps.place, deck->gauges[deck->steps.gauge].name, path->course.gauge_sign * pace->origin + 0,
+             path->course.gauge_sign * rate, deck->steps.target);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Readies the stepper for the growing loads, from the body's state. */
+static PetscErrorCode start_growing(WlPath *path, const WlHistory *history)
+{
+  PetscFunctionBeginUser;
+  if (path->system.loads.growing.empty) PetscFunctionReturn(PETSC_SUCCESS);
+  const WlStep *start = history->count > 0 && history->steps[0].number == 0 ? &history->steps[0] : &path->rest;
+  path->course        = wl_course_create(&path->gauges, start);
+  if (path->course.gauge >= 0) PetscCall(check_gauge_control(path));
+  PetscCall(wl_stepper_start(path->stepper, main_loading(path), &path->growing, &path->course.pace, history, start));
+
+  WlMeasures unit;
+  const double cracking_load = wl_stepper_cracking_load(path->stepper);
+  PetscCall(wl_measure(path->model, (WlLoading){.growing = &path->system.loads.growing}, &path->growing, &unit));
+  wl_course_scale(&path->course, cracking_load, cracking_load * unit.displacement);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_path_restore(WlPath *path, const WlHistory *history)
+{
+  PetscFunctionBeginUser;
+  PetscCall(create_stepper(path));
+  wl_state_copy(path->model, &path->state, wl_body_state(path->system.body));
+  wl_body_settle(path->system.body);
+  PetscCall(start_growing(path, history));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+bool wl_path_finished(const WlPath *path, const WlHistory *history)
+{
+  return history->count > 0 && (path->system.loads.growing.empty || wl_course_progress(&path->course, history) == 1);
+}
+
+/* Reads the gauges of a step at which the body stands, and lets the reviewer see it. */
+static PetscErrorCode review(void *context, const WlSolution *solution, WlStep *step, bool *shorten)
+{
+  PetscFunctionBeginUser;
+  WlPath *path         = context;
+  const WlState *state = wl_body_state(path->system.body);
+  PetscCall(wl_gauges_read(&path->gauges, solution->load_factor, solution->displacement, solution->forces,
+                           state->damage, step->gauges));
+  PetscCall(PetscLogStagePop());
+  if (path->reviewer.review) PetscCall(path->reviewer.review(path->reviewer.context, state, step, shorten));
+  PetscCall(PetscLogStagePush(path->equilibrium_stage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes a step that gets no row of its own: `step` is both the last one and the next. */
+static PetscErrorCode step_on(WlPath *path, const WlPace *pace, WlStep *step, bool *found)
+{
+  PetscFunctionBeginUser;
+  WlStep next = *step;
+  PetscCall(wl_stepper_step(path->stepper, pace, (WlAdviser){0}, step, &next, found));
+  if (*found) *step = next;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The constant loads may crack the body and even pass a snap-back, so they take free steps up to their full value. */
+static PetscErrorCode apply_constant_loads(WlPath *path, WlStep *step, WlError *stuck)
+{
+  PetscFunctionBeginUser;
+  WlPace pace  = {.control = {.on_load_factor = 1}, .cap = 1, .free = true, .largest_change = 0.1};
+  step->stride = 1;
+  PetscCall(wl_stepper_start(path->stepper, (WlLoading){.growing = &path->system.loads.constant}, &path->constant,
+                             &pace, &(WlHistory){0}, step));
+  pace.unit      = fmin(wl_stepper_cracking_load(path->stepper), 1);
+  double carried = 0;
+  bool found     = true;
+  for (int i = 0; i < MOST_CONSTANT_STEPS && found && step->load_factor < 1 && step->load_factor >= carried / 2; i++) {
+    PetscCall(step_on(path, &pace, step, &found));
+    carried = fmax(carried, step->load_factor);
+  }
+  if (step->load_factor < 1) {
+    wl_fail(stuck, WL_NO_CONVERGENCE,
+            "the body does not carry the constant loads: no equilibrium was found beyond %.4g%% "
+            "of them; to see it fail, let them grow under `control: arc-length`",
+            100 * carried);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+
+  WlSolution solution  = *wl_stepper_solution(path->stepper);
+  solution.load_factor = 0;
+  WlMeasures measures;
+  bool shorten = false;
+  PetscCall(wl_measure(path->model, main_loading(path), &solution, &measures));
+  step->force = measures.force, step->effort = measures.effort, step->displacement = measures.displacement;
+  step->load_factor = step->dissipating = 0;
+  step->stride = step->effort_trend = step->displacement_trend = 1;
+  step->crest_effort = step->crest_load_factor = step->curvature = NAN;
+  PetscCall(review(path, &solution, step, &shorten));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Says why the control cannot be raised, and marks the turn that was found beyond the last step. */
+static void explain_turn(const WlPath *path, WlStep *last, const WlStep *beyond, bool turned, WlError *stuck)
+{
+  const bool by_force = path->course.gauge < 0 && path->system.loads.growing.travel == 0;
+  if (!turned) {
+    wl_fail(stuck, WL_NO_CONVERGENCE, "no equilibrium was found beyond load factor %g (force %g)%s", last->load_factor,
+            last->force,
+            path->course.pace.free ? "; a finer mesh in the damaged zone may help" : "; try `control: arc-length`");
+    return;
+  }
+  if (beyond->effort < last->effort) last->effort_trend = -1;
+  if (beyond->displacement < last->displacement) last->displacement_trend = -1;
+  wl_fail(stuck, WL_NO_CONVERGENCE,
+          "%s at load factor %g (force %g), which %s control cannot follow; use `control: arc-length`",
+          by_force ? "the load has reached its peak" : "the path meets a snap-back", last->load_factor, last->force,
+          by_force                 ? "force"
+          : path->course.gauge < 0 ? "displacement"
+                                   : "this gauge's");
+}
+
+/* Where the control cannot be raised, follows the dissipated energy to see whether the path turns, and how far. */
+static PetscErrorCode look_beyond(WlPath *path, WlPace pace, WlStep *last, WlStep *step, WlError *stuck)
+{
+  PetscFunctionBeginUser;
+  const double start = wl_course_control(&path->course, last), range = fabs(start - pace.origin);
+  WlStep probe = *last;
+  probe.number = step->number, probe.iterations = step->iterations, probe.gauges = step->gauges;
+  probe.log_hazards = step->log_hazards, probe.integration_errors = step->integration_errors;
+  pace.free = true, pace.largest_change = SMALL_TURN / 4;
+
+  double control = start, lowest = start;
+  bool found = !path->course.pace.free, small = true;
+  for (int i = 0; i < MOST_HIDDEN_STEPS && found && small && control <= start + 1e-4 * range && control < pace.cap;
+       i++) {
+    PetscCall(step_on(path, &pace, &probe, &found));
+    PetscCall(wl_functional_value(path->model, &pace.control, wl_stepper_solution(path->stepper), &control));
+    lowest = fmin(lowest, control);
+    small  = start - lowest <= SMALL_TURN * range && last->effort - probe.effort <= SMALL_TURN * fabs(last->effort);
+  }
+  const bool turned = lowest < start;
+  if (control <= start || (turned && !small)) {
+    explain_turn(path, last, &probe, turned, stuck);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (turned)
+    wl_warn(path->warnings,
+            "the run crossed small snap-backs, in each of which the force fell by under %g%%; "
+            "`control: arc-length` traces them",
+            100 * SMALL_TURN);
+  bool shorten      = false;
+  *step             = probe;
+  step->dissipating = 0, step->stride = 1.0 / 16, step->curvature = NAN;
+  PetscCall(review(path, wl_stepper_solution(path->stepper), step, &shorten));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode find_step(WlPath *path, WlHistory *history, WlStep *step, WlError *stuck)
+{
+  PetscFunctionBeginUser;
+  const bool has_constant_loads = !path->system.loads.constant.empty;
+  if (history->count == 0) {
+    PetscCall(create_stepper(path));
+    wl_body_orient_bands(path->system.body, (has_constant_loads ? path->constant : path->growing).displacement);
+    if (has_constant_loads) PetscFunctionReturn(apply_constant_loads(path, step, stuck));
+    PetscCall(start_growing(path, history));
+  }
+
+  WlStep *last      = history->count > 0 ? &history->steps[history->count - 1] : &path->rest;
+  const WlPace pace = wl_course_pace(&path->course, last);
+  bool found;
+  step->number = last->number + 1;
+  PetscCall(wl_stepper_step(path->stepper, &pace, (WlAdviser){review, path}, last, step, &found));
+  if (!found) PetscCall(look_beyond(path, pace, last, step, stuck));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode check_stability(WlPath *path, WlStep *step)
+{
+  PetscFunctionBeginUser;
+  step->eigenvalue_load_control = step->eigenvalue_displacement_control = NAN;
+  if (!path->stability) PetscFunctionReturn(PETSC_SUCCESS);
+  const double started = wl_clock();
+  PetscCall(PetscLogStagePush(path->stability_stage));
+  PetscCall(wl_stability_evaluate(path->stability, wl_stepper_direction(path->stepper)->displacement, step));
+  PetscCall(PetscLogStagePop());
+  if (isnan(step->eigenvalue_load_control + step->eigenvalue_displacement_control))
+    wl_warn(path->warnings, "an eigenvalue did not converge in some steps and is left empty there");
+  path->stability_time += wl_clock() - started;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_path_advance(WlPath *path, WlReviewer reviewer, WlHistory *history, WlError *stuck)
+{
+  PetscFunctionBeginUser;
+  WlStep step    = wl_step_create(history);
+  path->reviewer = reviewer;
+  PetscCall(PetscLogStagePush(path->equilibrium_stage));
+  PetscCall(find_step(path, history, &step, stuck));
+  PetscCall(PetscLogStagePop());
+  if (stuck->status != WL_OK) {
+    wl_step_free(&step);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+
+  PetscCall(check_stability(path, &step));
+  wl_state_copy(path->model, wl_body_state(path->system.body), &path->state);
+  wl_history_append(history, step);
+  if (step.number == 0) PetscCall(start_growing(path, history));
+  history->steps[history->count - 1].progress =
+      wl_path_finished(path, history) ? 1 : wl_course_progress(&path->course, history);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_path_conclude(WlPath *path, const WlHistory *history)
+{
+  PetscFunctionBeginUser;
+  if (!path->model->softens || history->count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(wl_warn_of_coarse_cells(path->model, path->system.softening, path->state.damage, path->state.band_width,
+                                    path->warnings));
+  if (!wl_history_peak(history).passed && !path->system.loads.growing.empty)
+    wl_warn(path->warnings,
+            "the run ended before the peak: the force was still rising at load factor %g; raise the "
+            "loads, or use `control: arc-length` with `stop_at_force_ratio`",
+            history->steps[history->count - 1].load_factor);
+
+  int count;
+  WlEvent *events = wl_history_events(history, &count);
+  int first       = 0;
+  while (first < count && events[first].kind != WL_BIFURCATION) first++;
+  if (first < count)
+    wl_warn(path->warnings,
+            "a bifurcation at step %d (force %g): from there the run may follow an unstable branch and "
+            "overstate the force and the energy; weaken the place where `critical_mode` strains most, "
+            "to make the crack start there",
+            events[first].step, events[first].load.force);
+  free(events);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const double *wl_path_critical_mode(const WlPath *path)
+{
+  return path->stability ? wl_stability_mode(path->stability) : NULL;
+}
+
+double wl_path_stability_time(const WlPath *path)
+{
+  return path->stability_time;
+}
+
+double wl_path_failure_strain(const WlPath *path, int material)
+{
+  const WlSoftening *softening = &path->system.softening[material];
+  return softening->curve.law && softening->fracture_energy == 0 ? softening->curve.failure_strain : NAN;
+}
+
+PetscErrorCode wl_path_memory_forecast(WlPath *path, double *bytes)
+{
+  return wl_forecast_memory(&path->system, bytes);
+}

@@ -1,0 +1,21 @@
+/* The softening curve of each material and cell, and whether the mesh suits it. */
+#pragma once
+
+#include "fem/model.h"
+
+typedef struct {
+  WlCurve curve;          /* its law is NULL for an elastic material */
+  double fracture_energy; /* of a crack band; otherwise 0 */
+  double widest_band;     /* that keeps the full strength */
+} WlSoftening;
+
+/* One entry for each material, for the caller to free. Calibrates the nonlocal laws that have a fracture energy. */
+WlStatus wl_softening_create(const WlDeck *deck, WlSoftening **softening, WlError *error);
+
+/* The extent of a cell along the largest principal direction of a strain. */
+double wl_band_width(const WlModel *model, int cell, WlTensor strain);
+
+/* Collective. Warns of cells too coarse for the nonlocal length or too wide for a crack band. With the damage at each
+   point it judges the damaged cells; with NULL, whether the mesh has suitable cells at all. */
+PetscErrorCode wl_warn_of_coarse_cells(const WlModel *model, const WlSoftening *softening, const double *damage,
+                                       const double *band_widths, WlWarnings *warnings);
