@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solver/history.h"
+#include "strength/reliability.h"
 
 typedef struct {
   double probability;
@@ -30,14 +31,10 @@ typedef struct {
 } WlLifetimeAnswers;
 
 typedef struct {
-  double pf, beta, pf_gaussian, theta, safety_factor;
-} WlReliabilityAnswers;
-
-typedef struct {
   int failure_count;
   WlFailureAnswers *failures;
-  WlLifetimeAnswers lifetime;       /* if the deck asks for it */
-  WlReliabilityAnswers reliability; /* likewise */
+  WlLifetimeAnswers lifetime; /* if the deck asks for it */
+  WlReliability reliability;  /* likewise */
 } WlAnswers;
 
 void wl_answers_free(WlAnswers *answers);

@@ -22,5 +22,9 @@ PetscErrorCode wl_failure_cell_fields(WlFailure *failure, int entry, double *haz
 /* The averaged stress C:strain at the centre of each local cell; the local one in a material with no nonlocal entry. */
 PetscErrorCode wl_failure_nonlocal_stress(WlFailure *failure, const WlState *state, WlTensor *stresses);
 
+/* For the state last evaluated: visits each stress that adds hazard on this rank, with its volume in RVEs. */
+PetscErrorCode wl_failure_visit_stresses(WlFailure *failure, int entry,
+                                         void (*visit)(void *context, double stress, double rves), void *context);
+
 /* The distributions, lifetime and reliability, after the history's last step has been evaluated. */
 PetscErrorCode wl_failure_conclude(WlFailure *failure, const WlHistory *history, WlAnswers *answers);

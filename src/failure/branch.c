@@ -1,0 +1,210 @@
+#include "failure/branch.h"
+
+/* A chord between two steps may miss the strength by this share; the cubics then miss it by less than half. */
+static const double CHORD_TOLERANCE = 0.004;
+
+/* Nor may a step with damage gain more than this share of the effort, lest it skip a turn of the curve. */
+static const double LONGEST_STEP = 0.12;
+
+/* The elastic slope is measured over this share of the rise. */
+static const double TANGENT_SPAN = 1e-3;
+
+static double start_effort(const WlElasticResponse *elastic, const WlHistory *history)
+{
+  return history->count > 0 && history->steps[0].number == 0 ? history->steps[0].effort : elastic->constant_effort;
+}
+
+static double rise_of(const WlBranch *branch, double effort)
+{
+  return (effort - branch->start) / branch->elastic->growing_effort;
+}
+
+typedef double StepValue(const void *context, const WlStep *step);
+
+/* Adds the steps from `first` on that set a new record of effort. What a value gains during a dip, it gains at once
+   at the effort before the dip. */
+static void add_records(const WlBranch *branch, int first, StepValue *value, const void *context, WlCurve *curve)
+{
+  for (int i = first; i <= branch->peak.step; i++) {
+    const WlStep *step  = &branch->history->steps[i];
+    const double rise   = rise_of(branch, step->effort),
+                 record = curve->count > 0 ? curve->x[curve->count - 1] : -INFINITY;
+    const double before = i > first ? rise_of(branch, step[-1].effort) : record;
+    if (rise > record && before < record) {
+      const double share = (record - before) / (rise - before), earlier = value(context, step - 1);
+      wl_curve_add(curve, record + 1e-6 * (rise - record), earlier + share * (value(context, step) - earlier));
+    }
+    wl_curve_add(curve, rise, value(context, step));
+  }
+}
+
+static double load_factor_of(const void *context, const WlStep *step)
+{
+  (void)context;
+  return step->load_factor;
+}
+
+WlBranch wl_branch_create(const WlModel *model, const WlElasticResponse *elastic, const WlHistory *history)
+{
+  WlBranch branch = {elastic, history, start_effort(elastic, history), wl_history_peak(history), .follows_force = true};
+  for (const WlLoadSpec *load = model->deck->loads; load < model->deck->loads + model->deck->load_count; load++)
+    if (model->softens && load->type == WL_DISPLACEMENT && !load->constant) branch.follows_force = false;
+  wl_curve_add(&branch.load_factors, 0, 0);
+  add_records(&branch, 0, load_factor_of, NULL, &branch.load_factors);
+  wl_curve_add(&branch.load_factors, rise_of(&branch, branch.peak.effort), branch.peak.load.load_factor);
+  for (size_t i = 0; i < branch.load_factors.count; i++)
+    wl_curve_add(&branch.rises, branch.load_factors.y[i], branch.load_factors.x[i]);
+  return branch;
+}
+
+void wl_branch_free(WlBranch *branch)
+{
+  wl_curve_free(&branch->load_factors);
+  wl_curve_free(&branch->rises);
+}
+
+static double highest_rise(const WlBranch *branch)
+{
+  return branch->load_factors.x[branch->load_factors.count - 1];
+}
+
+WlLoad wl_branch_load(WlBranch *branch, double elastic_load)
+{
+  const WlElasticResponse *elastic = branch->elastic;
+  const double rise                = elastic_load - wl_elastic_load(elastic, branch->start);
+  WlLoad load                      = {elastic_load, elastic->constant_force + elastic_load * elastic->growing_force};
+  if (!branch->follows_force)
+    load.load_factor = rise <= highest_rise(branch) * (1 + 1e-9) ? wl_curve_at(&branch->load_factors, rise) : NAN;
+  return load;
+}
+
+typedef struct {
+  const WlEntry *entry;
+  int index;
+} Column;
+
+static double root_of(const void *context, const WlStep *step)
+{
+  const Column *column = context;
+  return wl_hazard_root(column->entry, step->log_hazards[column->index]);
+}
+
+static double elastic_root(const WlEntry *entry, const WlDistribution *elastic, double rise, double shift)
+{
+  return wl_hazard_root(entry, wl_distribution_log_hazard(elastic, rise) + shift);
+}
+
+/* The effort is a parabola about the peak, which tells how far between two steps that lies. */
+static double root_at_peak(const WlBranch *branch, const Column *column)
+{
+  const WlStep *before = &branch->history->steps[branch->peak.step];
+  const double low     = root_of(column, before);
+  if (branch->peak.step + 1 == branch->history->count) return low;
+  const double ahead  = sqrt(fdim(branch->peak.effort, before->effort)),
+               behind = sqrt(fdim(branch->peak.effort, before[1].effort));
+  return ahead > 0 && low > 0 ? low * pow(root_of(column, before + 1) / low, ahead / (ahead + behind)) : low;
+}
+
+WlBranchHazard wl_branch_hazard(WlBranch *branch, WlScaling *scaling, int index)
+{
+  const Column column   = {scaling->integral->integrand.entry, index};
+  WlBranchHazard hazard = {branch, column.entry, .elastic = wl_scaling_distribution(scaling)};
+  const WlStep *steps   = branch->history->steps;
+  int anchor            = 0;
+  while (anchor < branch->peak.step && steps[anchor + 1].max_damage == 0) anchor++;
+  hazard.anchor = rise_of(branch, steps[anchor].effort);
+  if (hazard.anchor > 0) {
+    const double shift = steps[anchor].log_hazards[index] - wl_distribution_log_hazard(&hazard.elastic, hazard.anchor);
+    const double near  = hazard.anchor * (1 - TANGENT_SPAN);
+    hazard.shift       = isfinite(shift) ? shift : 0;
+    wl_curve_add(&hazard.roots, near, elastic_root(column.entry, &hazard.elastic, near, hazard.shift));
+  }
+  add_records(branch, anchor, root_of, &column, &hazard.roots);
+  wl_curve_add(&hazard.roots, highest_rise(branch), root_at_peak(branch, &column));
+  return hazard;
+}
+
+static double log_hazard_by_rise(void *context, double rise)
+{
+  WlBranchHazard *hazard = context;
+  if (rise < hazard->anchor) return wl_distribution_log_hazard(&hazard->elastic, rise) + hazard->shift;
+  return hazard->entry->modulus * log(wl_curve_at(&hazard->roots, rise));
+}
+
+static double log_hazard_by_load_factor(void *context, double load_factor)
+{
+  WlBranchHazard *hazard = context;
+  return log_hazard_by_rise(hazard, wl_curve_at(&hazard->branch->rises, load_factor));
+}
+
+WlDistribution wl_branch_distribution(WlBranchHazard *hazard, bool by_load_factor)
+{
+  WlBranch *branch  = hazard->branch;
+  const double last = by_load_factor ? wl_curve_at(&branch->load_factors, INFINITY) : highest_rise(branch);
+  const double peak = fmax(last, 1e-30); /* a run may have ended before its loads began to grow */
+  return (WlDistribution){.log_hazard = by_load_factor ? log_hazard_by_load_factor : log_hazard_by_rise,
+                          .context    = hazard,
+                          .typical    = peak / 2,
+                          .peak       = peak,
+                          .unfinished = !branch->peak.passed};
+}
+
+typedef struct {
+  double rise, root;
+} Knot;
+
+static bool holds_quantile(const WlEntry *entry, Knot low, Knot high)
+{
+  const WlNumbers *probabilities = &entry->spec->probabilities;
+  for (int i = 0; i < probabilities->count; i++) {
+    const double root = wl_hazard_root(entry, wl_log_hazard_from_probability(probabilities->values[i]));
+    if (low.root <= root && root <= high.root) return true;
+  }
+  return false;
+}
+
+/* By how much of the rise the chord between the last two knots misses the curve, judged by the change in slope. Where
+   the curve flattens, only a quantile that lies there suffers for it. */
+static double chord_error(const Knot knots[3], bool strict)
+{
+  const double before = knots[1].rise - knots[0].rise, width = knots[2].rise - knots[1].rise;
+  const double old_slope = (knots[1].root - knots[0].root) / before, slope = (knots[2].root - knots[1].root) / width;
+  const double miss = fabs(slope - old_slope) * width * width / (4 * (width + fmin(before, width)));
+  return miss > 0 ? fmin(miss / (strict ? slope : fmax(slope, old_slope)), width / 2) : 0;
+}
+
+bool wl_branch_has_gap(const WlElasticResponse *elastic, const WlHistory *history, WlScaling *scaling, int index,
+                       const WlStep *step)
+{
+  const WlBranch branch = {elastic, history, .start = start_effort(elastic, history)};
+  const Column column   = {scaling->integral->integrand.entry, index};
+  const WlEntry *entry  = column.entry;
+  const Knot next       = {rise_of(&branch, step->effort), root_of(&column, step)};
+  if (step->max_damage == 0 || step->number == 0) return false;
+  if (next.root < wl_hazard_root(entry, log(1e-12)) && !holds_quantile(entry, (Knot){0}, next)) return false;
+
+  const WlDistribution undamaged = wl_scaling_distribution(scaling);
+  if (history->count == 0)
+    return fabs(elastic_root(entry, &undamaged, next.rise, 0) / next.root - 1) > CHORD_TOLERANCE / 2;
+
+  Knot knots[3] = {{-INFINITY, 0}, {-INFINITY, 0}, next};
+  bool damaged  = false;
+  for (const WlStep *old = history->steps; old < history->steps + history->count; old++) {
+    if (rise_of(&branch, old->effort) <= knots[1].rise) continue;
+    knots[0] = knots[1], knots[1] = (Knot){rise_of(&branch, old->effort), root_of(&column, old)};
+    damaged = old->max_damage > 0;
+  }
+  if (next.rise <= knots[1].rise || knots[1].root > wl_hazard_root(entry, log(15))) return false;
+
+  /* Under constant loads that leave hazard of their own, the first steps are measured against the typical strength. */
+  const double measure =
+      knots[1].root > wl_hazard_root(entry, log(1e-12)) ? fmax(next.rise, scaling->typical / 4) : next.rise;
+  if (next.rise - knots[1].rise > LONGEST_STEP * measure) return true;
+  if (knots[1].rise <= 0) return false;
+  if (!damaged || knots[0].rise == -INFINITY) {
+    knots[0].rise = knots[1].rise * (1 - TANGENT_SPAN);
+    knots[0].root = knots[1].root + elastic_root(entry, &undamaged, knots[0].rise, 0) -
+                    elastic_root(entry, &undamaged, knots[1].rise, 0);
+  }
+  return chord_error(knots, holds_quantile(entry, knots[1], next)) > CHORD_TOLERANCE * measure;
+}

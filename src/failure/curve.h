@@ -1,0 +1,18 @@
+/* A rising curve through knots, by Steffen's cubics, which never overshoot. */
+#pragma once
+
+#include <gsl/gsl_interp.h>
+
+typedef struct {
+  size_t count, capacity;
+  double *x, *y;
+  gsl_interp *cubics;
+} WlCurve;
+
+/* Adds a knot at the end, unless it lies no further on. A value below the last one is raised to it. */
+void wl_curve_add(WlCurve *curve, double x, double y);
+
+/* Level beyond its ends. The curve must have a knot. */
+double wl_curve_at(WlCurve *curve, double x);
+
+void wl_curve_free(WlCurve *curve);

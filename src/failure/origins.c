@@ -1,0 +1,116 @@
+#include "failure/origins.h"
+
+#include "base/memory.h"
+
+/* Failures arrive in each tile as a Poisson process whose rate is the tile's share of the hazard. The earliest ones
+   in the whole body are independent draws, and each tile finds its own without knowing of the others. */
+typedef struct {
+  double time, x[3];
+} Arrival;
+
+typedef struct {
+  size_t count, capacity;
+  Arrival *items;
+} Arrivals;
+
+/* SplitMix64, which needs no more than a number to start an independent stream. */
+static uint64_t next_bits(uint64_t *stream)
+{
+  uint64_t bits = *stream += 0x9e3779b97f4a7c15U;
+  bits          = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9U;
+  bits          = (bits ^ bits >> 27) * 0x94d049bb133111ebU;
+  return bits ^ bits >> 31;
+}
+
+static double next_uniform(uint64_t *stream)
+{
+  return ((double)(next_bits(stream) >> 11) + 0.5) / (double)(1ULL << 53);
+}
+
+typedef struct {
+  const WlIntegrand *integrand;
+  int level;
+  uint64_t stream;
+  double hazard; /* of the samples so far */
+  size_t count;
+  Arrival *arrivals;
+} Lottery;
+
+/* Each arrival moves to the sample with the chance of the sample's share in the hazard so far. */
+static void offer_sample(void *context, const WlSample *sample, const double surplus[3])
+{
+  (void)surplus;
+  Lottery *lottery = context;
+  double hazards[WL_MAX_LEVELS], x[3];
+  wl_integrand_hazards(lottery->integrand, sample->cell, &sample->stress, hazards);
+  wl_cells_position(lottery->integrand->entry->cells, sample->cell, sample->reference, x);
+  const double hazard = sample->volume * hazards[lottery->level];
+  lottery->hazard += hazard;
+  for (size_t a = 0; a < lottery->count; a++)
+    if (next_uniform(&lottery->stream) * lottery->hazard <= hazard)
+      for (int i = 0; i < 3; i++) lottery->arrivals[a].x[i] = x[i];
+}
+
+static void draw_in_zone(WlIntegral *integral, int level, const WlZone *zone, uint64_t *cell_stream, Arrivals *arrivals)
+{
+  const double wanted = integral->integrand.entry->spec->origin_count, horizon = wanted + 7 * sqrt(wanted) + 25;
+  for (const WlTile *tile = zone->tiles; tile < zone->tiles + zone->tile_count; tile++) {
+    Lottery lottery    = {&integral->integrand, level, .stream = next_bits(cell_stream)};
+    const double share = tile->hazard[level] / integral->hazard[level];
+    for (double time = 0; share > 0 && (time -= log(next_uniform(&lottery.stream)) / share) < horizon;
+         lottery.count++) {
+      WL_RESERVE(arrivals->items, arrivals->capacity, arrivals->count + 1);
+      arrivals->items[arrivals->count++].time = time;
+    }
+    if (lottery.count == 0) continue;
+    lottery.arrivals = arrivals->items + arrivals->count - lottery.count;
+    wl_tile_visit(&integral->integrand, &zone->patch, tile, offer_sample, &lottery);
+  }
+}
+
+static PetscErrorCode gather(MPI_Comm comm, Arrivals *arrivals)
+{
+  PetscFunctionBeginUser;
+  const int ranks = wl_rank_count(comm), own = 4 * (int)arrivals->count;
+  int *counts = WL_NEW(int, ranks), *starts = WL_NEW(int, ranks + 1);
+  PetscCallMPI(MPI_Allgather(&own, 1, MPI_INT, counts, 1, MPI_INT, comm));
+  for (int rank = 0; rank < ranks; rank++) starts[rank + 1] = starts[rank] + counts[rank];
+  Arrival *all = WL_NEW(Arrival, starts[ranks] / 4);
+  PetscCallMPI(MPI_Allgatherv(arrivals->items, own, MPI_DOUBLE, all, counts, starts, MPI_DOUBLE, comm));
+  free(arrivals->items);
+  *arrivals = (Arrivals){.count = (size_t)starts[ranks] / 4, .items = all};
+  free(counts), free(starts);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int by_time(const void *a, const void *b)
+{
+  const double first = ((const Arrival *)a)->time, second = ((const Arrival *)b)->time;
+  return (first > second) - (first < second);
+}
+
+PetscErrorCode wl_draw_origins(WlIntegral *integral, int level, WlFailureAnswers *answers)
+{
+  PetscFunctionBeginUser;
+  const WlFailureSpec *spec = integral->integrand.entry->spec;
+  const WlCells *cells      = integral->integrand.entry->cells;
+  if (spec->origin_count == 0 || !(integral->hazard[level] > 0)) PetscFunctionReturn(PETSC_SUCCESS);
+
+  uint64_t seed = (uint64_t)spec->seed, *streams = WL_NEW(uint64_t, cells->halo.owned);
+  seed = next_bits(&seed);
+  for (int cell = 0; cell < cells->halo.owned; cell++)
+    streams[cell] = next_bits(&(uint64_t){seed + (uint64_t)cells->cells[cell].order});
+  Arrivals arrivals = {0};
+  for (const WlZone *zone = integral->zones.zones; zone < integral->zones.zones + integral->zones.count; zone++)
+    draw_in_zone(integral, level, zone, &streams[zone->patch.cell], &arrivals);
+  free(streams);
+  PetscCall(gather(cells->model->comm, &arrivals));
+
+  qsort(arrivals.items, arrivals.count, sizeof(Arrival), by_time);
+  answers->origin_count = (int)fmin((double)arrivals.count, spec->origin_count);
+  answers->origins      = wl_allocate((size_t)answers->origin_count, sizeof *answers->origins);
+  for (int a = 0; a < answers->origin_count; a++)
+    for (int i = 0; i < 3; i++) answers->origins[a][i] = arrivals.items[a].x[i];
+  free(arrivals.items);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
