@@ -365,7 +365,7 @@ static PetscErrorCode try_plan(WlStepper *stepper, const WlPace *pace, Plan plan
                                const WlStep *last, WlStep *step, Verdict *verdict)
 {
   PetscFunctionBeginUser;
-  double length, control;
+  double length = 0, control;
   bool found = false;
   *verdict   = (Verdict){0};
   PetscCall(complete_plan(stepper, pace, &plan, &length));
