@@ -8,6 +8,9 @@
 
 // clang-format off
 static const WlCommand *const commands[] = {
+  &wl_run_command,
+  &wl_check_command,
+  &wl_post_command,
   &wl_calc_command,
   &wl_init_command,
   &wl_schema_command,

@@ -119,11 +119,11 @@ static PetscErrorCode exchange(const WlPart *part, int width, MPI_Op operation, 
   PetscFunctionBeginUser;
   if (wl_rank_count(part->comm) == 1) PetscFunctionReturn(PETSC_SUCCESS);
   MPI_Datatype item = MPI_DOUBLE; /* PETSc cannot reduce a derived type of one item */
-  double *copies = values + (size_t)width * (size_t)part->owned_nodes;
+  double *copies    = values + (size_t)width * (size_t)part->owned_nodes;
   if (width > 1) {
-PetscCallMPI(MPI_Type_contiguous(width, MPI_DOUBLE, &item));
- PetscCallMPI(MPI_Type_commit(&item));
-}
+    PetscCallMPI(MPI_Type_contiguous(width, MPI_DOUBLE, &item));
+    PetscCallMPI(MPI_Type_commit(&item));
+  }
   if (operation == MPI_REPLACE) {
     PetscCall(PetscSFBcastBegin(part->node_sf, item, values, copies, operation));
     PetscCall(PetscSFBcastEnd(part->node_sf, item, values, copies, operation));

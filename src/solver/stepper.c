@@ -366,8 +366,8 @@ static PetscErrorCode try_plan(WlStepper *stepper, const WlPace *pace, Plan plan
 {
   PetscFunctionBeginUser;
   double length = 0, control;
-  bool found = false;
-  *verdict   = (Verdict){0};
+  bool found    = false;
+  *verdict      = (Verdict){0};
   PetscCall(complete_plan(stepper, pace, &plan, &length));
   const bool softening = stepper->current.softening, limited = pace->free && softening;
   const double foretold = foretold_change(stepper, length);
