@@ -1,8 +1,10 @@
 #include "output/fit_results.h"
 
-#include <stdlib.h>
+#include <string.h>
 
+#include "base/memory.h"
 #include "output/estimates.h"
+#include "output/fit_report.h"
 #include "output/folder.h"
 #include "output/outline.h"
 
@@ -90,8 +92,19 @@ json_t *wl_fit_summary(const WlFitResults *results)
 
 WlStatus wl_fit_save(const WlFitResults *results, json_t *summary, const char *folder, WlError *error)
 {
-  (void)results;
-  return wl_json_save(json_incref(summary), folder, WL_SUMMARY_FILE, error);
+  WL_TRY(wl_json_save(json_incref(summary), folder, WL_SUMMARY_FILE, error));
+  return wl_fit_report_save(results, folder, error);
+}
+
+char *wl_fit_deck_line(const WlFitResults *results)
+{
+  json_t *statistics = statistics_json(&results->statistics), *value;
+  char pairs[512]    = "";
+  const char *key;
+  json_object_foreach(statistics, key, value)
+      sprintf(pairs + strlen(pairs), "%s%s: %.6g", *pairs ? ", " : "", key, json_real_value(value));
+  json_decref(statistics);
+  return wl_format("statistics: {%s}", pairs);
 }
 
 void wl_fit_print(const WlFitResults *results, json_t *summary, FILE *stream)
@@ -99,16 +112,12 @@ void wl_fit_print(const WlFitResults *results, json_t *summary, FILE *stream)
   /* The parameters have a table of their own, which leaves out the undetermined ones. */
   static const char *const hidden[] = {"format",  "version", "warnings",          "statistics",
                                        "modulus", "scale",   "graft_probability", "cov"};
-  json_t *shown = json_copy(summary), *statistics = json_object_get(summary, "statistics"), *value;
+  json_t *shown                     = json_copy(summary);
   for (size_t i = 0; i < sizeof hidden / sizeof *hidden; i++) json_object_del(shown, hidden[i]);
   wl_outline_print(shown, stream);
   json_decref(shown);
   if (!results->statistics.given) return;
-  const char *key, *lead = "\nstatistics: {";
-  json_object_foreach(statistics, key, value)
-  {
-    fprintf(stream, "%s%s: %.6g", lead, key, json_real_value(value));
-    lead = ", ";
-  }
-  fputs("}\n", stream);
+  char *line = wl_fit_deck_line(results);
+  fprintf(stream, "\n%s\n", line);
+  free(line);
 }

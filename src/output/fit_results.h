@@ -34,5 +34,8 @@ json_t *wl_fit_summary(const WlFitResults *results);
 
 WlStatus wl_fit_save(const WlFitResults *results, json_t *summary, const char *folder, WlError *error);
 
+/* The `statistics` line of a deck, for the caller to free. */
+char *wl_fit_deck_line(const WlFitResults *results);
+
 /* Prints the summary for the terminal, ending with the `statistics` line of a deck. */
 void wl_fit_print(const WlFitResults *results, json_t *summary, FILE *stream);

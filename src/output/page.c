@@ -1,6 +1,7 @@
 #include "output/page.h"
 
 #include <math.h>
+#include <stdarg.h>
 #include <string.h>
 
 #include "base/text.h"
@@ -54,8 +55,14 @@ void wl_page_block(WlPage *page, const char *opening, const char *closing)
   page->closing = closing;
 }
 
-void wl_page_begin(WlPage *page, const char *title, const char *subtitle)
+void wl_page_begin(WlPage *page, const char *title, const char *format, ...)
 {
+  char subtitle[1024];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(subtitle, sizeof subtitle, format, arguments);
+  va_end(arguments);
+
   *page        = (WlPage){.closing = ""};
   page->stream = wl_draft_begin(&page->draft);
   fputs("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"

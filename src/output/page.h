@@ -14,7 +14,8 @@ typedef struct {
   const char *closing; /* of the block that is open */
 } WlPage;
 
-void wl_page_begin(WlPage *page, const char *title, const char *subtitle);
+/* The format gives the line under the title. */
+void wl_page_begin(WlPage *page, const char *title, const char *format, ...) WL_PRINTF(3);
 
 /* Writes the page into a folder, and frees it whatever the status. */
 WlStatus wl_page_save(WlPage *page, const char *folder, WlError *error);

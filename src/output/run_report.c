@@ -315,11 +315,10 @@ static WlStatus save_page(const WlResults *results, const WlSketch *sketch, cons
       [WL_PLANE_STRESS] = "plane stress", [WL_PLANE_STRAIN] = "plane strain", [WL_SOLID] = "solid"};
   const WlDeck *deck = results->deck;
   const int steps = results->history.count, entries = results->answers.failure_count;
-  char *facts = wl_format("%s · %s · %lld cells, %lld unknowns · %d step%s", deck->path, types[deck->type],
-                          (long long)results->cells, (long long)results->unknowns, steps, steps == 1 ? "" : "s");
   WlPage page;
-  wl_page_begin(&page, *deck->title ? deck->title : deck->path, facts);
-  free(facts);
+  wl_page_begin(&page, *deck->title ? deck->title : deck->path, "%s · %s · %lld cells, %lld unknowns · %d step%s",
+                deck->path, types[deck->type], (long long)results->cells, (long long)results->unknowns, steps,
+                steps == 1 ? "" : "s");
 
   Report report = {
       .page = &page, .results = results, .deck = deck, .last = steps ? &results->history.steps[steps - 1] : NULL};

@@ -8,6 +8,7 @@
 #include "output/files.h"
 #include "output/folder.h"
 #include "output/outline.h"
+#include "output/series_report.h"
 
 static void set_outcome(json_t *object, const WlError *outcome)
 {
@@ -71,7 +72,8 @@ static WlStatus save_table(const WlSeriesResults *series, const char *folder, Wl
 WlStatus wl_series_files_save(const WlSeriesResults *series, json_t *summary, const char *folder, WlError *error)
 {
   WL_TRY(wl_json_save(json_incref(summary), folder, WL_SUMMARY_FILE, error));
-  return save_table(series, folder, error);
+  WL_TRY(save_table(series, folder, error));
+  return wl_series_report_save(series, folder, error);
 }
 
 json_t *wl_series_summary_load(const char *folder)
