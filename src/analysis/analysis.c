@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "output/warning_list.h"
 #include "output/run_report.h"
 
 static PetscErrorCode enter_stage(const char *name)
@@ -134,8 +135,7 @@ PetscErrorCode wl_analysis_record(WlAnalysis *analysis, const double *critical_m
 static void close_books(WlAnalysis *analysis)
 {
   WlResults *results = analysis->results;
-  for (int i = 0; i < results->failure_warnings.count; i++)
-    wl_warn(&results->warnings, "%s", results->failure_warnings.texts[i]);
+  wl_warn_all(&results->warnings, &results->failure_warnings);
   results->timings.total = wl_clock() - analysis->started;
 }
 

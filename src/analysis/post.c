@@ -79,7 +79,6 @@ static PetscErrorCode replay_run(WlAnalysis *analysis, WlReplay *replay, const c
   if (folder) PetscCall(wl_analysis_start_recording(analysis, folder, -1));
   wl_terminal_begin(&analysis->terminal, analysis->results);
   for (int i = 0; i < replay->history.count; i++) PetscCall(replay_step(analysis, replay, i));
-  PetscCall(wl_path_restore(analysis->path, &analysis->results->history));
   PetscCall(wl_analysis_conclude(analysis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

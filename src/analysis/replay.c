@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "base/memory.h"
+#include "solver/elastic_displacement.h"
 
 static size_t unknown_count(const WlModel *model)
 {
@@ -31,12 +32,17 @@ void wl_replay_free(WlReplay *replay)
   free(replay->critical_mode);
 }
 
+static bool has_step_file(const WlReplay *replay, int number)
+{
+  for (int i = 0; i < replay->file_count; i++)
+    if (replay->file_numbers[i] == number) return true;
+  return false;
+}
+
 WlStateSource wl_replay_source(const WlReplay *replay, int index)
 {
   const WlStep *step = &replay->history.steps[index];
-  if (step->number == replay->stored->latest.number) return WL_STATE_STORED;
-  for (int i = 0; i < replay->file_count; i++)
-    if (replay->file_numbers[i] == step->number) return WL_STATE_STORED;
+  if (step->number == replay->stored->latest.number || has_step_file(replay, step->number)) return WL_STATE_STORED;
   return step->max_damage == 0 ? WL_STATE_UNDAMAGED : WL_STATE_MISSING;
 }
 
@@ -53,7 +59,7 @@ static PetscErrorCode read_from(WlReplay *replay, const WlStepFile *file, WlStat
 
 static PetscErrorCode read_state(WlReplay *replay, int number, WlState *state)
 {
-  if (number == replay->stored->latest.number) return read_from(replay, &replay->stored->latest, state);
+  if (!has_step_file(replay, number)) return read_from(replay, &replay->stored->latest, state);
   WlStepFile file;
   WlError damage;
   PetscErrorCode code =
@@ -66,9 +72,7 @@ static PetscErrorCode read_state(WlReplay *replay, int number, WlState *state)
 
 static void set_elastic(const WlAnalysis *analysis, double load_factor, WlState *state)
 {
-  const WlElasticResponse *elastic = analysis->elastic;
-  for (size_t i = 0; i < unknown_count(analysis->model); i++)
-    state->displacement[i] = load_factor * elastic->growing[i] + (elastic->constant ? elastic->constant[i] : 0);
+  wl_elastic_displacement(analysis->model, analysis->elastic, load_factor, state->displacement);
   for (int point = 0; point < analysis->model->point_count && analysis->model->softens; point++)
     state->kappa[point] = state->damage[point] = 0;
 }

@@ -174,7 +174,7 @@ static PetscErrorCode consider(MPI_Comm comm, const char *folder, const char *na
   WlStepFile candidate;
   const PetscErrorCode code = wl_step_file_open(comm, folder, name, &candidate, damage);
   if (damage->status != WL_OK) wl_warn(warnings, "%s; an earlier step is used", damage->message);
-  if (!code && damage->status == WL_OK && (!latest->step_count || candidate.number > latest->number)) {
+  if (!code && damage->status == WL_OK && (!latest->step_count || candidate.number >= latest->number)) {
     wl_step_file_close(latest);
     *latest = candidate;
   } else wl_step_file_close(&candidate);
