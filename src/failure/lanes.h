@@ -5,29 +5,21 @@
 
 enum { WL_LANES = 4, WL_MOST_RULE_POINTS = 32 };
 
-/* exp(-x) for x up to 9, to 1e-7 of its largest value. Unlike the library's, it vectorises. */
-static inline double wl_decay(double x)
+/* For a constant kernel, so that the loop has no branch. */
+static inline void wl_weigh_lanes_by(WlKernel kernel, double lanes[WL_LANES])
 {
-  const double y = -x / 32;
-  double value   = 1 + y * (1 + y * (1.0 / 2 + y * (1.0 / 6 + y * (1.0 / 24 + y * (1.0 / 120)))));
-  value *= value, value *= value, value *= value, value *= value;
-  return value * value;
+  const double reach = wl_kernel_reach(&(WlNonlocalParams){.kernel = kernel, .length = 1});
+#pragma omp simd
+  for (int i = 0; i < WL_LANES; i++) lanes[i] = lanes[i] < 1 ? wl_kernel_weight(kernel, reach * reach * lanes[i]) : 0;
 }
 
 /* Replaces each (distance/reach)^2 with its weight. */
 static inline void wl_weigh_lanes(WlKernel kernel, double lanes[WL_LANES])
 {
-  if (kernel == WL_GAUSS) {
-#pragma omp simd
-    for (int i = 0; i < WL_LANES; i++) lanes[i] = lanes[i] < 1 ? wl_decay(9 * lanes[i]) : 0;
-  } else if (kernel == WL_EXPONENTIAL) {
-#pragma omp simd
-    for (int i = 0; i < WL_LANES; i++) lanes[i] = lanes[i] < 1 ? wl_decay(9 * sqrt(lanes[i])) : 0;
-  } else {
-    const double fall = kernel == WL_BELL;
-#pragma omp simd
-    for (int i = 0; i < WL_LANES; i++) lanes[i] = lanes[i] < 1 ? (1 - fall * lanes[i]) * (1 - fall * lanes[i]) : 0;
-  }
+  if (kernel == WL_GAUSS) wl_weigh_lanes_by(WL_GAUSS, lanes);
+  else if (kernel == WL_BELL) wl_weigh_lanes_by(WL_BELL, lanes);
+  else if (kernel == WL_UNIFORM) wl_weigh_lanes_by(WL_UNIFORM, lanes);
+  else wl_weigh_lanes_by(WL_EXPONENTIAL, lanes);
 }
 
 /* A rule on the interval from 0 to 1, filled up with zeros. */
