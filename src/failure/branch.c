@@ -23,7 +23,7 @@ typedef double StepValue(const void *context, const WlStep *step);
 
 /* Adds the steps from `first` on that set a new record of effort. What a value gains during a dip, it gains at once
    at the effort before the dip. */
-static void add_records(const WlBranch *branch, int first, StepValue *value, const void *context, WlCurve *curve)
+static void add_records(const WlBranch *branch, int first, StepValue *value, const void *context, WlSpline *curve)
 {
   for (int i = first; i <= branch->peak.step; i++) {
     const WlStep *step  = &branch->history->steps[i];
@@ -32,9 +32,9 @@ static void add_records(const WlBranch *branch, int first, StepValue *value, con
     const double before = i > first ? rise_of(branch, step[-1].effort) : record;
     if (rise > record && before < record) {
       const double share = (record - before) / (rise - before), earlier = value(context, step - 1);
-      wl_curve_add(curve, record + 1e-6 * (rise - record), earlier + share * (value(context, step) - earlier));
+      wl_spline_add(curve, record + 1e-6 * (rise - record), earlier + share * (value(context, step) - earlier));
     }
-    wl_curve_add(curve, rise, value(context, step));
+    wl_spline_add(curve, rise, value(context, step));
   }
 }
 
@@ -49,18 +49,18 @@ WlBranch wl_branch_create(const WlModel *model, const WlElasticResponse *elastic
   WlBranch branch = {elastic, history, start_effort(elastic, history), wl_history_peak(history), .follows_force = true};
   for (const WlLoadSpec *load = model->deck->loads; load < model->deck->loads + model->deck->load_count; load++)
     if (model->softens && load->type == WL_DISPLACEMENT && !load->constant) branch.follows_force = false;
-  wl_curve_add(&branch.load_factors, 0, 0);
+  wl_spline_add(&branch.load_factors, 0, 0);
   add_records(&branch, 0, load_factor_of, NULL, &branch.load_factors);
-  wl_curve_add(&branch.load_factors, rise_of(&branch, branch.peak.effort), branch.peak.load.load_factor);
+  wl_spline_add(&branch.load_factors, rise_of(&branch, branch.peak.effort), branch.peak.load.load_factor);
   for (size_t i = 0; i < branch.load_factors.count; i++)
-    wl_curve_add(&branch.rises, branch.load_factors.y[i], branch.load_factors.x[i]);
+    wl_spline_add(&branch.rises, branch.load_factors.y[i], branch.load_factors.x[i]);
   return branch;
 }
 
 void wl_branch_free(WlBranch *branch)
 {
-  wl_curve_free(&branch->load_factors);
-  wl_curve_free(&branch->rises);
+  wl_spline_free(&branch->load_factors);
+  wl_spline_free(&branch->rises);
 }
 
 static double highest_rise(const WlBranch *branch)
@@ -74,7 +74,7 @@ WlLoad wl_branch_load(WlBranch *branch, double elastic_load)
   const double rise                = elastic_load - wl_elastic_load(elastic, branch->start);
   WlLoad load                      = {elastic_load, elastic->constant_force + elastic_load * elastic->growing_force};
   if (!branch->follows_force)
-    load.load_factor = rise <= highest_rise(branch) * (1 + 1e-9) ? wl_curve_at(&branch->load_factors, rise) : NAN;
+    load.load_factor = rise <= highest_rise(branch) * (1 + 1e-9) ? wl_spline_at(&branch->load_factors, rise) : NAN;
   return load;
 }
 
@@ -117,10 +117,10 @@ WlBranchHazard wl_branch_hazard(WlBranch *branch, WlScaling *scaling, int index)
     const double shift = steps[anchor].log_hazards[index] - wl_distribution_log_hazard(&hazard.elastic, hazard.anchor);
     const double near  = hazard.anchor * (1 - TANGENT_SPAN);
     hazard.shift       = isfinite(shift) ? shift : 0;
-    wl_curve_add(&hazard.roots, near, elastic_root(column.entry, &hazard.elastic, near, hazard.shift));
+    wl_spline_add(&hazard.roots, near, elastic_root(column.entry, &hazard.elastic, near, hazard.shift));
   }
   add_records(branch, anchor, root_of, &column, &hazard.roots);
-  wl_curve_add(&hazard.roots, highest_rise(branch), root_at_peak(branch, &column));
+  wl_spline_add(&hazard.roots, highest_rise(branch), root_at_peak(branch, &column));
   return hazard;
 }
 
@@ -128,19 +128,19 @@ static double log_hazard_by_rise(void *context, double rise)
 {
   WlBranchHazard *hazard = context;
   if (rise < hazard->anchor) return wl_distribution_log_hazard(&hazard->elastic, rise) + hazard->shift;
-  return hazard->entry->modulus * log(wl_curve_at(&hazard->roots, rise));
+  return hazard->entry->modulus * log(wl_spline_at(&hazard->roots, rise));
 }
 
 static double log_hazard_by_load_factor(void *context, double load_factor)
 {
   WlBranchHazard *hazard = context;
-  return log_hazard_by_rise(hazard, wl_curve_at(&hazard->branch->rises, load_factor));
+  return log_hazard_by_rise(hazard, wl_spline_at(&hazard->branch->rises, load_factor));
 }
 
 WlDistribution wl_branch_distribution(WlBranchHazard *hazard, bool by_load_factor)
 {
   WlBranch *branch  = hazard->branch;
-  const double last = by_load_factor ? wl_curve_at(&branch->load_factors, INFINITY) : highest_rise(branch);
+  const double last = by_load_factor ? wl_spline_at(&branch->load_factors, INFINITY) : highest_rise(branch);
   const double peak = fmax(last, 1e-30); /* a run may have ended before its loads began to grow */
   return (WlDistribution){.log_hazard = by_load_factor ? log_hazard_by_load_factor : log_hazard_by_rise,
                           .context    = hazard,

@@ -12,7 +12,7 @@ typedef struct {
   double start; /* the effort under the constant loads */
   WlPeak peak;
   bool follows_force;          /* the load factor is the rise, as no displacement is prescribed */
-  WlCurve load_factors, rises; /* each by the other */
+  WlSpline load_factors, rises; /* each by the other */
 } WlBranch;
 
 /* The history must have a step, and outlive the branch. */
@@ -33,7 +33,7 @@ typedef struct {
   const WlEntry *entry;
   WlDistribution elastic;
   double anchor, shift; /* up to this rise the log hazard is the elastic one plus the shift */
-  WlCurve roots;
+  WlSpline roots;
 } WlBranchHazard;
 
 /* `index` is the entry's place in the deck. */

@@ -245,7 +245,7 @@ static void conclude_distribution(WlFailure *failure, WlBranch *branch, int inde
   if (softening) strength = wl_branch_distribution(&hazard, true);
   if (deck->reliability.given && deck->reliability.failure == index)
     answers->reliability = conclude_reliability(failure, &strength);
-  wl_curve_free(&hazard.roots);
+  wl_spline_free(&hazard.roots);
 }
 
 static PetscErrorCode conclude_lifetime(WlFailure *failure, const WlHistory *history, WlLifetimeAnswers *answers)

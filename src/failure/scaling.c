@@ -51,7 +51,7 @@ static double any_log_hazard(void *context, double load)
 {
   WlScaling *scaling = context;
   if (is_proportional(scaling)) return wl_spectrum_log_hazard(&scaling->unit, load);
-  return entry_of(scaling)->modulus * log(wl_curve_at(&scaling->roots, load));
+  return entry_of(scaling)->modulus * log(wl_spline_at(&scaling->roots, load));
 }
 
 WlDistribution wl_scaling_distribution(WlScaling *scaling)
@@ -88,8 +88,8 @@ static PetscErrorCode tabulate(WlScaling *scaling, Knot low, Knot high, double t
     PetscCall(tabulate(scaling, low, middle, tolerance, depth + 1));
     PetscCall(tabulate(scaling, middle, high, tolerance, depth + 1));
   } else {
-    wl_curve_add(&scaling->roots, middle.load, middle.root);
-    wl_curve_add(&scaling->roots, high.load, high.root);
+    wl_spline_add(&scaling->roots, middle.load, middle.root);
+    wl_spline_add(&scaling->roots, high.load, high.root);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -126,8 +126,8 @@ static PetscErrorCode reduce(WlScaling *scaling, double tolerance)
   for (int doubling = 0; doubling < MOST_DOUBLINGS && end.root < wl_hazard_root(entry_of(scaling), log(CERTAIN));
        doubling++)
     PetscCall(find_knot(scaling, 2 * end.load, &end));
-  wl_curve_free(&scaling->roots);
-  wl_curve_add(&scaling->roots, start.load, start.root);
+  wl_spline_free(&scaling->roots);
+  wl_spline_add(&scaling->roots, start.load, start.root);
   PetscCall(tabulate(scaling, start, end, tolerance, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -228,7 +228,7 @@ void wl_scaling_free(WlScaling *scaling)
 {
   wl_integral_free(scaling->integral);
   wl_spectrum_free(&scaling->unit);
-  wl_curve_free(&scaling->roots);
+  wl_spline_free(&scaling->roots);
   free(scaling->samples);
   *scaling = (WlScaling){0};
 }

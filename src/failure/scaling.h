@@ -1,7 +1,7 @@
 /* An entry on the elastic field, integrated once for all load factors. */
 #pragma once
 
-#include "failure/curve.h"
+#include "failure/spline.h"
 #include "failure/spectrum.h"
 #include "strength/distribution.h"
 
@@ -16,7 +16,7 @@ typedef struct {
   /* With constant loads, the samples are kept and the hazard's root (see wl_hazard_root) is tabulated. */
   size_t sample_count, sample_capacity;
   WlSample *samples;
-  WlCurve roots;
+  WlSpline roots;
 } WlScaling;
 
 /* The hazard to the power of one over the modulus: nearly linear in the load, and so good to interpolate. */

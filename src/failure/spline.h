@@ -7,12 +7,12 @@ typedef struct {
   size_t count, capacity;
   double *x, *y;
   gsl_interp *cubics;
-} WlCurve;
+} WlSpline;
 
 /* Adds a knot at the end, unless it lies no further on. A value below the last one is raised to it. */
-void wl_curve_add(WlCurve *curve, double x, double y);
+void wl_spline_add(WlSpline *spline, double x, double y);
 
 /* Level beyond its ends. The curve must have a knot. */
-double wl_curve_at(WlCurve *curve, double x);
+double wl_spline_at(WlSpline *spline, double x);
 
-void wl_curve_free(WlCurve *curve);
+void wl_spline_free(WlSpline *spline);
