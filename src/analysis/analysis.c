@@ -2,8 +2,8 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "output/warning_list.h"
 #include "output/run_report.h"
+#include "output/warning_list.h"
 
 static PetscErrorCode enter_stage(const char *name)
 {

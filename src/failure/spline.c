@@ -8,7 +8,7 @@ void wl_spline_add(WlSpline *spline, double x, double y)
 {
   if (spline->count > 0 && !(x > spline->x[spline->count - 1])) return;
   WL_RESERVE(spline->x, spline->capacity, spline->count + 1);
-  spline->y               = wl_reallocate(spline->y, spline->capacity, sizeof(double));
+  spline->y                = wl_reallocate(spline->y, spline->capacity, sizeof(double));
   spline->x[spline->count] = x;
   spline->y[spline->count] = spline->count > 0 ? fmax(y, spline->y[spline->count - 1]) : y;
   spline->count++;

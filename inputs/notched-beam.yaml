@@ -1,0 +1,22 @@
+title: Notched beam in three-point bending
+units: {length: mm, force: N}
+mesh: {file: ../meshes/beam.geo, parameters: {depth: 100, notch: 20}}
+model: {type: plane-stress, thickness: 50}
+materials:
+  concrete:
+    young: 37000
+    poisson: 0.2
+    nonlocal: {kernel: bell, length: 10}
+    damage: {law: exponential, tensile_strength: 3.9, fracture_energy: 0.13}
+    statistics: {modulus: 24, scale: 12, rve_size: 10}
+supports:
+  - {region: left, ux: 0, uy: 0}
+  - {region: right, uy: 0}
+loads:
+  - {type: displacement, region: punch, uy: -0.12}
+steps: {count: 40}
+gauges:
+  cmod: {type: opening, from: mouth_left, to: mouth_right, direction: x}
+nominal: {size: 100, coefficient: 3.75}
+failure:
+  weibull: {model: nonlocal}
