@@ -49,7 +49,8 @@ def refusal(*arguments, ranks=1, cwd=None, capped=False):
     caps = ["prlimit", "--cpu=20"] if capped else []
     if capped and b"__asan_init" not in (BUILD / "weaklink").read_bytes():  # which reserves terabytes of addresses
         caps.append(f"--as={2**31}")
-    done = subprocess.run([*caps, *command(*arguments, ranks=ranks)], capture_output=True, text=True, env=ENVIRONMENT,
+    done = subprocess.run([*caps, *command(*arguments, ranks=ranks)], capture_output=True, text=True,
+                          env={**ENVIRONMENT, "OMPI_MCA_odls_base_sigkill_timeout": "0"},  # mpirun lingers after errors
                           cwd=cwd, timeout=120, stdin=subprocess.DEVNULL)
     lines = [line for line in done.stderr.splitlines() if not line.startswith("warning: ")]
     assert done.returncode == 2 and len(lines) == 1, f"status {done.returncode}\n{done.stderr}"

@@ -56,10 +56,10 @@ static int offer(const WlAxis *axis, double value, double gap, int count, double
 
 int wl_axis_ticks(const WlAxis *axis, int wanted, double ticks[WL_MAX_TICKS])
 {
-  static const double likely[] = {0.5, 0.99, 0.1, 0.9, 0.01, 0.05, 0.25, 0.75}, multiples[] = {2, 5};
+  static const double likely[] = {0.5, 0.99, 0.1, 0.9, 0.01, 0.05, 0.25, 0.75}, multiples[] = {2, 5, 3};
   const double span = axis->high - axis->low, gap = 0.6 / wanted;
   if (axis->scale == WL_LINEAR_SCALE) return even_ticks(axis->low, axis->high, wanted, ticks);
-  if (axis->scale == WL_LOG_SCALE && span < 0.9)
+  if (axis->scale == WL_LOG_SCALE && span < 0.7)
     return even_ticks(pow(10, axis->low), pow(10, axis->high), wanted, ticks);
 
   int count        = 0;

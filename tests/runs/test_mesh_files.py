@@ -48,16 +48,14 @@ def test_what_gmsh_writes(tmp_path, options, solid):
     assert_right(tmp_path, pulled(path, solid))
 
 
-@pytest.mark.parametrize("version", [2.2, 4.1])
+@pytest.mark.parametrize("version", ["msh22", "msh41"])
 def test_periodic_section_and_appended_view(tmp_path, version):
-    (tmp_path / "view.geo").write_text(f"""Include "{BLOCKS}";
-        Periodic Curve {{3}} = {{-6}} Translate {{2, 0, 0}};  Mesh.MshFileVersion = {version};  Mesh 2;
-        Save "first.msh";  Plugin(NewView).Run;  Save View[0] "second.msh";""")
-    gmsh(tmp_path / "view.geo", tmp_path / "unused.msh")
-    text = (tmp_path / "first.msh").read_text() + (tmp_path / "second.msh").read_text()
-    assert "$Periodic" in text and "$NodeData" in text
-    (tmp_path / "both.msh").write_text(text)
-    assert_right(tmp_path, pulled("both.msh"))
+    (tmp_path / "periodic.geo").write_text(f'Include "{BLOCKS}";\nPeriodic Curve {{3}} = {{-6}} Translate {{2, 0, 0}};\n')
+    text = gmsh(tmp_path / "periodic.geo", tmp_path / "view.msh", "-format", version).read_text()
+    assert "$Periodic" in text
+    view = '$NodeData\n1\n"$Nodes"\n1\n0\n3\n0\n1\n1\n1 0.5\n$EndNodeData\n'
+    (tmp_path / "view.msh").write_text(text + view + text + view)  # a view may bring the mesh again
+    assert_right(tmp_path, pulled("view.msh"))
 
 
 def test_a_file_that_has_been_through_many_hands(tmp_path, mesh):
@@ -104,14 +102,21 @@ def test_unnamed_groups_that_share_numbers(tmp_path, mesh):
     assert_right(tmp_path, deck)
 
 
-def test_a_slit_from_the_crack_plugin_runs_with_a_warning(tmp_path):
-    (tmp_path / "slit.geo").write_text(f"""Include "{BLOCKS}";
-        Point(20) = {{1.5, 0.2, 0, 0.2}};  Point(21) = {{1.5, 0.8, 0, 0.2}};  Line(20) = {{20, 21}};
-        Curve {{20}} In Surface {{2}};  Physical Curve(20) = {{20}};  Mesh 2;
-        Plugin(Crack).Dimension = 1;  Plugin(Crack).PhysicalGroup = 20;  Plugin(Crack).Run;""")
-    run = Run(tmp_path, pulled("slit.geo"))
-    assert any("coincident" in warning and "at (1.5, " in warning for warning in run.summary["warnings"])
+def test_a_sharp_slit_runs_with_a_warning(tmp_path, mesh):
+    mouth = mesh.node_at(1.5, 0)
+    mesh.nodes[1000] = mesh.nodes[mouth]
+    for element in (e for e in mesh.elements if mesh.node_at(2, 0) in e.nodes):
+        element.nodes = [1000 if tag == mouth else tag for tag in element.nodes]
+    run = Run(tmp_path, pulled(mesh.write(tmp_path / "slit.msh")))
+    assert any("coincident" in warning and "at (1.5, 0)" in warning for warning in run.summary["warnings"])
     assert run.history["end"][-1] > 4.1
+
+
+def test_a_script_that_meshes_by_itself_keeps_its_mesh(tmp_path, mesh):
+    (tmp_path / "refined.geo").write_text(f'Include "{BLOCKS}";\nMesh 2;\nRefineMesh;\n')
+    deck = pulled("refined.geo")
+    deck["mesh"]["parameters"] = {"recombine": 1}
+    assert assert_right(tmp_path, deck).summary["mesh"]["cells"] == 4 * sum(e.group == 7 for e in mesh.elements)
 
 
 def fold(mesh):
