@@ -7,8 +7,6 @@
 #include "output/series_files.h"
 #include "output/warning_list.h"
 
-static const double GREATEST_STRETCH = 1e9;
-
 typedef struct {
   MPI_Comm comm;
   const WlRunOptions *options;
@@ -53,7 +51,7 @@ static PetscErrorCode solve_original(Series *series)
 {
   PetscFunctionBeginUser;
   const double size = series->results.sizes[0].scaling.own_size;
-  PetscCall(scale_deck(series, (WlScaling){.size = size, .own_size = size, .stretch = 1}, &series->original_deck));
+  PetscCall(scale_deck(series, (WlScaling){.size = size, .own_size = size}, &series->original_deck));
   WlDeck *body         = &series->original_body;
   *body                = series->original_deck;
   body->failure_count  = 0;
@@ -63,26 +61,17 @@ static PetscErrorCode solve_original(Series *series)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Says how a run that has not passed its peak should go on, if it can. */
-static bool raise_loading(const WlResults *run, WlSeriesSize *size)
-{
-  const bool stuck = run->outcome.status == WL_NO_CONVERGENCE;
-  if (stuck && run->deck->steps.control == WL_LOAD_FACTOR_CONTROL) return size->scaling.arc_length = true;
-  if (run->outcome.status != WL_OK) return false;
-  if (size->scaling.stretch > GREATEST_STRETCH) {
-    wl_fail(&size->outcome, WL_NO_CONVERGENCE, "no peak, even at %g times the deck's loads", size->scaling.stretch);
-    return false;
-  }
-  size->scaling.stretch *= run->history.steps[run->history.count - 1].max_damage > 0 ? 2 : 8;
-  return true;
-}
-
 /* Keeps what a run has found, and says whether it must go on. */
 static bool judge_run(const Series *series, const WlResults *run, WlSeriesSize *size)
 {
   size->outcome = run->outcome;
   if (run->outcome.status == WL_STOPPED) return false;
-  if (wl_deck_softens(run->deck) && isnan(wl_results_peak(run).load_factor)) return raise_loading(run, size);
+  if (wl_deck_softens(run->deck) && isnan(wl_results_peak(run).load_factor)) {
+    if (run->deck->steps.control != WL_ARC_LENGTH_CONTROL) return size->scaling.arc_length = true;
+    if (run->outcome.status == WL_OK) wl_fail(&size->outcome, WL_NO_CONVERGENCE, "the loading ended with no peak");
+    return false;
+  }
+  if (run->history.count == 0 || run->answers.failure_count < run->deck->failure_count) return false;
   size->outcome = (WlError){0}; /* what comes after the peak is no part of the strength */
   wl_series_take_run(&series->results, run, size);
   wl_warn_all(&size->warnings, &run->warnings);
@@ -121,8 +110,7 @@ static PetscErrorCode run_size(Series *series, WlSeriesSize *size, const char *f
     again = again && !code;
     if (again) {
       wl_fail(&size->outcome, WL_STOPPED, "short of its peak");
-      wl_terminal_say(&series->terminal, "  Going on to the peak, with %g times the loading%s", size->scaling.stretch,
-                      size->scaling.arc_length ? " under arc-length control" : "");
+      wl_terminal_say(&series->terminal, "  Going on to the peak under arc-length control");
     }
     PetscCall(save_progress(series));
   }

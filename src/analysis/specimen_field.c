@@ -74,10 +74,10 @@ static PetscErrorCode add_level(Probe *probe, const WlState *state, WlStep *step
   none.count                 = 0;
   PetscCall(wl_failure_evaluate(analysis->failure, &none, state, step, &shorten));
   probe->histogram = (WlStressHistogram){0};
-  wl_failure_visit_stresses(analysis->failure, 0, note_largest, probe);
+  PetscCall(wl_failure_visit_stresses(analysis->failure, 0, note_largest, probe));
   PetscCall(wl_max(analysis->comm, 1, &probe->histogram.largest));
   if (probe->histogram.largest == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  wl_failure_visit_stresses(analysis->failure, 0, add_stress, probe);
+  PetscCall(wl_failure_visit_stresses(analysis->failure, 0, add_stress, probe));
   PetscCall(wl_sum(analysis->comm, 4 * WL_STRESS_BINS, probe->histogram.moments[0]));
   WlSpecimen *specimen = &probe->results->fit.model.specimen;
   specimen->levels     = wl_reallocate(specimen->levels, (size_t)specimen->count + 1, sizeof(WlLoadLevel));

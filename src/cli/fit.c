@@ -7,11 +7,11 @@
 
 static WlStatus read_data(const WlArguments *arguments, WlFitKind kind, WlFitResults *results, WlError *error)
 {
-  const bool sized = kind == WL_SIZE_EFFECT_FIT, marked = wl_option_given(arguments, "--decimal");
+  const bool sized                   = kind == WL_SIZE_EFFECT_FIT;
   const WlMeasurementRequest request = {.role        = kind == WL_LIFETIME_FIT ? WL_TIME_COLUMN : WL_STRENGTH_COLUMN,
                                         .sized       = sized,
-                                        .decimal     = marked ? (WlDecimalMark)wl_option_integer(arguments, "--decimal")
-                                                              : WL_DECIMAL_UNKNOWN,
+                                        .marked      = wl_option_given(arguments, "--decimal"),
+                                        .decimal     = (WlDecimalMark)wl_option_integer(arguments, "--decimal"),
                                         .column      = wl_option_text(arguments, "--column"),
                                         .size_column = sized ? wl_option_text(arguments, "--size-column") : NULL,
                                         .censored_column = sized ? NULL : wl_option_text(arguments, "--censored")};

@@ -11,6 +11,8 @@ static const WlCommand *const commands[] = {
   &wl_run_command,
   &wl_check_command,
   &wl_post_command,
+  &wl_size_effect_command,
+  &wl_fit_command,
   &wl_calc_command,
   &wl_init_command,
   &wl_schema_command,

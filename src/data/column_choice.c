@@ -111,7 +111,7 @@ static int claim(const WlTable *table, int column, WlColumnRole role)
   const char *name = wl_column_name(table, column);
   if (!holds_numbers(table, column)) return 0;
   if (wl_column_suggests(name, role)) return wl_is_among(wl_plain_name(name).text, roles[role].words) ? 3 : 2;
-  if (table->column_count == 1) return 1;
+  if (table->column_count == 1) return !(has_word(name, LABELS) && counts_rows(table, column));
   const bool other_role = role != WL_SIZE_COLUMN && wl_column_suggests(name, WL_SIZE_COLUMN);
   return !other_role && !has_word(name, LABELS) && !has_word(name, OTHER_QUANTITY) && !counts_rows(table, column);
 }

@@ -1,5 +1,6 @@
 #include "data/measurements.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -72,6 +73,20 @@ static WlStatus read_status(const WlTable *table, const WlRow *row, Columns colu
         "%s:%d: \"%.60s\" in column %d does not say whether the specimen failed; head the column \"censored\" "
         "or \"failed\" and fill it with 1 and 0, or rename it if it means something else",
         table->path, row->line, cell, columns.status + 1);
+  return WL_OK;
+}
+
+/* In a single column, nothing but its wording tells the header from a spoilt first value. */
+static WlStatus check_lone_header(const WlTable *table, WlColumnRole role, WlWarnings *warnings, WlError *error)
+{
+  const char *name = wl_column_name(table, 0);
+  if (table->column_count > 1 || !*name || wl_column_suggests(name, role) || wl_is_unit(name)) return WL_OK;
+  const char *digit = strpbrk(name, "0123456789"), *after = digit ? digit + strspn(digit, "0123456789") : "";
+  if ((*after == '.' || *after == ',') && isdigit((unsigned char)after[1]))
+    return wl_fail(error, WL_BAD_INPUT, "%s:%d: \"%.60s\" is not a finite number; if it is a title, put # in front",
+                   table->path, table->header.line, name);
+  if (digit || table->header.line > 1)
+    wl_warn(warnings, "%s:%d: \"%.60s\" is taken for the header", table->path, table->header.line, name);
   return WL_OK;
 }
 
@@ -168,6 +183,7 @@ static WlStatus measure(const WlTable *table, const WlMeasurementRequest *reques
                         WlWarnings *warnings, WlError *error)
 {
   Columns columns;
+  WL_TRY(check_lone_header(table, request->role, warnings, error));
   WL_TRY(choose_columns(table, request, &columns, error));
   const int rows        = table->sheet.count;
   *measurements         = (WlMeasurements){.values    = WL_NEW(double, rows),
@@ -189,7 +205,8 @@ WlStatus wl_measurements_parse(const char *text, const char *path, const WlMeasu
   const bool single =
       !request->sized && !request->censored_column && !(request->column && strcmp(request->column, "2") == 0);
   WlTable table;
-  WlStatus status = wl_table_parse(text, path, single, request->decimal, &table, warnings, error);
+  WlStatus status = wl_table_parse(text, path, single, request->marked ? request->decimal : WL_DECIMAL_UNKNOWN, &table,
+                                   warnings, error);
   if (status == WL_OK) status = measure(&table, request, measurements, warnings, error);
   wl_table_free(&table);
   return status;

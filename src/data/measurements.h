@@ -6,6 +6,7 @@
 typedef struct {
   WlColumnRole role; /* strengths or times */
   bool sized;        /* each comes with the size of its specimen */
+  bool marked;       /* the user has named the decimal mark */
   WlDecimalMark decimal;
   /* By header or number; NULL to go by the header. */
   const char *column, *size_column;

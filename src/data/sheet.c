@@ -57,10 +57,12 @@ static char *read_cell(Splitter *splitter, bool comment)
   return wl_trim(cell);
 }
 
-/* "#" alone heads a column of numbers, "#3" names a specimen, and "#N/A" is a spreadsheet's missing value. */
+/* "#" alone heads a column of numbers, "#3" names a specimen, and "#N/A" or "#DIV/0!" is a spreadsheet's value. */
 static bool starts_comment(const char *text, char separator)
 {
   if (*text != '#') return *text == '%' || strncmp(text, "//", 2) == 0;
+  const size_t code = strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+  if (code > 2 && text[1 + code] && strchr("!?", text[1 + code])) return false;
   const char after_number = text[1 + strspn(text + 1, "0123456789")];
   return (after_number != separator || separator == ' ' || separator == '\n') && strncmp(text, "#N/A", 4) != 0;
 }

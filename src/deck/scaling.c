@@ -58,24 +58,18 @@ double wl_gauge_factor(const WlDeck *deck, int gauge, double ratio)
   return type == WL_STRESS_GAUGE ? 1 : type == WL_REACTION_GAUGE ? wl_force_factor(deck, ratio) : ratio;
 }
 
-static void scale_load(Changes *changes, int index, double ratio, double stretch)
+static void scale_load(Changes *changes, int index, double ratio)
 {
   const WlLoadSpec *load = changes->deck->loads + index;
-  const double stress    = load->constant ? 1 : stretch;
   switch (load->type) {
-  case WL_DISPLACEMENT: scale_displacement(changes, "loads", index, load->displacement, stress * ratio); break;
-  case WL_FORCE:
-    scale_vector(changes, index, "value", load->vector, stress * wl_force_factor(changes->deck, ratio));
-    break;
-  case WL_TRACTION: scale_vector(changes, index, "value", load->vector, stress); break;
-  case WL_GRAVITY: scale_vector(changes, index, "acceleration", load->vector, stress / ratio); break;
-  case WL_PRESSURE:
-    scale_number(changes, "loads", index, "value", load->pressure, stress);
-    scale_vector(changes, index, "gradient", load->gradient, stress / ratio);
-    break;
+  case WL_DISPLACEMENT: scale_displacement(changes, "loads", index, load->displacement, ratio); break;
+  case WL_FORCE: scale_vector(changes, index, "value", load->vector, wl_force_factor(changes->deck, ratio)); break;
+  case WL_TRACTION: break;
+  case WL_PRESSURE: scale_vector(changes, index, "gradient", load->gradient, 1 / ratio); break;
+  case WL_GRAVITY: scale_vector(changes, index, "acceleration", load->vector, 1 / ratio); break;
   case WL_HYDROSTATIC:
     scale_number(changes, "loads", index, "level", load->level, ratio);
-    scale_number(changes, "loads", index, "unit_weight", load->unit_weight, stress / ratio);
+    scale_number(changes, "loads", index, "unit_weight", load->unit_weight, 1 / ratio);
     break;
   }
 }
@@ -91,13 +85,11 @@ static void scale_steps(Changes *changes, WlScaling scaling, double ratio)
 {
   const WlDeck *deck       = changes->deck;
   const WlStepsSpec *steps = &deck->steps;
-  if (steps->control == WL_GAUGE_CONTROL)
-    set(changes, "steps.target", steps->target * wl_gauge_factor(deck, steps->gauge, ratio) * scaling.stretch);
-  if (scaling.arc_length) {
-    assign(changes, wl_format("steps.control=arc-length"));
-    assign(changes, wl_format("steps.count=null"));
-  }
-  if (wl_deck_softens(deck) && steps->stop_at_force_ratio == 0) set(changes, "steps.stop_at_force_ratio", 0.9);
+  if (scaling.arc_length) assign(changes, wl_format("steps={control: arc-length}"));
+  else if (steps->control == WL_GAUGE_CONTROL)
+    set(changes, "steps.target", steps->target * wl_gauge_factor(deck, steps->gauge, ratio));
+  if (wl_deck_softens(deck))
+    set(changes, "steps.stop_at_force_ratio", steps->stop_at_force_ratio > 0 ? steps->stop_at_force_ratio : 0.9);
 }
 
 static void scale_geometry(Changes *changes, WlScaling scaling, double ratio)
@@ -119,9 +111,7 @@ WlStatus wl_deck_scale(const WlDeck *deck, WlScaling scaling, WlDeck *scaled, Wl
   scale_steps(&changes, scaling, ratio);
   for (int i = 0; i < deck->support_count; i++)
     scale_displacement(&changes, "supports", i, deck->supports[i].displacement, ratio);
-  for (int i = 0; i < deck->load_count; i++) scale_load(&changes, i, ratio, scaling.stretch);
-  if (deck->lifetime.given) set(&changes, "lifetime.load_factor", deck->lifetime.load_factor / scaling.stretch);
-  if (deck->reliability.given) set(&changes, "reliability.load.mean", deck->reliability.load.mean / scaling.stretch);
+  for (int i = 0; i < deck->load_count; i++) scale_load(&changes, i, ratio);
   const WlStatus status = wl_deck_parse(deck->path, deck->resolved, changes.count, changes.assignments, scaled, error);
   free(changes.assignments);
   wl_arena_free(&changes.arena);

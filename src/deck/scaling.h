@@ -5,8 +5,7 @@
 
 typedef struct {
   double size, own_size; /* wanted, and that of the deck as written */
-  double stretch;        /* a further factor on the growing loads */
-  bool arc_length;       /* in place of control by the load factor */
+  bool arc_length;       /* in place of the deck's control, to go on past the end of its loading */
 } WlScaling;
 
 /* The deck must have a `size_effect`. The scaled one has none, and always has a `nominal`. */

@@ -31,6 +31,23 @@ static json_t *goodness_json(const WlGoodness *goodness)
   return object;
 }
 
+static bool tail_is_open(const WlSampleFit *fit)
+{
+  return fit->model.graft && fit->parameters[WL_FIT_MODULUS].kind == WL_UNDETERMINED;
+}
+
+/* With its modulus open, the best graft says nothing below the data, and often ends just under the weakest specimen. */
+static void drop_unknown_quantiles(const WlSampleFit *fit, const char *quantity, json_t *specimen)
+{
+  size_t i;
+  json_t *quantile;
+  json_array_foreach(json_object_get(specimen, "quantiles"), i, quantile)
+  {
+    if (tail_is_open(fit) && json_real_value(json_object_get(quantile, "probability")) * fit->sample.count < 1)
+      json_object_set_new(quantile, quantity, json_null());
+  }
+}
+
 static void add_sample_fit(const WlFitResults *results, json_t *summary)
 {
   const WlSampleFit *fit = &results->fit;
@@ -49,8 +66,9 @@ static void add_sample_fit(const WlFitResults *results, json_t *summary)
 
   const WlDistribution fitted = wl_sample_fit_distribution(fit);
   json_t *specimen = json_pack("{s:f, s:f}", "weibull_modulus", fit->plain.modulus, "weibull_scale", fit->plain.scale);
-  wl_json_set_distribution(specimen, &fitted, results->kind == WL_LIFETIME_FIT ? "time" : "strength",
-                           results->probability_count, results->probabilities);
+  const char *quantity = results->kind == WL_LIFETIME_FIT ? "time" : "strength";
+  wl_json_set_distribution(specimen, &fitted, quantity, results->probability_count, results->probabilities);
+  drop_unknown_quantiles(fit, quantity, specimen);
   json_object_set_new(summary, "specimen", specimen);
 }
 
@@ -104,7 +122,8 @@ char *wl_fit_deck_line(const WlFitResults *results)
   json_object_foreach(statistics, key, value)
       sprintf(pairs + strlen(pairs), "%s%s: %.6g", *pairs ? ", " : "", key, json_real_value(value));
   json_decref(statistics);
-  return wl_format("statistics: {%s}", pairs);
+  return wl_format("statistics: {%s}%s", pairs,
+                   tail_is_open(&results->fit) ? "  # the data do not determine this tail" : "");
 }
 
 void wl_fit_print(const WlFitResults *results, json_t *summary, FILE *stream)

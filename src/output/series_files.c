@@ -24,10 +24,9 @@ static json_t *size_json(const WlSeriesResults *series, const WlSeriesSize *size
 {
   json_t *values = json_object();
   for (int k = 0; k < series->column_count; k++) wl_json_set_number(values, series->columns[k].name, size->values[k]);
-  json_t *object =
-      json_pack("{s:f, s:s, s:o, s:b, s:f, s:b, s:o}", "size", size->scaling.size, "folder", size->name, "values",
-                values, "by_load_factor", size->by_load_factor, "load_stretch", size->scaling.stretch, "arc_length",
-                size->scaling.arc_length, "warnings", wl_json_warnings(&size->warnings));
+  json_t *object = json_pack("{s:f, s:s, s:o, s:b, s:b, s:o}", "size", size->scaling.size, "folder", size->name,
+                             "values", values, "by_load_factor", size->by_load_factor, "arc_length",
+                             size->scaling.arc_length, "warnings", wl_json_warnings(&size->warnings));
   set_outcome(object, &size->outcome);
   return object;
 }
@@ -95,9 +94,7 @@ static bool has_text(json_t *object, const char *key, const char *text)
 
 static void restore_size(json_t *stored, bool same_input, const WlSeriesResults *series, WlSeriesSize *size)
 {
-  size->scaling.stretch = fmax(json_number_value(json_object_get(stored, "load_stretch")), 1);
-  size->scaling.arc_length =
-      json_is_true(json_object_get(stored, "arc_length")) && series->deck->steps.control == WL_LOAD_FACTOR_CONTROL;
+  size->scaling.arc_length = json_is_true(json_object_get(stored, "arc_length"));
   if (!has_text(stored, "status", "completed") || !same_input) return;
   size->outcome        = (WlError){0};
   size->by_load_factor = json_is_true(json_object_get(stored, "by_load_factor"));

@@ -12,8 +12,8 @@ WlStatus wl_series_files_save(const WlSeriesResults *series, json_t *summary, co
 /* The summary in a folder, or NULL if that is none of a series. */
 json_t *wl_series_summary_load(const char *folder);
 
-/* Takes from a stored summary how far each size's loading had been raised and, if the deck and the mesh file are the
-   same, the values of the completed sizes. */
+/* Takes from a stored summary which sizes have gone over to arc-length control and, if the deck and the mesh file are
+   the same, the values of the completed sizes. */
 void wl_series_restore(json_t *stored, bool same_deck, WlSeriesResults *series);
 
 /* Removes weaklink's files from the folder and from those of its sizes. */

@@ -35,7 +35,7 @@ WlSeriesResults wl_series_results_create(const WlDeck *deck, double own_size)
   wl_fail(&series.outcome, WL_STOPPED, "the series has not ended");
   for (int i = 0; i < sizes->count; i++) {
     WlSeriesSize *size = series.sizes + i;
-    size->scaling      = (WlScaling){.size = sizes->values[i], .own_size = own_size, .stretch = 1};
+    size->scaling      = (WlScaling){.size = sizes->values[i], .own_size = own_size};
     size->name         = wl_format("size_%.15g", sizes->values[i]);
     size->values       = WL_NEW(double, series.column_count);
     wl_fail(&size->outcome, WL_STOPPED, "not run to its end");
@@ -62,7 +62,7 @@ void wl_series_results_free(WlSeriesResults *series)
 
 static double strength_of(const WlResults *run, const WlSeriesSize *size, WlLoad load)
 {
-  return size->by_load_factor ? load.load_factor * size->scaling.stretch : wl_nominal_stress(run->deck, load.force);
+  return size->by_load_factor ? load.load_factor : wl_nominal_stress(run->deck, load.force);
 }
 
 static double value_of(const WlSeriesColumn *column, const WlResults *run, const WlSeriesSize *size)
