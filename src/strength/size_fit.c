@@ -226,6 +226,13 @@ WlEstimate wl_size_fit_predict(const WlSizeCurve *curve, const WlSizeFit *fit, d
   return amplitude_estimate(curve, fit, size, "value");
 }
 
+/* With its length beyond all sizes, a type 1 law only mimics a steep power, and promises a levelling off that the
+   data do not show. */
+static bool is_unfounded(const WlSizeCurve *curve, const WlSizeLaw *law)
+{
+  return law->kind <= WL_LAW_TYPE1 && law->values[WL_SIZE_LENGTH] > curve->points[curve->count - 1].size;
+}
+
 void wl_size_laws_add(WlSizeLaws *laws, const WlSizeLaw *law)
 {
   laws->fits[laws->count++] = wl_size_fit(&laws->curve, law);
@@ -236,7 +243,7 @@ void wl_size_laws_add(WlSizeLaws *laws, const WlSizeLaw *law)
   double least = INFINITY;
   for (int i = 0; i < laws->count; i++) {
     const double score = laws->fits[i].misfit / noise + 2 * laws->fits[i].free_count;
-    if (score > least - 1e-6) continue;
+    if (score > least - 1e-6 || is_unfounded(&laws->curve, &laws->fits[i].law)) continue;
     least      = score;
     laws->best = i;
   }
@@ -246,9 +253,11 @@ void wl_size_laws_warn(const WlSizeLaws *laws, const char *subject, WlWarnings *
 {
   const WlSizeCurve *curve = &laws->curve;
   const WlSizeFit *best    = laws->fits + laws->best;
+  /* A lifetime magnifies each error in strength by this power. */
+  const double power = best->law.kind == WL_LAW_LIFETIME ? best->law.values[WL_SIZE_CRACK_EXPONENT] + 1 : 1;
   if (curve->points[curve->count - 1].mean >= curve->points[0].mean)
     wl_warn(warnings, "%s: there is no fall from the smallest size to the largest, which no law describes", subject);
-  else if (best->largest_error > 0.1)
+  else if (1 + best->largest_error > pow(1.1, power))
     wl_warn(warnings, "%s: even the best law misses a size by %.0f%%", subject, 100 * best->largest_error);
   if (best->scatter_assumed)
     wl_warn(warnings, "%s: too few sizes to test a law; the intervals assume a scatter of %.0f%%", subject,
@@ -256,7 +265,7 @@ void wl_size_laws_warn(const WlSizeLaws *laws, const char *subject, WlWarnings *
   for (const WlSizeFit *other = laws->fits; other < laws->fits + laws->count; other++) {
     const double far   = 100 * curve->points[curve->count - 1].size;
     const double ratio = wl_size_law_value(&other->law, far) / wl_size_law_value(&best->law, far);
-    if (other->misfit <= best->limit && fabs(log(ratio)) > 0.2)
+    if (other->misfit <= best->limit && !is_unfounded(curve, &other->law) && fabs(log(ratio)) > 0.2)
       wl_warn(warnings, "%s: %s fits about as well as %s, but gives %.2g times as much at 100 times the largest size",
               subject, wl_size_law_name(other->law.kind), wl_size_law_name(best->law.kind), ratio);
   }

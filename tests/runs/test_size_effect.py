@@ -120,7 +120,7 @@ def test_every_kind_of_load_keeps_its_stresses(tmp_path):
 
 @pytest.fixture(scope="module")
 def notched_series(tmp_path_factory):
-    return Series(tmp_path_factory.mktemp("notched"), notched(50, 100, 200, 400, 800))
+    return Series(tmp_path_factory.mktemp("notched"), notched(100, 200, 400, 800, 1600))
 
 
 def test_notched_beams_follow_type_2(notched_series):
@@ -136,23 +136,23 @@ def test_notched_beams_follow_type_2(notched_series):
 
 @pytest.mark.parametrize("load", [{"type": "displacement", "uy": -0.004}, {"type": "force", "value": [0, -5000]}])
 def test_a_size_reaches_its_peak_whatever_the_loading(tmp_path, notched_series, load):
-    deck = notched(50, 100)
+    deck = notched(100, 200)
     deck.update(loads=[{**load, "region": "punch"}], steps={"count": 5})
     peaks = Series(tmp_path, deck).table["peak_nominal_stress"]
     assert peaks == approx(notched_series.table["peak_nominal_stress"][:2], 0.005)
 
 
 def test_a_series_resumes_on_other_ranks(tmp_path, notched_series):
-    deck = notched(50, 100)
+    deck = notched(100, 200)
     assert Series(tmp_path, deck, "--max-time", 0, status=4).summary["status"] == "stopped"
     assert "--resume" in refusal("size-effect", tmp_path / "deck.yaml", "--output", tmp_path / "series")
     assert "young" in refusal("size-effect", tmp_path / "deck.yaml", "--output", tmp_path / "series", "--resume",
                               "--set", "materials.concrete.young=1e4")
     series = Series(tmp_path, deck, "--resume", ranks=2)
-    written = (series.output / "size_50" / "summary.json").stat().st_mtime_ns
-    longer = Series(tmp_path, notched(50, 100, 200), "--resume")
+    written = (series.output / "size_100" / "summary.json").stat().st_mtime_ns
+    longer = Series(tmp_path, notched(100, 200, 400), "--resume")
     assert longer.table["peak_nominal_stress"] == approx(notched_series.table["peak_nominal_stress"][:3], 1e-4)
-    assert (series.output / "size_50" / "summary.json").stat().st_mtime_ns == written
+    assert (series.output / "size_100" / "summary.json").stat().st_mtime_ns == written
 
 
 def test_a_failing_size_does_not_lose_the_rest(tmp_path):
