@@ -6,7 +6,8 @@
 #include "base/memory.h"
 #include "base/text.h"
 
-enum { MAX_NAME_LENGTH = 100 };
+/* A name that becomes part of a file name may triple in length there. */
+enum { MAX_NAME_LENGTH = 72 };
 
 static WlStatus check_parameter_name(const WlDeck *deck, const char *name, const WlNode *node, WlError *error)
 {
@@ -100,15 +101,13 @@ WlStatus wl_check_load_spec(WlDeck *deck, void *spec, const WlNode *node, WlErro
   return wl_node_fail(node, error, "gravity acts on nothing, as no material has a density");
 }
 
-static WlStatus check_name(const WlNode *node, const char *forbidden, WlError *error)
+static WlStatus check_name(const WlNode *node, WlError *error)
 {
   if (!*node->key || strlen(node->key) > MAX_NAME_LENGTH)
     return wl_node_fail(node, error, "a name must have from 1 to %d bytes", MAX_NAME_LENGTH);
-  for (const char *c = node->key; *c; c++) {
+  for (const char *c = node->key; *c; c++)
     if ((unsigned char)*c < ' ') return wl_node_fail(node, error, "a name cannot hold a control character");
-    if (strchr(forbidden, *c))
-      return wl_node_fail(node, error, "this name becomes part of a file name, so it cannot hold \"%c\"", *c);
-  }
+
   return WL_OK;
 }
 
@@ -134,7 +133,7 @@ static WlStatus check_column_name(const WlDeck *deck, const WlNode *node, WlErro
 WlStatus wl_check_gauge_spec(WlDeck *deck, void *spec, const WlNode *node, WlError *error)
 {
   const WlGaugeSpec *gauge = spec;
-  WL_TRY(check_name(node, "", error));
+  WL_TRY(check_name(node, error));
   if (deck->type != WL_SOLID && gauge->direction == 2)
     return wl_node_fail(wl_node_find(node, "direction"), error, "a plane model has only x and y");
   if (deck->type != WL_SOLID && gauge->component > WL_XY)
@@ -164,7 +163,7 @@ static const char *lacking_key(const WlFailureSpec *failure, const WlMaterialSpe
 WlStatus wl_check_failure_spec(WlDeck *deck, void *spec, const WlNode *node, WlError *error)
 {
   const WlFailureSpec *failure = spec;
-  WL_TRY(check_name(node, "/\\", error));
+  WL_TRY(check_name(node, error));
   for (const WlFailureSpec *other = deck->failures; other < failure; other++)
     if (wl_same_word(other->name, failure->name))
       return wl_node_fail(node, error, "differs from \"%s\" only by case, which some disks ignore", other->name);

@@ -92,7 +92,8 @@ def test_the_json_schema_tells_good_decks_from_bad():
 
 
 def test_the_reference_in_the_docs_is_current():
-    assert (ROOT / "docs" / "deck.md").read_text().endswith(weaklink("schema", "--markdown").stdout), "run `make reference`"
+    reference = weaklink("schema", "--markdown").stdout
+    assert (ROOT / "docs" / "deck.md").read_text().endswith(reference), "run `make reference`"
 
 
 @pytest.mark.parametrize("geometry", ["beam.geo", "bending.geo"])

@@ -57,5 +57,5 @@ def test_answers_stay(tmp_path, original, seed, change):
     found = answers(tmp_path, path, **options)
     assert expected["damage"] > 0.5
     # The quantile is promised to 0.3% and the eigenvalue to 2%; the rest follows from equilibrium alone.
-    for name, tolerance in {"force": 1e-5, "damage": 1e-5, "energy": 1e-4, "quantile": 3e-3, "eigenvalue": 2e-2}.items():
+    for name, tolerance in dict(force=1e-5, damage=1e-5, energy=1e-4, quantile=3e-3, eigenvalue=2e-2).items():
         assert found[name] == pytest.approx(expected[name], rel=tolerance), name

@@ -50,7 +50,8 @@ def test_what_gmsh_writes(tmp_path, options, solid):
 
 @pytest.mark.parametrize("version", ["msh22", "msh41"])
 def test_periodic_section_and_appended_view(tmp_path, version):
-    (tmp_path / "periodic.geo").write_text(f'Include "{BLOCKS}";\nPeriodic Curve {{3}} = {{-6}} Translate {{2, 0, 0}};\n')
+    script = f'Include "{BLOCKS}";\nPeriodic Curve {{3}} = {{-6}} Translate {{2, 0, 0}};\n'
+    (tmp_path / "periodic.geo").write_text(script)
     text = gmsh(tmp_path / "periodic.geo", tmp_path / "view.msh", "-format", version).read_text()
     assert "$Periodic" in text
     view = '$NodeData\n1\n"$Nodes"\n1\n0\n3\n0\n1\n1\n1 0.5\n$EndNodeData\n'
@@ -110,6 +111,15 @@ def test_a_sharp_slit_runs_with_a_warning(tmp_path, mesh):
     run = Run(tmp_path, pulled(mesh.write(tmp_path / "slit.msh")))
     assert any("coincident" in warning and "at (1.5, 0)" in warning for warning in run.summary["warnings"])
     assert run.history["end"][-1] > 4.1
+
+
+def test_a_slit_from_the_crack_plugin(tmp_path):
+    (tmp_path / "slit.geo").write_text(f"""Include "{BLOCKS}";
+        Point(20) = {{1.5, 0.2, 0, 0.2}};  Point(21) = {{1.5, 0.8, 0, 0.2}};  Line(20) = {{20, 21}};
+        Curve {{20}} In Surface {{2}};  Physical Curve(20) = {{20}};  Mesh 2;
+        Plugin(Crack).Dimension = 1;  Plugin(Crack).PhysicalGroup = 20;  Plugin(Crack).Run;
+        """)
+    assert Run(tmp_path, pulled("slit.geo")).history["end"][-1] > 4.1
 
 
 def test_a_script_that_meshes_by_itself_keeps_its_mesh(tmp_path, mesh):
@@ -200,7 +210,8 @@ def test_a_cut_off_file(tmp_path, options):
                                   "4.1 0 8\n$EndMeshFormat\n$Elements\n1 400000000 1 9\n2 1 2 400000000\n"])
 def test_counts_are_checked_before_allocating(tmp_path, text):
     (tmp_path / "huge.msh").write_text("$MeshFormat\n" + text)
-    assert re.search(r"huge.msh:5: .* announces", refusal("check", write_deck(tmp_path, pulled("huge.msh")), capped=True))
+    deck = write_deck(tmp_path, pulled("huge.msh"))
+    assert re.search(r"huge.msh:5: .* announces", refusal("check", deck, capped=True))
 
 
 def test_only_a_geo_file_is_run(tmp_path):

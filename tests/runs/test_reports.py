@@ -16,7 +16,8 @@ MARKUP = "<b id='x'>&amp; \"bold\"<script>"
 # Runs in a copy of the page, and leaves what it finds as the body's text.
 PROBE = """<script>onload = () => {
   const all = (selector, root = document) => [...root.querySelectorAll(selector)];
-  const within = (a, b) => a.left >= b.left - 1 && a.right <= b.right + 1 && a.top >= b.top - 1 && a.bottom <= b.bottom + 1;
+  const within = (a, b) =>
+    a.left >= b.left - 1 && a.right <= b.right + 1 && a.top >= b.top - 1 && a.bottom <= b.bottom + 1;
   const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
   const box = element => element.getBoundingClientRect();
   const figures = all('figure').map(figure => {
@@ -61,8 +62,10 @@ def view(folder):
 
 def test_a_softening_run(tmp_path):
     deck = load_deck(REFERENCE / "notched.yaml")
-    deck["materials"]["concrete"]["statistics"] = {"modulus": 24, "scale": 9, "rve_size": 10}
-    deck.update(title=MARKUP, steps={"count": 10}, failure={MARKUP: {"model": "nonlocal"}},
+    deck["mesh"] = {"file": str(REFERENCE / "beam.geo"), "parameters": {"h": 5, "coarse": 40, "band": 10}}
+    deck["materials"]["concrete"]["statistics"] = {"modulus": 24, "scale": 12, "rve_size": 10}
+    deck["loads"][0]["uy"] = -0.07
+    deck.update(title=MARKUP, steps={"count": 5}, failure={MARKUP: {"model": "nonlocal"}},
                 gauges={MARKUP: {"type": "displacement", "region": "punch", "direction": "y"}})
     run = Run(tmp_path, deck, ranks=2)
     page = view(run.output)
@@ -119,7 +122,8 @@ def test_a_series(tmp_path):
     weaklink("size-effect", write_deck(tmp_path, deck), "--output", tmp_path / "out")
     page = view(tmp_path / "out")
     assert "falls from" in page["lead"] and f"−{2 / 24:.4g}" in page["text"]
-    assert "large-size asymptote, slope −0.083" in page["figures"]["Size effect on the mean strength by “nonlocal”"]["text"]
+    figure = page["figures"]["Size effect on the mean strength by “nonlocal”"]
+    assert "large-size asymptote, slope −0.083" in figure["text"]
 
 
 def test_a_fit_of_strengths(tmp_path):

@@ -65,8 +65,8 @@ WL_TEST(overrides_change_add_and_remove)
 {
   WlDeck deck = good_deck(
       "", (const char *[]){"loads.0.uy=-2", "loads[0].ux=3", "loads[1]={type: force, region: [a, 7], value: [1, 2]}",
-                           "loads.1.value.1=5", "Steps.Control=ARC-LENGTH", "mesh.parameters.H=9", MATERIAL "young=4e4",
-                           "failure.weibull=null", "nominal.size=null", NULL});
+                           "loads.1.value.1=5", "Steps.Control=ARC-LENGTH", "mesh.parameters.H=9",
+                           "materials.C30.37.young=4e4", "failure.weibull=null", "nominal.size=null", NULL});
   assert_true(deck.loads[0].displacement[0] == 3 && deck.loads[0].displacement[1] == -2);
   assert_true(deck.load_count == 2 && deck.loads[1].vector[1] == 5 && deck.loads[1].region.count == 2);
   assert_true(deck.steps.control == WL_ARC_LENGTH_CONTROL && deck.steps.count == 50);
@@ -133,7 +133,8 @@ WL_TEST(impossible_decks_are_named)
        "needs materials.rock.nonlocal"},
       {"failure.weibull.model=chain", "needs materials.C30.37.statistics.graft_probability"},
       {"failure.weibull.averaging=boundary-layer", "strain, inelastic-stress, inelastic-strain"},
-      {"failure.a/b.model=classical", "part of a file name"},
+      {"failure={a: {model: classical}, A: {model: classical}}", "only by case"},
+      {"failure={\"a\\nb\": {model: classical}}", "control character"},
       {"lifetime={failure: weibul, load_factor: 1, exponent: 9, loading_rate: 1}", "did you mean \"weibull\"?"},
       {"lifetime={load_factor: 1, exponent: 9, loading_rate: 1, temperature: 300}", "together"},
       {"loads.0={type: force, region: a, value: [0, 0, 1]}", "expected a list of 2 numbers"},

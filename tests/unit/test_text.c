@@ -23,9 +23,7 @@ WL_TEST(each_encoding_gives_the_same_text)
 
 WL_TEST(numbers_are_read_whole_or_not_at_all)
 {
-  const char *const thousandths[] = {"1e-3", "1.0D-3", " +.001 ", "0.001E0",
-                                     "1e\xe2\x88\x92"
-                                     "3"};
+  const char *const thousandths[] = {"1e-3", "1.0D-3", " +.001 ", "0.001E0", "1e−3"};
   const char *const others[]      = {"", "-", "1e", "0x10", "3 mm", "1 000", "1.2.3", "1/2"};
   const char *const unbounded[]   = {"nan", ".NaN", "-.inf", "Infinity", "1e999", "1e-999"};
   double value;
