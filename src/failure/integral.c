@@ -211,6 +211,8 @@ PetscErrorCode wl_integral_refine(WlIntegral *integral, double tolerance)
     bool affordable = false;
     PetscCall(sum_hazard(integral, &goal, &affordable));
     PetscCall(set_threshold(integral, tolerance, &goal));
+    PetscCall(PetscInfo(NULL, "hazard of %s, round %d: error %.3g, %d zones on this rank\n",
+                        integral->integrand.entry->spec->name, round, integral->error[0], integral->zones.count));
     if (isinf(goal.threshold) || !affordable || round == MOST_ROUNDS) break;
     refine_once(integral, &goal);
   }

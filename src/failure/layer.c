@@ -124,8 +124,8 @@ double wl_layer_point(const WlSurface *surface, const WlLayerPiece *piece, doubl
 {
   const Ray ray = piece_ray(piece, square[0], square[1]);
   thickness     = local_thickness(surface, &ray, thickness, scratch);
-  if (thickness == 0) return 0;
   advance(&ray, thickness / 2, x);
+  if (thickness == 0) return 0;
 
   double tangents[2][3] = {{0}, {0, 0, 1}}, area[3];
   for (int axis = 0; axis < piece->face.dimension; axis++) {

@@ -18,6 +18,6 @@ int wl_layer_pieces(const WlSurface *surface, const WlFacet *face, WlFound *scra
                     WlLayerPiece pieces[WL_MOST_LAYER_PIECES]);
 
 /* Maps a point of the unit square (of the unit interval, in the plane) to x on the middle surface. Returns the volume
-   of the layer for each unit of the square; 0 where another face lies nearer. */
+   of the layer for each unit of the square; 0 where another face lies nearer, and x is then on the face. */
 double wl_layer_point(const WlSurface *surface, const WlLayerPiece *piece, double thickness, const double square[2],
                       WlFound *scratch, double x[3]);

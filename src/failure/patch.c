@@ -304,13 +304,15 @@ static bool layer_sample(WlIntegrand *integrand, const WlPatch *patch, const dou
   const WlLink *link   = wl_link_of(entry, patch->cell);
   double x[3];
   sample->volume = wl_layer_point(entry->surface, patch->piece, link->layer, square, &integrand->scratch, x);
-  if (!(sample->volume > 0)) return false;
-  if (link->exclude_radius > 0 && wl_surface_nearest(&entry->excluded, x, link->exclude_radius).facet) return false;
+
+  if (link->exclude_radius > 0 && wl_surface_nearest(&entry->excluded, x, link->exclude_radius).facet)
+    sample->volume = 0;
   const int cell = wl_cells_locate(entry->cells, x, sample->cell, &integrand->scratch, sample->reference);
   if (cell < 0) return false;
   sample->cell   = cell;
   sample->stress = wl_integrand_unaveraged(integrand, cell, sample->reference);
-  return wl_entry_counts(entry, cell);
+  if (!wl_entry_counts(entry, cell)) sample->volume = 0;
+  return wl_link_of(entry, cell)->density > 0;
 }
 
 bool wl_patch_sample(WlIntegrand *integrand, const WlPatch *patch, const double cube[3], WlSample *sample)

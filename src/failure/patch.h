@@ -48,7 +48,7 @@ void wl_patch_interpolate(WlIntegrand *integrand, WlPatch *patch, int side, int 
 /* Finds the doubts of an interpolated patch for the integrand's levels. */
 void wl_patch_assess(const WlIntegrand *integrand, WlPatch *patch);
 
-/* The sample at a point of the cube or square, with the volume for each unit of that; false if it counts for nothing.
+/* The sample at a point of the cube or square, with the volume for each unit of that; false outside the body.
  */
 bool wl_patch_sample(WlIntegrand *integrand, const WlPatch *patch, const double cube[3], WlSample *sample);
 

@@ -17,7 +17,7 @@ void wl_spectrum_add(WlSpectrum *spectrum, const WlSample *sample, int part_coun
   const int material = spectrum->entry->cells->cells[sample->cell].material;
   const WlLink *link = &spectrum->entry->links[material];
   double values[3];
-  const int count = wl_link_stresses(link, &sample->stress, part_count, load, values);
+  const int count = sample->volume > 0 ? wl_link_stresses(link, &sample->stress, part_count, load, values) : 0;
   for (int i = 0; i < count; i++)
     append(spectrum, (WlStressClass){material, values[i], link->density * sample->volume});
 }

@@ -124,6 +124,18 @@ static double place(const Rule *rule, int node, double low, double high, double 
   return (high - low) * rule->weights[node];
 }
 
+static void visit_ends(WlIntegrand *integrand, const WlPatch *patch, Line line, const WlSpan *span,
+                       WlSampleVisitor *visit, void *context)
+{
+  for (int end = 0; end < 2; end++) {
+    WlSample sample      = {.cell = patch->cell};
+    line.cube[line.axis] = (end ? span->high : span->low)[line.axis];
+    wl_patch_sample(integrand, patch, line.cube, &sample);
+    sample.volume = 0;
+    visit(context, &sample, (double[3]){0});
+  }
+}
+
 void wl_tile_visit(WlIntegrand *integrand, const WlPatch *patch, const WlTile *tile, WlSampleVisitor *visit,
                    void *context)
 {
@@ -147,6 +159,7 @@ void wl_tile_visit(WlIntegrand *integrand, const WlPatch *patch, const WlTile *t
       rest /= rule->count;
     }
     cut_line(&line, span->low[line.axis], span->high[line.axis], cover == WL_PARTLY_COVERED);
+    if (cover == WL_PARTLY_COVERED) visit_ends(integrand, patch, line, span, visit, context);
     for (int cut = 0; cut < line.cut_count; cut += 2)
       for (int node = 0; node < along->count; node++) {
         const double weight =
@@ -178,6 +191,19 @@ static void tally_sample(void *context, const WlSample *sample, const double sur
   }
 }
 
+/* Rules that disagree widely, or find nothing, say nothing: a peak may lie between their points, or next to one that
+   has no volume. */
+static void guard_peaks(const Tally *tally, int dimension, int level)
+{
+  WlTile *tile       = tally->tile;
+  const double total = tile->errors[0][level] + tile->errors[1][level] + tile->errors[2][level];
+  const double guard = tally->highest[level] * tally->volume / 16;
+  if (total < 0.3 * tile->hazard[level] || total >= guard) return;
+  const double *low = tile->span.low, *high = tile->span.high;
+  for (int axis = 0; axis < dimension; axis++)
+    tile->errors[axis][level] = guard * (total > 0 ? tile->errors[axis][level] / total : high[axis] - low[axis]);
+}
+
 void wl_tile_integrate(WlIntegrand *integrand, const WlPatch *patch, WlTile *tile)
 {
   memset(tile->hazard, 0, sizeof tile->hazard);
@@ -185,12 +211,8 @@ void wl_tile_integrate(WlIntegrand *integrand, const WlPatch *patch, WlTile *til
   Tally tally = {.integrand = integrand, .tile = tile};
   wl_tile_visit(integrand, patch, tile, tally_sample, &tally);
 
-  /* Rules that disagree widely say nothing: a peak may lie between their points, or at one without weight. */
   for (int k = 0; k < integrand->levels.count; k++) {
-    double total = 0;
-    for (int axis = 0; axis < 3; axis++) total += tile->errors[axis][k] = fabs(tile->errors[axis][k]);
-    const double guard = tally.highest[k] * tally.volume / 16;
-    for (int axis = 0; total > 0.5 * tile->hazard[k] && total < guard && axis < 3; axis++)
-      tile->errors[axis][k] = tile->errors[axis][k] / total * guard;
+    for (int axis = 0; axis < 3; axis++) tile->errors[axis][k] = fabs(tile->errors[axis][k]);
+    guard_peaks(&tally, patch->dimension, k);
   }
 }

@@ -199,8 +199,8 @@ double wl_facet_crossing(const WlFacet *facet, const double x[3], const double d
     wl_cross(crossing->tangents[0], crossing->tangents[1], normal);
     wl_cross(direction, gap, sweep);
     const double approach = wl_dot(direction, normal);
-    const double to[2]    = {crossing->at[0] + wl_dot(sweep, crossing->tangents[1]) / approach,
-                          facet->dimension == 2 ? crossing->at[1] - wl_dot(sweep, crossing->tangents[0]) / approach
+    const double to[2]    = {crossing->at[0] - wl_dot(sweep, crossing->tangents[1]) / approach,
+                          facet->dimension == 2 ? crossing->at[1] + wl_dot(sweep, crossing->tangents[0]) / approach
                                                    : 0};
     const bool settled    = !facet->curved || step_length(crossing->at, to) < 1e-6;
     if (!contains(facet, to, settled ? 1e-7 : 2)) break;

@@ -63,8 +63,10 @@ def test_a_finer_tolerance_is_met(tmp_path):
     deck = loose_bending_deck()
     for entry in deck["failure"].values():
         entry["tolerance"] = 1e-4
-    for name, entry in Run(tmp_path, deck).summary["failure"].items():
-        assert_honest(entry, 1e-6 / CASES["100x0"][name]["q1e-6"]**MODULUS, 1e-4)
+    entries = Run(tmp_path, deck).summary["failure"]
+    assert_honest(entries["nonlocal"], nonlocal_bending_hazard("gauss", 10, 100), 1e-4)
+    for name in "classical", "chain":
+        assert_honest(entries[name], 1e-6 / CASES["100x0"][name]["q1e-6"]**MODULUS, 1e-4)
 
 
 def test_large_structures_tend_to_the_classical_model(tmp_path):
