@@ -3,6 +3,7 @@ import csv
 import json
 import os
 import subprocess
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,8 @@ ENVIRONMENT = {
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_orte_execute_quiet": "1",
+    # Launchers that share a session folder now and then remove it under each other.
+    "OMPI_MCA_orte_top_session_dir": f"{tempfile.gettempdir()}/weaklink-mpi-{os.getpid()}",
     # A sanitizer's finding must not pass for one of weaklink's own statuses.
     "ASAN_OPTIONS": "exitcode=99:detect_leaks=0",
     "UBSAN_OPTIONS": "exitcode=99:print_stacktrace=1",

@@ -89,7 +89,7 @@ class Job:
 
     def finish(self):
         """Returns the exit status and what went to stderr."""
-        errors = self.process.communicate(timeout=300)[1]
+        errors = self.process.communicate(timeout=60)[1]
         return self.process.returncode, errors
 
     def kill(self):

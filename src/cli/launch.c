@@ -28,6 +28,8 @@ bool wl_is_later_rank(void)
 static void spare_lone_process(void)
 {
   setenv("OMPI_MCA_ess_singleton_isolated", "1", false);
+  /* Such processes would all share one session folder, and the first to end would remove it under the others. */
+  setenv("OMPI_MCA_orte_create_session_dirs", "0", false);
   setenv("OMPI_MCA_pml", "ob1", false);
   setenv("OMPI_MCA_btl", "self", false);
   setenv("HWLOC_PLUGINS_BLACKLIST", "hwloc_gl,hwloc_opencl,hwloc_pci,hwloc_xml_libxml", false);

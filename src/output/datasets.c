@@ -100,23 +100,53 @@ static bool write_format(hid_t file)
   return written;
 }
 
-static bool write_file(const WlDatasets *datasets, const char *path)
+static hid_t create_file(MPI_Comm comm, const char *path)
 {
-  const hid_t access = H5Pcreate(H5P_FILE_ACCESS), settings = H5Pcreate(H5P_DATASET_CREATE);
-  if (wl_rank_count(datasets->comm) > 1) H5Pset_fapl_mpio(access, datasets->comm, MPI_INFO_NULL);
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  if (wl_rank_count(comm) > 1) H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL);
+  const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  H5Pclose(access);
+  return file;
+}
+
+static void note_failure(const char *path, WlError *error)
+{
+  if (error->status == WL_OK)
+    wl_fail(error, WL_SYSTEM_FAILURE, "%s: cannot write: %s", path, errno ? strerror(errno) : "HDF5 failed");
+}
+
+static void write_contents(hid_t file, const WlDatasets *datasets, const char *path, WlError *error)
+{
+  const hid_t settings = H5Pcreate(H5P_DATASET_CREATE);
   H5Pset_fill_time(settings, H5D_FILL_TIME_NEVER);
   H5Pset_obj_track_times(settings, false);
-
-  const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
-  bool written     = file >= 0;
-  if (file >= 0) {
-    written &= write_format(file);
-    for (int i = 0; i < datasets->count; i++) written &= write_dataset(file, settings, &datasets->items[i]);
-    written &= H5Fclose(file) >= 0;
-  }
+  if (!write_format(file)) note_failure(path, error);
+  for (int i = 0; i < datasets->count; i++)
+    if (!write_dataset(file, settings, &datasets->items[i])) note_failure(path, error);
   H5Pclose(settings);
-  H5Pclose(access);
-  return written;
+}
+
+/* A rank that fails in closing leaves the others waiting within HDF5. So a file with a failed write is never closed,
+   and a failure that shows only then ends the job by force. */
+static PetscErrorCode write_file(const WlDatasets *datasets, const char *path, const char *temporary)
+{
+  PetscFunctionBeginUser;
+  WlError error    = {0};
+  errno            = 0;
+  const hid_t file = create_file(datasets->comm, temporary);
+  if (file < 0) note_failure(path, &error);
+  PetscCall(wl_raise_together(datasets->comm, &error));
+  errno = 0;
+  write_contents(file, datasets, path, &error);
+  PetscCall(wl_raise_together(datasets->comm, &error));
+
+  if (H5Fclose(file) < 0) note_failure(path, &error);
+  if (error.status != WL_OK && wl_rank_count(datasets->comm) > 1) {
+    fprintf(stderr, "%s\n", error.message);
+    MPI_Abort(datasets->comm, WL_SYSTEM_FAILURE);
+  }
+  PetscCall(wl_raise_together(datasets->comm, &error));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static int64_t file_bytes(const WlDatasets *datasets)
@@ -136,11 +166,7 @@ static PetscErrorCode save_as(const WlDatasets *datasets, const char *path, cons
   if (first) wl_file_try_room(path, file_bytes(datasets), &error);
   PetscCall(wl_raise_together(datasets->comm, &error));
 
-  errno = 0;
-  if (!write_file(datasets, temporary))
-    wl_fail(&error, WL_SYSTEM_FAILURE, "%s: cannot write: %s", path, errno ? strerror(errno) : "HDF5 failed");
-  PetscCall(wl_raise_together(datasets->comm, &error));
-
+  PetscCall(write_file(datasets, path, temporary));
   if (first) wl_file_finish(path, durable, &error);
   PetscCall(wl_raise_together(datasets->comm, &error));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -98,7 +98,9 @@ PetscErrorCode wl_recorder_step(WlRecorder *recorder, const WlResults *results, 
   PetscFunctionBeginUser;
   const int every = results->deck->output_every, number = results->history.steps[results->history.count - 1].number;
   if (every > 0 && (last || number % every == 0)) PetscCall(store_fields(recorder, results, snapshot, number));
-  else PetscCall(store_checkpoint(recorder, results, snapshot.state, number, last));
+  /* A failed search for the next step may have marked this one as a turn of the path, after it was stored. */
+  if (results->outcome.status == WL_NO_CONVERGENCE) recorder->stored = -1;
+  PetscCall(store_checkpoint(recorder, results, snapshot.state, number, last));
 
   WlError error        = {0};
   const double started = wl_clock();

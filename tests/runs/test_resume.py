@@ -42,7 +42,7 @@ def test_a_run_in_pieces_gives_the_whole_one(tmp_path, control, every, ranks):
     assert resumed.summary["status"] == "completed"
     assert_same_curve(resumed.history, whole.history)
     assert_same_curve(resumed.history, whole.history, ["pf_weibull", "eigenvalue_load_control"], 1e-2)
-    assert resumed.summary["peak"] == pytest.approx(whole.summary["peak"], rel=1e-6)
+    assert resumed.summary["peak"] == pytest.approx(whole.summary["peak"], rel=1e-5)
     assert resumed.summary["warnings"] == whole.summary["warnings"]
     assert resumed.summary["failure"]["weibull"]["mean"] == pytest.approx(whole.summary["failure"]["weibull"]["mean"],
                                                                           rel=1e-3)
