@@ -1,5 +1,7 @@
 #include "output/fit_report.h"
 
+#include <string.h>
+
 #include "output/law_section.h"
 
 enum { CURVE_POINTS = 60, MAX_DOTS = 2000 };
@@ -9,6 +11,13 @@ static const char *value_name(const WlFitResults *results)
   return *results->data.name ? results->data.name : results->kind == WL_LIFETIME_FIT ? "time" : "strength";
 }
 
+/* What a header such as "strength (MPa)" has in brackets, or "". */
+static const char *unit_in(WlPage *page, const char *header)
+{
+  const char *opening = strpbrk(header, "([");
+  return opening ? WL_WORDS(page, "%.*s", (int)strcspn(opening + 1, ")]"), opening + 1) : "";
+}
+
 static void estimate_card(WlPage *page, const char *label, const WlEstimate *estimate)
 {
   wl_page_card(page, label, wl_estimate_value(page, estimate), wl_estimate_origin(page, estimate));
@@ -16,10 +25,12 @@ static void estimate_card(WlPage *page, const char *label, const WlEstimate *est
 
 static void write_sample_lead(WlPage *page, const WlFitResults *results, const WlDistribution *fitted)
 {
-  const WlSampleFit *fit = &results->fit;
-  const char *quantity   = results->kind == WL_LIFETIME_FIT ? "lifetime" : "strength";
-  const char *mean       = wl_page_number(page, wl_distribution_moments(fitted).mean),
-             *rare       = wl_page_number(page, wl_distribution_quantile(fitted, 1e-6));
+  const WlSampleFit *fit  = &results->fit;
+  const char *quantity    = results->kind == WL_LIFETIME_FIT ? "lifetime" : "strength";
+  const char *unit        = unit_in(page, results->data.name);
+  const WlMoments moments = wl_distribution_moments(fitted);
+  const char *mean        = wl_page_quantity(page, moments.mean, unit);
+  const char *rare        = wl_page_quantity(page, wl_distribution_quantile(fitted, 1e-6), unit);
   wl_page_lead(page, WL_WORDS(page, "A %s distribution fits the %d specimens with modulus %s and scale %s%s.",
                               fit->model.graft ? "Gauss-Weibull" : "Weibull", fit->sample.count,
                               wl_estimate_value(page, &fit->parameters[WL_FIT_MODULUS]),
@@ -29,7 +40,8 @@ static void write_sample_lead(WlPage *page, const WlFitResults *results, const W
                WL_WORDS(page, "A specimen's mean %s is %s, and one in a million fails by %s.", quantity, mean, rare));
   estimate_card(page, "Weibull modulus", &fit->parameters[WL_FIT_MODULUS]);
   estimate_card(page, "Scale", &fit->parameters[WL_FIT_SCALE]);
-  wl_page_card(page, WL_WORDS(page, "Mean %s", quantity), mean, value_name(results));
+  wl_page_card(page, WL_WORDS(page, "Mean %s", quantity), mean,
+               WL_WORDS(page, "CoV %s", wl_page_number(page, moments.cov)));
   wl_page_card(page, "At probability 10⁻⁶", rare, "extrapolated beyond the data");
   if (results->kind == WL_LIFETIME_FIT && isfinite(results->crack_exponent))
     wl_page_card(page, "Crack growth exponent", wl_page_number(page, results->crack_exponent),
@@ -91,18 +103,17 @@ static void write_sample_fit(WlPage *page, const WlFitResults *results)
 static void write_size_fit(WlPage *page, const WlFitResults *results)
 {
   const WlMeasurements *data = &results->data;
-  const WlLawSection section = {&results->laws,
-                                "mean strength",
-                                "",
-                                *data->size_name ? data->size_name : "size",
-                                "",
-                                {results->size_count, results->sizes}};
+  const WlLawSection section = {.laws        = &results->laws,
+                                .name        = "mean strength",
+                                .unit        = unit_in(page, data->name),
+                                .size_unit   = unit_in(page, data->size_name),
+                                .extrapolate = {results->size_count, results->sizes}};
   wl_write_law_lead(page, &section);
   wl_page_warnings(page, &results->warnings);
 
   wl_page_heading(page, "The size effect");
-  WlPlot plot  = wl_law_plot(page, &section);
-  plot.y.label = value_name(results);
+  WlPlot plot = wl_law_plot(page, &section);
+
   wl_plot_series(&plot, "specimens", WL_DOTS, -1);
   for (int i = 0; i < data->count && data->count > results->laws.curve.count; i += 1 + data->count / MAX_DOTS)
     wl_plot_point(&plot, data->sizes[i], data->values[i]);

@@ -63,8 +63,8 @@ void wl_write_law_lead(WlPage *page, const WlLawSection *section)
       WL_WORDS(page, "The %s %s from %s %s to %s %s. The %s describes it best, and misses no size by more than %.2g%%.",
                section->name, ends[1]->mean < ends[0]->mean ? "falls" : "goes", values[0], sizes[0], values[1],
                sizes[1], law_title(best_fit(section)), 100 * best_fit(section)->largest_error));
-  wl_page_card(page, "Smallest", values[0], sizes[0]);
-  wl_page_card(page, "Largest", values[1], sizes[1]);
+  wl_page_card(page, "Smallest size", values[0], sizes[0]);
+  wl_page_card(page, "Largest size", values[1], sizes[1]);
   wl_page_card(page, "Final slope", wl_page_number(page, wl_size_curve_final_slope(curve)), "on logarithmic axes");
   for (int i = 0; i < section->extrapolate.count && i < MAX_CARDS; i++) {
     const WlEstimate estimate = predict(section, i);
@@ -89,7 +89,7 @@ static void add_asymptote(WlPage *page, WlPlot *plot, const WlSizeLaw *law, cons
 
 static WlAxis size_axis(WlPage *page, const WlLawSection *section)
 {
-  return (WlAxis){.label = wl_page_label(page, section->size_name, section->size_unit), .scale = WL_LOG_SCALE};
+  return (WlAxis){.label = wl_page_label(page, "size", section->size_unit), .scale = WL_LOG_SCALE};
 }
 
 WlPlot wl_law_plot(WlPage *page, const WlLawSection *section)

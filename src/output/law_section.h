@@ -17,8 +17,8 @@ void wl_write_estimates(WlPage *page, const char *title, int count, const WlEsti
 /* One quantity against size. It needs a fitted law. */
 typedef struct {
   const WlSizeLaws *laws;
-  const char *name, *unit;           /* such as "mean strength" and "MPa" */
-  const char *size_name, *size_unit; /* likewise */
+  const char *name, *unit; /* such as "mean strength" and "MPa" */
+  const char *size_unit;
   WlNumbers extrapolate;
 } WlLawSection;
 

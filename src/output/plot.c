@@ -75,11 +75,10 @@ static void put_point(WlPen pen, bool joined, double x, double y, FILE *stream)
 }
 
 /* Points that the eye could not tell from the last one are skipped, so a long run gives a small page. Says whether
-   any was drawn. */
+   the series comes into view. */
 static bool draw_series(const WlPlot *plot, const WlSeries *series, FILE *stream)
 {
-  double last[2] = {NAN, NAN};
-  bool any       = false;
+  double last[2] = {NAN, NAN}, top = INFINITY, bottom = -INFINITY;
   begin_path(series, stream);
   for (int i = 0; i < series->count; i++) {
     const double x = LEFT + AREA_WIDTH * wl_axis_share(&plot->x, series->points[i][0]);
@@ -88,10 +87,10 @@ static bool draw_series(const WlPlot *plot, const WlSeries *series, FILE *stream
     const bool shown = fabs(x) < 1e6 && fabs(y) < 1e6;
     if (shown) put_point(series->pen, !isnan(last[0]), x, y, stream);
     last[0] = shown ? x : NAN, last[1] = shown ? y : NAN;
-    any |= shown;
+    top = fmin(top, last[1]), bottom = fmax(bottom, last[1]);
   }
   fputs("\"/>", stream);
-  return any;
+  return top <= TOP + AREA_HEIGHT && bottom >= TOP;
 }
 
 static void draw_key(const WlSeries *series, WlPage *page)

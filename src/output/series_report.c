@@ -46,8 +46,8 @@ static WlLawSection section_of(const Report *report, const WlSeriesColumn *colum
   const char *unit   = is_strength(column)                      ? report->unit
                        : column->quantity == WL_LIFETIME_COLUMN ? deck->units.time
                                                                 : "";
-  return (WlLawSection){&column->laws, column_name(report, column), unit,
-                        "size",        deck->units.length,          deck->size_effect.extrapolate};
+  return (WlLawSection){&column->laws, column_name(report, column), unit, deck->units.length,
+                        deck->size_effect.extrapolate};
 }
 
 static void write_lead(const Report *report)
