@@ -14,6 +14,9 @@ fuzz:
 	    -print_final_stats=1 -artifact_prefix=$(FUZZ)/$$name- $(FUZZ)/corpus/$$name; \
 	done
 
+$(BUILD)/libreaders.a: $(filter $(foreach folder,base data deck material mesh,$(BUILD)/src/$(folder)/%),$(OBJECTS))
+	@rm -f $@ && $(AR) rcs $@ $^
+
 .PRECIOUS: $(BUILD)/%.o
-$(BUILD)/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/libweaklink.a
+$(BUILD)/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/libreaders.a
 	$(CC) $(CFLAGS) -fsanitize=fuzzer $^ -Wl,--as-needed $(LIBS) -o $@
