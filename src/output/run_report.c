@@ -11,6 +11,7 @@ typedef struct {
   const WlDeck *deck;
   const WlStep *last; /* NULL if no step converged */
   bool by_force;      /* or else the growing loads have no resultant, and the load factor speaks for them */
+  bool softens;
   const char *stress_unit;
 } Report;
 
@@ -65,13 +66,23 @@ static WlQuantile design_quantile(const WlFailureAnswers *answers)
   return rarest;
 }
 
+/* A quantile has no load either because the run ended below it, or because the constant loads are past it. */
+static bool is_exceeded(const WlFailureAnswers *answers, WlQuantile quantile)
+{
+  return isnan(quantile.load.force) && isnan(quantile.load.load_factor) && answers->pf > quantile.probability;
+}
+
 static void lead_with_failure(const Report *report, int entry)
 {
   WlPage *page                    = report->page;
   const WlFailureAnswers *answers = &report->results->answers.failures[entry];
   const WlQuantile design         = design_quantile(answers);
   const char *text                = WL_WORDS(page, "By “%s”, ", report->deck->failures[entry].name);
-  if (isfinite(load_value(report, answers->mean)))
+  if (is_exceeded(answers, design))
+    text = WL_WORDS(page,
+                    "%sthe probability of failure is above %s before the load starts to grow, and %s at the last step",
+                    text, wl_page_number(page, design.probability), wl_page_number(page, answers->pf));
+  else if (isfinite(load_value(report, answers->mean)))
     text = WL_WORDS(page, "%sthe mean strength is %s", text, load_words(report, answers->mean));
   else text = WL_WORDS(page, "%sthe probability of failure so far is %s", text, wl_page_number(page, answers->pf));
   if (isfinite(load_value(report, design.load)))
@@ -91,7 +102,8 @@ static void write_answer(const Report *report)
     wl_page_lead(page,
                  WL_WORDS(page,
                           report->last->max_damage > 0 ? "The structure is damaged, but has not passed its peak at %s."
-                                                       : "The structure stays elastic up to the last step, at %s.",
+                          : report->softens            ? "The structure is undamaged at the last step, at %s."
+                                                       : "The analysis is elastic, and ends at %s.",
                           load_words(report, last)));
   if (answers->failure_count) lead_with_failure(report, 0);
   if (answers->failure_count > 1) wl_page_lead(page, "The other failure entries follow below.");
@@ -100,11 +112,11 @@ static void write_answer(const Report *report)
   if (answers->failure_count) {
     const WlQuantile design = design_quantile(answers->failures);
     load_card(report, "Mean strength", answers->failures->mean);
-    if (isfinite(design.probability))
-      load_card(report, WL_WORDS(page, "Load at probability %s", wl_page_number(page, design.probability)),
-                design.load);
+    const char *label = WL_WORDS(page, "Load at probability %s", wl_page_number(page, design.probability));
+    if (is_exceeded(answers->failures, design)) wl_page_card(page, label, "exceeded", "before the load grows");
+    else if (isfinite(design.probability)) load_card(report, label, design.load);
     if (isfinite(answers->failures->cov))
-      wl_page_card(page, "Scatter of strength", WL_WORDS(page, "%.3g%%", 100 * answers->failures->cov),
+      wl_page_card(page, "Scatter of strength", wl_page_quantity(page, 100 * answers->failures->cov, "%"),
                    "coefficient of variation");
   } else {
     wl_page_card(page, "Displacement",
@@ -183,7 +195,7 @@ static void write_response(const Report *report)
   WlEvent *events = wl_history_events(&report->results->history, &count);
   wl_page_heading(page, "Response");
   plot_response(report, count, events);
-  if (report->results->history.count > 1) plot_eigenvalues(report);
+  if (report->last->max_damage > 0) plot_eigenvalues(report);
   if (count) load_header(report, "event");
   for (int i = 0; i < count && i < MAX_EVENTS; i++)
     load_row(report, WL_WORDS(page, "%s, by step %d", wl_event_name(events[i].kind), events[i].step), events[i].load);
@@ -249,9 +261,9 @@ static void write_failure(const Report *report)
   }
   for (int i = 0; i < answers->failure_count; i++)
     write_failure_entry(report, report->deck->failures[i].name, &answers->failures[i]);
-  wl_page_note(
-      page, "A dash marks what does not apply or was not reached. The integration error is relative to the hazard, and "
-            "leaves out the error of the finite-element stresses.");
+  wl_page_note(page, "A dash marks what does not apply, was not reached or is passed under the constant loads. The "
+                     "integration error is relative to the hazard, and "
+                     "leaves out the error of the finite-element stresses.");
 }
 
 static void write_lifetime(const Report *report)
@@ -322,7 +334,8 @@ static WlStatus save_page(const WlResults *results, const WlSketch *sketch, cons
 
   Report report = {
       .page = &page, .results = results, .deck = deck, .last = steps ? &results->history.steps[steps - 1] : NULL};
-  report.by_force    = steps && report.last->effort == report.last->force;
+  report.by_force = steps && report.last->effort == report.last->force;
+  for (int i = 0; i < deck->material_count; i++) report.softens |= deck->materials[i].damage.given;
   report.stress_unit = wl_page_stress_unit(&page, deck->units.force, deck->units.length);
   if (results->outcome.status != WL_OK)
     wl_page_alert(&page, "The run did not finish", 1, (const char *[]){results->outcome.message});

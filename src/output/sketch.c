@@ -116,13 +116,34 @@ static PetscErrorCode gather_damage(const WlModel *model, const WlState *state, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The materials that can fail, with a little of their surroundings: a dam, and not all of its rock. */
+static PetscErrorCode find_view(const WlModel *model, WlBox *view)
+{
+  PetscFunctionBeginUser;
+  const WlMesh *mesh = &model->part.mesh;
+  WlBox box          = wl_empty_box();
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    const WlMaterialSpec *material = &model->deck->materials[mesh->materials[cell]];
+    for (int a = 0; a < wl_cell_node_count(mesh, cell) && (material->damage.given || material->statistics.given); a++)
+      box = wl_box_union(box, wl_point_box(mesh->coordinates[wl_cell_nodes(mesh, cell)[a]]));
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, box.low, 3, MPI_DOUBLE, MPI_MIN, model->comm));
+  PetscCall(wl_max(model->comm, 3, box.high));
+  *view = model->part.bounds;
+  box   = wl_box_grown(box, fmax(0.15 * wl_box_diagonal(&box), 0.01 * wl_box_diagonal(view)));
+  for (int i = 0; i < 2; i++)
+    view->low[i] = fmax(view->low[i], box.low[i]), view->high[i] = fmin(view->high[i], box.high[i]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_sketch_create(const WlModel *model, const WlState *state, WlSketch *sketch)
 {
   PetscFunctionBeginUser;
-  const WlBox *box   = &model->part.bounds;
-  const double width = box->high[0] - box->low[0], height = box->high[1] - box->low[1];
+  WlBox view;
+  PetscCall(find_view(model, &view));
+  const double width = view.high[0] - view.low[0], height = view.high[1] - view.low[1];
   const double zoom = fmin((WIDTH - 2 * MARGIN) / width, (MAX_HEIGHT - 2 * MARGIN) / height);
-  *sketch           = (WlSketch){.corner = {box->low[0] - (WIDTH / zoom - width) / 2, box->high[1] + MARGIN / zoom},
+  *sketch           = (WlSketch){.corner = {view.low[0] - (WIDTH / zoom - width) / 2, view.high[1] + MARGIN / zoom},
                                  .zoom   = zoom,
                                  .height = (int)(height * zoom) + 2 * MARGIN};
   PetscCall(gather_edges(model, sketch));
@@ -226,11 +247,17 @@ void wl_sketch_draw_origins(const WlSketch *sketch, const char *title, const WlF
   draw_outline(sketch, false, page->stream);
   fprintf(page->stream, "<path stroke=\"%s\" stroke-width=\"3\" stroke-opacity=\".75\" stroke-linecap=\"round\" d=\"",
           wl_plot_colour(colour));
+  WlBox box = wl_empty_box();
   for (int i = 0; i < count; i++) {
-    double pixel[2];
+    double pixel[3] = {0};
     to_pixels(sketch, answers->origins[(int64_t)i * answers->origin_count / count], pixel);
     fprintf(page->stream, "M%.1f %.1fh.01", pixel[0], pixel[1]);
+    box = wl_box_union(box, wl_point_box(pixel));
   }
+  /* A ring draws the eye to dots that all but coincide. */
+  if (wl_box_diagonal(&box) < 12)
+    fprintf(page->stream, "\"/><circle cx=\"%.0f\" cy=\"%.0f\" r=\"16\" fill=\"none\" stroke-width=\"2\" stroke=\"%s",
+            box.low[0], box.low[1], wl_plot_colour(colour));
   fprintf(page->stream,
           "\"/></svg><small>Each of the %d dots is where failure starts in one random structure.</small></figure>",
           count);

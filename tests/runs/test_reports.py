@@ -115,6 +115,14 @@ def test_a_run_that_fails_says_so_first(tmp_path):
     assert all(warning in text for warning in run.summary["warnings"])
 
 
+def test_a_probability_that_the_constant_loads_exceed_is_not_called_unreached(tmp_path):
+    deck = load_deck(REFERENCE / "bending.yaml")
+    deck["loads"].append({"type": "traction", "region": "right", "value": [2.5, 0], "constant": True})
+    page = view(Run(tmp_path, deck).output)
+    assert "above 10⁻⁶ before the load starts to grow" in page["lead"]
+    assert re.search(r"Load at probability 10⁻⁶\s+exceeded", page["text"])
+
+
 def test_a_series(tmp_path):
     deck = load_deck(REFERENCE / "bending.yaml")
     deck.update(failure={"classical": {"model": "classical"}, "nonlocal": {"model": "nonlocal"}},
