@@ -53,9 +53,12 @@ class Job:
     """A run in the background, in a session of its own, that is dead when the `with` block ends."""
 
     def __init__(self, deck, output, *arguments, ranks=1):
+        # A killed job leaves MPI's scratch files behind.
+        scratch = {"OMPI_MCA_btl_vader_backing_directory": str(output.parent),
+                   "OMPI_MCA_orte_top_session_dir": str(output.parent / "mpi")}
         self.process = subprocess.Popen(command("run", deck, "--output", output, *arguments, ranks=ranks),
                                         stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
-                                        text=True, env=ENVIRONMENT, start_new_session=True)
+                                        text=True, env={**ENVIRONMENT, **scratch}, start_new_session=True)
 
     def __enter__(self):
         return self

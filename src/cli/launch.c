@@ -35,22 +35,34 @@ static void spare_lone_process(void)
   setenv("HWLOC_PLUGINS_BLACKLIST", "hwloc_gl,hwloc_opencl,hwloc_pci,hwloc_xml_libxml", false);
 }
 
-/* Calls a library's function, if that library came along with PETSc. */
-static void call_if_loaded(const char *name, int argument)
+/* A function of a library that may have come along with PETSc, or NULL. */
+static void *loaded_function(const char *name)
 {
-  void *program = dlopen(NULL, RTLD_LAZY);
-  if (!program) return;
-  void (*function)(int) = (void (*)(int))dlsym(program, name);
-  if (function) function(argument);
-  dlclose(program);
+  void *program = dlopen(NULL, RTLD_LAZY), *function = program ? dlsym(program, name) : NULL;
+  if (program) dlclose(program);
+  return function;
 }
 
 /* The ranks fill the cores already. CHOLMOD asks OpenMP for four threads by number, so only a ban stops it. */
 static void keep_to_one_thread(void)
 {
+  void (*set_levels)(int)  = loaded_function("omp_set_max_active_levels");
+  void (*set_threads)(int) = loaded_function("openblas_set_num_threads");
   if (getenv("OMP_NUM_THREADS")) return;
-  call_if_loaded("omp_set_max_active_levels", 0);
-  if (!getenv("OPENBLAS_NUM_THREADS")) call_if_loaded("openblas_set_num_threads", 1);
+  if (set_levels) set_levels(0);
+  if (set_threads && !getenv("OPENBLAS_NUM_THREADS")) set_threads(1);
+}
+
+/* OpenBLAS asks for its buffer on first use, and keeps asking for ever if a limit on memory stands in the way. So it
+   gets the buffer now, once the room is known to be there. */
+static void reserve_blas_buffer(void)
+{
+  enum { BUFFER_BYTES = 136 << 20 };
+  void *(*take)(int)        = loaded_function("blas_memory_alloc");
+  void (*give_back)(void *) = loaded_function("blas_memory_free");
+  if (!take || !give_back) return;
+  free(wl_reallocate(NULL, BUFFER_BYTES, 1));
+  give_back(take(0));
 }
 
 static PetscErrorCode warn_of_unused_options(MPI_Comm comm, const WlArguments *arguments)
@@ -78,6 +90,7 @@ WlStatus wl_launch(const WlArguments *arguments)
 {
   if (!launched_rank()) spare_lone_process();
   keep_to_one_thread();
+  reserve_blas_buffer();
   if (arguments->command->stoppable) wl_stop_on_signals();
   /* A log that nobody reads any more must not end a run, and a limit on file size should end it with a message. */
   signal(SIGPIPE, SIG_IGN);
@@ -85,6 +98,7 @@ WlStatus wl_launch(const WlArguments *arguments)
   wl_hdf5_start();
   MPI_Init(NULL, NULL);
   PETSC_COMM_WORLD = MPI_COMM_WORLD;
+  PetscErrorPrintf = PetscErrorPrintfNone;
 
   WlError error      = {0};
   int count          = arguments->petsc_count;

@@ -112,7 +112,8 @@ static hid_t create_file(MPI_Comm comm, const char *path)
 static void note_failure(const char *path, WlError *error)
 {
   if (error->status == WL_OK)
-    wl_fail(error, WL_SYSTEM_FAILURE, "%s: cannot write: %s", path, errno ? strerror(errno) : "HDF5 failed");
+    wl_fail(error, WL_SYSTEM_FAILURE, "%s: cannot write: %s", path,
+            errno ? strerror(errno) : "the file system refused it; check its free space and your quota");
 }
 
 static void write_contents(hid_t file, const WlDatasets *datasets, const char *path, WlError *error)

@@ -73,7 +73,7 @@ def test_every_kind_of_cell(tmp_path):
 
 
 def test_failure_fields_and_origins_under_any_name(tmp_path):
-    name = "béton <1> & a:b"
+    name = "béton <1> & a:b/c"
     run = Run(tmp_path, beam(failure={name: {"model": "nonlocal", "origins": 50}}))
     series, origins = open_in_paraview(tmp_path, [run.output / "results.xdmf", *run.output.glob("origins_*.vtp")])
     expected = read_series(run.output)[run.history["step"][-1]][f"failure_origin_{name}"].max()

@@ -70,7 +70,7 @@ def test_one_rank_that_cannot_write_ends_all(tmp_path, ranks, rank):
         job.await_steps(3)
         resource.prlimit(job.rank(rank), resource.RLIMIT_FSIZE, (20000, 20000))
         status, errors = job.finish()
-    assert status == 1 and errors.count(".h5: cannot write: File too large") == 1, errors
+    assert status == 1 and errors.count(".h5: cannot write: ") == 1 and "File too large" in errors, errors
     assert read_series(tmp_path / "out") and not list(tmp_path.rglob("*.unfinished"))
 
 

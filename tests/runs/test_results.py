@@ -91,7 +91,7 @@ def test_every_nth_step_and_the_last(tmp_path):
 
 
 def test_users_text_stays_text(tmp_path):
-    gauge, names = '=1+2,"x"', ["..\\up", "a:b <i>&'", "béton", ".."]
+    gauge, names = '=1+2,"x"', ["../up", "a:b <i>&'", "béton", ".."]
     deck = beam(title="</title>%s", steps={"count": 1}, failure={name: {"model": "classical"} for name in names})
     deck["gauges"] = {gauge: deck["gauges"]["cmod"]}
     deck["loads"][0]["uy"] = -0.001
