@@ -37,7 +37,7 @@ static void read_format(WlMshReader *reader)
 static char *read_group_name(WlMshReader *reader)
 {
   const char *start = reader->at;
-  wl_msh_skip_line(reader);
+  while (reader->at < reader->end && *reader->at != '\n' && *reader->at != '\r') reader->at++;
   char *line = wl_text_decode(start, (size_t)(reader->at - start));
   if (!line) return WL_NEW(char, 1);
   char *name = wl_trim(line), *closing = strrchr(name, '"');

@@ -130,7 +130,8 @@ static PetscErrorCode find_view(const WlModel *model, WlBox *view)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, box.low, 3, MPI_DOUBLE, MPI_MIN, model->comm));
   PetscCall(wl_max(model->comm, 3, box.high));
   *view = model->part.bounds;
-  box   = wl_box_grown(box, fmax(0.15 * wl_box_diagonal(&box), 0.01 * wl_box_diagonal(view)));
+  if (box.low[0] > box.high[0]) PetscFunctionReturn(PETSC_SUCCESS);
+  box = wl_box_grown(box, fmax(0.15 * wl_box_diagonal(&box), 0.01 * wl_box_diagonal(view)));
   for (int i = 0; i < 2; i++)
     view->low[i] = fmax(view->low[i], box.low[i]), view->high[i] = fmin(view->high[i], box.high[i]);
   PetscFunctionReturn(PETSC_SUCCESS);
