@@ -8,7 +8,7 @@ declare -A sets=(
   [test]="libcmocka-dev python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-h5py python3-yaml
           python3-jsonschema chromium"
   [lint]="libcmocka-dev clang-format clang-tidy flake8 mypy shellcheck"
-  [paraview]="python3-paraview xvfb xauth libgl1-mesa-dri"
+  [paraview]="python3-paraview python3-pil xvfb xauth libgl1-mesa-dri"
   [product]="git groff-base"
   [fuzz]="clang libclang-rt-dev"
   [bench]="calculix-ccx python3-dolfinx python3-meshio python3-yaml"

@@ -7,6 +7,7 @@ from typing import Any
 from paraview import simple
 
 SHOWN_DISPLACEMENT = 0.03  # of the model's size
+MARGINS = 190  # pixels above and below a plane model
 INK = [0.1, 0.1, 0.1]
 
 
@@ -66,14 +67,14 @@ def aim_camera(view: Any, bounds: list[float], width: int) -> None:
     centre = [bounds[2 * i] + size[i] / 2 for i in range(3)]
     plane = size[2] <= 1e-9 * max(size)
     direction = (0, 0, 1) if plane else (0.6, -1, 0.6)
-    height = int(min(0.8 * width, 0.92 * width * size[1] / size[0] + 170)) if plane else int(0.7 * width)
+    height = int(min(0.8 * width, 0.92 * width * size[1] / size[0] + MARGINS)) if plane else int(0.7 * width)
     view.ViewSize, view.CameraParallelProjection = [width, height], 1
     simple.Render(view)
     view.CameraFocalPoint, view.CameraViewUp = centre, (0, 1, 0) if plane else (0, 0, 1)
     view.CameraPosition = [middle + 3 * max(size) * part for middle, part in zip(centre, direction)]
     simple.ResetCamera(view)
     if plane:
-        view.CameraParallelScale = size[1] / 2 * height / (height - 170)
+        view.CameraParallelScale = size[1] / 2 * height / (height - MARGINS)
 
 
 def main() -> None:
@@ -88,9 +89,12 @@ def main() -> None:
     shape = simple.WarpByVector(Input=reader, Vectors=["POINTS", "displacement"], ScaleFactor=magnify)
     shape.UpdatePipeline(step)
 
-    view = simple.CreateRenderView(ViewTime=step, OrientationAxesVisibility=0, UseColorPaletteForBackground=0,
-                                   Background=[1, 1, 1])
-    display = simple.Show(shape, view, Ambient=0.35, Diffuse=0.7, EdgeColor=[0.45, 0.45, 0.45])
+    view = simple.CreateRenderView(OrientationAxesVisibility=0, UseColorPaletteForBackground=0, Background=[1, 1, 1],
+                                   UseFXAA=0)
+    scene = simple.GetAnimationScene()
+    scene.UpdateAnimationUsingDataTimeSteps()
+    scene.AnimationTime = view.ViewTime = step
+    display = simple.Show(shape, view, Ambient=0.5, Diffuse=0.55, EdgeColor=[0.6, 0.6, 0.6])
     display.Representation = "Surface" if arguments.no_edges else "Surface With Edges"
     colour(display, view, *choose_field(reader, arguments.field))
     simple.Show(simple.Text(Text=f"step {step}, displacement x {magnify:g}"), view, Color=INK, FontSize=16)

@@ -9,7 +9,7 @@ static const int tet10_order[]   = {0, 1, 2, 3, 4, 5, 6, 7, 9, 8};
 static const int hex_order[]     = {0,  1,  2,  3,  4,  5,  6,  7,  8,  11, 13, 9,  16, 18,
                                     19, 17, 10, 12, 14, 15, 22, 23, 21, 24, 20, 25, 26};
 static const int wedge6_order[]  = {0, 2, 1, 3, 5, 4};
-static const int wedge15_order[] = {0, 1, 2, 3, 4, 5, 6, 9, 7, 12, 14, 13, 8, 10, 11};
+static const int wedge15_order[] = {0, 2, 1, 3, 5, 4, 7, 9, 6, 13, 14, 12, 8, 11, 10};
 
 static const struct {
   const char *name;

@@ -28,8 +28,10 @@ def misplacement(cell):
 
 def inspect_series(reader):
     times = np.atleast_1d(np.array(reader.TimestepValues)).tolist() or [0]
-    integrals = simple.IntegrateVariables(Input=reader)
-    grid, sizes = fetch(reader, times[-1]), fetch(integrals, times[-1]).GetCellData()
+    grid = fetch(reader, times[-1])
+    # ParaView 5.11 integrates 27-node hexahedra only after cutting them up.
+    cells = simple.Tetrahedralize(Input=reader) if grid.GetCellType(0) == 29 else reader
+    sizes = fetch(simple.IntegrateVariables(Input=cells), times[-1]).GetCellData()
     found = {"times": times, "size": (sizes.GetArray("Volume") or sizes.GetArray("Area")).GetValue(0),
              "kinds": sorted({grid.GetCellType(i) for i in range(grid.GetNumberOfCells())}),
              "misplacement": max(misplacement(grid.GetCell(i)) for i in range(grid.GetNumberOfCells())), "ranges": {}}

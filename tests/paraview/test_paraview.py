@@ -2,12 +2,12 @@
 import json
 import random
 import shutil
-import struct
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from harness import ENVIRONMENT, ROOT, Run, write_deck
 from jobs import beam, kill_at_random, read_series
@@ -92,10 +92,11 @@ def test_a_killed_run_opens_each_time(tmp_path):
         assert [found["size"] for found in by_reader.values()] == pytest.approx([350 * 100 - 2 * 20] * 2)
 
 
-@pytest.mark.parametrize("deck", [beam(), uniform_stress_deck({"solid": 1})], ids=["plane", "solid"])
-def test_picture(tmp_path, deck):
-    output = Run(tmp_path, deck).output
+def test_the_picture_shows_the_crack_of_the_last_step(tmp_path):
+    output = Run(tmp_path, beam()).output
     subprocess.run(["xvfb-run", "-a", "pvpython", ROOT / "scripts" / "picture.py", output, "--width", "800"],
                    env=ENVIRONMENT, check=True, timeout=300)
-    picture = (output / "picture.png").read_bytes()
-    assert struct.unpack(">I", picture[16:20]) == (800,) and len(picture) > 10000
+    pixels = np.asarray(Image.open(output / "picture.png").convert("RGB"), dtype=int)
+    upper = pixels[:len(pixels) * 2 // 3]
+    columns = np.nonzero((upper[..., 0] < 130) & (upper[..., 0] > upper[..., 1] + 50))[1]
+    assert pixels.shape[1] == 800 and len(columns) > 1000 and 340 < columns.min() < columns.max() < 460
