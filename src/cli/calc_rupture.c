@@ -19,7 +19,7 @@ static WlStatus read_beam(const WlArguments *arguments, WlRuptureBeam *beam, WlE
                                                                                           : length}};
   if (beam->load_span < 0 || beam->load_span >= beam->span)
     return wl_refuse(arguments, "--load-span must be from 0 to less than --span", error);
-  if (beam->ductility <= 1 + 1e-9)
+  if (beam->ductility <= 1 + 1e-6)
     return wl_refuse(arguments, "--failure-strain must exceed --tensile-strength over --young", error);
   return WL_OK;
 }

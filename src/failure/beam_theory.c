@@ -1,6 +1,9 @@
 #include "failure/beam_theory.h"
 
+#include <float.h>
+
 #include <gsl/gsl_integration.h>
+#include <gsl/gsl_interp.h>
 #include <gsl/gsl_math.h>
 
 #include "base/memory.h"
@@ -8,7 +11,8 @@
 
 /* Within this file strains are in units of the strain at the peak, and stresses in units of the tensile strength. */
 
-enum { PANELS = 10, PANEL_POINTS = 4, GRADED_POINTS = PANELS * PANEL_POINTS, KERNEL_POINTS = 24 };
+enum { PANELS = 8, PANEL_POINTS = 4, GRADED_POINTS = PANELS * PANEL_POINTS, KERNEL_POINTS = 24, LEVELS = 48 };
+enum { LAYERS = 24, ROWS = GRADED_POINTS + (LAYERS - 1) * PANEL_POINTS };
 
 /* A plane section, by the sizes of the strains at its two faces. */
 typedef struct {
@@ -78,20 +82,25 @@ typedef struct {
   Section peak;
   double offsets[KERNEL_POINTS];                                   /* along the beam, within the kernel's reach */
   double positions[2 * GRADED_POINTS], lengths[2 * GRADED_POINTS]; /* from the load, towards the support */
-  Row rows[GRADED_POINTS];
+  Row rows[ROWS];
+  double log_moments[LEVELS], log_hazards[LEVELS]; /* from first cracking to the peak */
+  gsl_interp *spline;
 } Integral;
+
+static void panel_rule(double from, double to, double *points, double *weights)
+{
+  gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(PANEL_POINTS);
+  for (size_t i = 0; i < PANEL_POINTS; i++) gsl_integration_glfixed_point(from, to, i, points + i, weights + i, rule);
+  gsl_integration_glfixed_table_free(rule);
+}
 
 /* Gauss points from 0 to `end`, in panels that halve towards 0, where the hazard gathers. */
 static void graded_rule(double end, double *points, double *weights)
 {
-  gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(PANEL_POINTS);
-  for (int i = 0; i < GRADED_POINTS; i++) {
-    const int panel   = i / PANEL_POINTS;
+  for (int panel = 0; panel < PANELS; panel++) {
     const double high = ldexp(end, panel + 1 - PANELS);
-    gsl_integration_glfixed_point(panel ? high / 2 : 0, high, (size_t)(i % PANEL_POINTS), points + i, weights + i,
-                                  rule);
+    panel_rule(panel ? high / 2 : 0, high, points + panel * PANEL_POINTS, weights + panel * PANEL_POINTS);
   }
-  gsl_integration_glfixed_table_free(rule);
 }
 
 static void weigh_row(Integral *integral, const gsl_integration_glfixed_table *rule, Row *row)
@@ -118,10 +127,13 @@ static void lay_out_points(Integral *integral)
   const WlRuptureBeam *beam = integral->beam;
   graded_rule((beam->span - beam->load_span) / 2, integral->positions, integral->lengths);
   graded_rule(-beam->load_span / 2, integral->positions + GRADED_POINTS, integral->lengths + GRADED_POINTS);
-  double heights[GRADED_POINTS], thicknesses[GRADED_POINTS];
-  graded_rule(1, heights, thicknesses);
+  /* Averaging the inelastic stress moves the hazard inwards with the front of the cracking. */
+  double heights[ROWS], thicknesses[ROWS];
+  graded_rule(1.0 / LAYERS, heights, thicknesses);
+  for (int layer = 1, k = GRADED_POINTS; layer < LAYERS; layer++, k += PANEL_POINTS)
+    panel_rule((double)layer / LAYERS, (layer + 1.0) / LAYERS, heights + k, thicknesses + k);
   gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(KERNEL_POINTS);
-  for (int k = 0; k < GRADED_POINTS; k++) {
+  for (int k = 0; k < ROWS; k++) {
     integral->rows[k].height    = heights[k];
     integral->rows[k].thickness = thicknesses[k] * beam->depth;
     weigh_row(integral, rule, integral->rows + k);
@@ -150,21 +162,20 @@ static double nonlocal_stress(const WlRuptureBeam *beam, const Row *row, Section
   return strain_at(own, row->height) + (beam->averaging == WL_AVERAGE_INELASTIC_STRESS ? -inelastic : inelastic);
 }
 
-static double beam_log_hazard(void *context, double nominal_stress)
+static double integrate(const Integral *integral, double moment)
 {
-  const Integral *integral       = context;
   const WlRuptureBeam *beam      = integral->beam;
   const WlStatistics *statistics = &beam->statistics;
-  const double moment            = nominal_stress / beam->tensile_strength;
   double log_hazard              = -INFINITY;
   for (int c = 0; c < (beam->load_span > 0 ? 2 : 1) * GRADED_POINTS; c++) {
     const Section own = section_at(integral, moment, integral->positions[c]);
     Section neighbours[KERNEL_POINTS];
     for (int i = 0; i < KERNEL_POINTS; i++)
       neighbours[i] = section_at(integral, moment, integral->positions[c] + integral->offsets[i]);
-    for (const Row *row = integral->rows; row < integral->rows + GRADED_POINTS; row++) {
+    for (const Row *row = integral->rows; row < integral->rows + ROWS; row++) {
       const double stress = beam->tensile_strength * nonlocal_stress(beam, row, own, neighbours);
       const double rves   = 2 * fabs(integral->lengths[c]) * row->thickness / gsl_pow_2(statistics->rve_size);
+      if (stress <= 0 && strain_at(own, row->height) <= 0) break;
       if (stress > 0)
         log_hazard = wl_log_sum(log_hazard, log(rves) + statistics->modulus * log(stress / statistics->scale));
     }
@@ -172,17 +183,40 @@ static double beam_log_hazard(void *context, double nominal_stress)
   return log_hazard;
 }
 
+/* A beam that has survived a load cannot fail at a lower hazard later, so each level keeps the largest so far. */
+static void follow_loading(Integral *integral)
+{
+  for (int k = 0; k < LEVELS; k++) {
+    integral->log_moments[k] = log(integral->peak.moment) * gsl_pow_2(sin(M_PI_2 * k / (LEVELS - 1)));
+    integral->log_hazards[k] =
+        fmax(integrate(integral, exp(integral->log_moments[k])), k ? integral->log_hazards[k - 1] : -DBL_MAX);
+  }
+  gsl_interp_init(integral->spline, integral->log_moments, integral->log_hazards, LEVELS);
+}
+
+static double beam_log_hazard(void *context, double nominal_stress)
+{
+  const Integral *integral = context;
+  const double log_moment =
+      fmin(log(nominal_stress / integral->beam->tensile_strength), integral->log_moments[LEVELS - 1]);
+  if (log_moment <= 0) return integral->log_hazards[0] + integral->beam->statistics.modulus * log_moment;
+  return gsl_interp_eval(integral->spline, integral->log_moments, integral->log_hazards, log_moment, NULL);
+}
+
 WlHazardTable *wl_rupture_distribution(const WlRuptureBeam *beam)
 {
   Integral *integral = WL_NEW(Integral, 1);
   integral->beam     = beam;
   integral->peak     = peak_section(beam->ductility);
+  integral->spline   = gsl_interp_alloc(gsl_interp_steffen, LEVELS);
   lay_out_points(integral);
+  follow_loading(integral);
   const WlDistribution distribution = {.log_hazard = beam_log_hazard,
                                        .context    = integral,
                                        .typical    = beam->tensile_strength,
                                        .peak       = beam->tensile_strength * integral->peak.moment};
   WlHazardTable *table              = wl_hazard_table_create(&distribution);
+  gsl_interp_free(integral->spline);
   free(integral);
   return table;
 }

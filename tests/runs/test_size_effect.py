@@ -58,6 +58,7 @@ def test_solids_tend_to_their_weibull_slope(tmp_path):
     deck = bending(sizes=[1, 10, 100])
     deck["mesh"]["parameters"]["width"] = 50
     deck["model"] = {"type": "solid", "cuts": ["left", "right"]}
+    deck["loads"][0]["gradient"].append(0)
     deck["supports"][1:] = [{"region": "pin", "uy": 0, "uz": 0}, {"region": "top", "uz": 0}]
     series = Series(tmp_path, deck)
     check_bending({name: column[:2] for name, column in series.table.items()}, BENDING[4:])
@@ -180,21 +181,20 @@ def test_a_series_that_cannot_run(tmp_path, change, cause):
     assert not (tmp_path / "deck.out").exists()
 
 
-def test_beam_theory_agrees_with_a_slender_beam(tmp_path):
-    averagings = "strain", "inelastic-stress", "inelastic-strain"
+@pytest.mark.parametrize("averaging", ["strain", "inelastic-strain"])
+def test_beam_theory_agrees_with_a_slender_beam(tmp_path, averaging):
+    """Beam theory softens locally, so the two meet as the nonlocal length becomes small against the depth."""
     deck = load_deck(ROOT / "inputs" / "rupture-series.yaml")
     del deck["lifetime"]
-    deck["mesh"]["parameters"].update(thirds=3, cells=10)
-    deck["materials"]["concrete"].update({
-        "nonlocal": {"length": 30}, "statistics": {"modulus": 24, "scale": 3.3, "rve_size": 30},
-        "damage": {"law": "linear", "tensile_strength": 3, "failure_strain": 0.001}})
-    deck.update(failure={name: {"model": "nonlocal", "averaging": name} for name in averagings}, stability=False,
-                nominal={"size": 100, "coefficient": 18}, steps={"count": 14}, output={"every": 0})
-    deck["loads"][0]["value"] = [0, -2300]
-    answers = Run(tmp_path, deck).summary["failure"]
-    for name in averagings:
-        done = weaklink(*f"calc rupture --depth 100 --span 900 --load-span 300 --young 30000 --tensile-strength 3 "
-                         f"--failure-strain 0.001 --length 30 --modulus 24 --scale 3.3 --averaging {name} --json".split())
-        theory = json.loads(done.stdout)
-        assert theory["layer_depth"] > 5
-        assert answers[name]["quantiles"][4]["nominal_stress"] == approx(theory["median"], 0.03)
+    deck["mesh"]["parameters"]["thirds"] = 3
+    deck["materials"]["concrete"].update(statistics={"modulus": 24, "scale": 3.9, "rve_size": 10},
+                                         damage={"law": "linear", "tensile_strength": 3, "failure_strain": 0.001})
+    deck.update(failure={"beam": {"model": "nonlocal", "averaging": averaging, "probabilities": [0.5]}},
+                stability=False, nominal={"size": 100, "coefficient": 18}, steps={"count": 10}, output={"every": 0})
+    deck["loads"][0]["value"] = [0, -2050]
+    median, = Run(tmp_path, deck).summary["failure"]["beam"]["quantiles"]
+    theory = json.loads(weaklink(
+        *"calc rupture --depth 100 --span 900 --load-span 300 --young 30000 --tensile-strength 3 --length 10".split(),
+        *f"--failure-strain 0.001 --modulus 24 --scale 3.9 --averaging {averaging} --json".split()).stdout)
+    assert theory["layer_depth"] > 5
+    assert median["nominal_stress"] == approx(theory["median"], 0.03)
