@@ -62,11 +62,10 @@ static WlStatus read_status(const WlTable *table, const WlRow *row, Columns colu
 {
   const char *cell       = wl_sheet_cell(&table->sheet, row, columns.status);
   const WlPlainName word = wl_plain_name(cell);
-  if (wl_is_among(word.text, SURVIVED) || wl_is_among(cell, "c|s")) *censored = true;
-  else if (wl_is_among(word.text, FAILED) || wl_is_among(cell, "f")) *censored = false;
-  else if (columns.marks != MARKS_UNCLEAR && is_yes_or_no(cell))
-    *censored = wl_is_among(cell, YES) == (columns.marks == MARKS_SURVIVORS);
-  else if (wl_is_missing(cell) || wl_is_among(cell, "ok|valid")) *censored = false;
+  const bool flag        = columns.marks != MARKS_UNCLEAR && is_yes_or_no(cell);
+  if (flag) *censored = wl_is_among(cell, YES) == (columns.marks == MARKS_SURVIVORS);
+  else if (wl_is_among(word.text, SURVIVED) || wl_is_among(cell, "c|s")) *censored = true;
+  else if (wl_is_among(word.text, FAILED) || wl_is_among(cell, "f|ok|valid") || wl_is_missing(cell)) *censored = false;
   else
     return wl_fail(
         error, WL_BAD_INPUT,

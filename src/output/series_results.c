@@ -7,7 +7,8 @@ static void add_column(WlSeriesResults *series, char *name, WlSeriesQuantity qua
 {
   series->columns = wl_reallocate(series->columns, (size_t)series->column_count + 1, sizeof(WlSeriesColumn));
   series->columns[series->column_count++] =
-      (WlSeriesColumn){.name = name, .quantity = quantity, .entry = entry, .quantile = quantile};
+      (WlSeriesColumn){.quantity = quantity, .entry = entry, .quantile = quantile};
+  series->columns[series->column_count - 1].name = name;
 }
 
 static void list_columns(WlSeriesResults *series)

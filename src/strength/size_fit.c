@@ -193,16 +193,14 @@ static unsigned start_search(const WlSizeCurve *curve, const WlSizeLaw *law, WlS
   return assumed;
 }
 
-WlSizeFit wl_size_fit(const WlSizeCurve *curve, const WlSizeLaw *law)
+/* The fit at the end of a search, with its intervals. */
+static WlSizeFit conclude(WlSearch search, unsigned assumed)
 {
-  Problem problem        = {.curve = curve, .law = *law};
-  WlSearch search        = search_of(&problem);
-  const unsigned assumed = start_search(curve, law, &search);
-  WlSizeFit fit          = {.misfit = search_widely(&search)};
-  free_what_matters(curve, &search, &fit.misfit, assumed);
-  sum_of_squares(search.values, &problem);
-  fit.law             = problem.law;
-  fit.free_count      = free_count(&search);
+  const Problem *problem   = search.context;
+  const WlSizeCurve *curve = problem->curve;
+  const WlSizeLaw *law     = &problem->law;
+  WlSizeFit fit       = {.misfit = sum_of_squares(search.values, search.context), .free_count = free_count(&search)};
+  fit.law             = *law;
   fit.limit           = fit.misfit + allowance(curve, fit.misfit, fit.free_count);
   fit.scatter_assumed = isnan(variance(curve, fit.misfit, fit.free_count));
   for (int i = 1; i < WL_MAX_PARAMETERS; i++) {
@@ -221,16 +219,40 @@ WlSizeFit wl_size_fit(const WlSizeCurve *curve, const WlSizeLaw *law)
   return fit;
 }
 
+static int undetermined_count(const WlSizeFit *fit)
+{
+  int count = 0;
+  for (int i = 0; i < WL_MAX_PARAMETERS; i++) count += fit->parameters[i].kind == WL_UNDETERMINED;
+  return count;
+}
+
+WlSizeFit wl_size_fit(const WlSizeCurve *curve, const WlSizeLaw *law)
+{
+  Problem problem        = {.curve = curve, .law = *law};
+  WlSearch search        = search_of(&problem);
+  const unsigned assumed = start_search(curve, law, &search);
+  double misfit          = search_widely(&search);
+  const WlSizeFit usual  = conclude(search, assumed);
+  free_what_matters(curve, &search, &misfit, assumed);
+  if (free_count(&search) == usual.free_count) return usual;
+  /* Where the usual law serves, a closer one is not worth parameters that nobody can name. */
+  const WlSizeFit closer = conclude(search, assumed);
+  return usual.largest_error < 0.03 && undetermined_count(&closer) > undetermined_count(&usual) ? usual : closer;
+}
+
 WlEstimate wl_size_fit_predict(const WlSizeCurve *curve, const WlSizeFit *fit, double size)
 {
   return amplitude_estimate(curve, fit, size, "value");
 }
 
-/* With its length beyond all sizes, a type 1 law only mimics a steep power, and promises a levelling off that the
-   data do not show. */
+/* With its length beyond all sizes, a type 1 law can mimic a curve that is still getting steeper, and then promises a
+   levelling off that the data do not show. */
 static bool is_unfounded(const WlSizeCurve *curve, const WlSizeLaw *law)
 {
-  return law->kind <= WL_LAW_TYPE1 && law->values[WL_SIZE_LENGTH] > curve->points[curve->count - 1].size;
+  WlSizeCurve shorter = *curve;
+  shorter.count--;
+  return law->kind <= WL_LAW_TYPE1 && law->values[WL_SIZE_LENGTH] > curve->points[curve->count - 1].size &&
+         !(wl_size_curve_final_slope(curve) > wl_size_curve_final_slope(&shorter));
 }
 
 void wl_size_laws_add(WlSizeLaws *laws, const WlSizeLaw *law)

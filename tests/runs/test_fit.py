@@ -87,7 +87,8 @@ def test_distribution_to_size_effect_and_back(tmp_path):
     path = data(tmp_path, size=sizes, strength=[graft.mean(0.5 * (size / 0.05)**3) for size in sizes])
     text = weaklink("fit", "size-effect", path, "--rve-size", 0.05, "--dimensions", 3, "--volume-factor", 0.5).stdout
     pasted = {key: float(value) for key, value in yaml.safe_load(text.splitlines()[-1])["statistics"].items()}
-    assert pasted == approx({"modulus": 15, "scale": 3e6, "rve_size": 0.05, "graft_probability": 4e-3, "cov": 0.25}, 1e-3)
+    truth = {"modulus": 15, "scale": 3e6, "rve_size": 0.05, "graft_probability": 4e-3, "cov": 0.25}
+    assert pasted == approx(truth, 1e-3)
 
 
 def test_large_sizes_leave_the_core_undetermined(tmp_path):
@@ -112,6 +113,11 @@ def test_each_law_is_recognised(tmp_path, law, truth, curve):
     result = fit("size-effect", data(tmp_path, size=sizes, strength=curve(sizes)), "--extrapolate", 1e5)
     assert result["best_law"] == law and values(result["laws"][law]["parameters"]) == approx(truth, 1e-4)
     assert result["laws"][law]["extrapolated"][0]["value"] == approx(curve(1e5), 1e-4)
+
+
+def test_a_curve_that_still_steepens_is_not_taken_to_level_off(tmp_path):
+    path = data(tmp_path, size=50 * 2.0**np.arange(5), strength=[4.39, 3.25, 2.53, 1.96, 1.49])
+    assert not fit("size-effect", path)["best_law"].startswith("type1")
 
 
 @pytest.mark.parametrize("kind, text, cause", [
@@ -142,7 +148,8 @@ def test_a_deck_needs_no_statistics_to_be_fitted(tmp_path):
     median = STATISTICS["bending"][1]["nonlocal"]["q0.5"]
     path = data(tmp_path, strength=median * (-np.log2(1 - EVEN))**(1 / 24))
     text = weaklink("fit", "strength", path, "--deck", write_deck(tmp_path, deck)).stdout
-    assert yaml.safe_load(text.splitlines()[-1])["statistics"] == approx({"modulus": 24, "scale": 4, "rve_size": 10}, 3e-3)
+    pasted = yaml.safe_load(text.splitlines()[-1])
+    assert pasted["statistics"] == approx({"modulus": 24, "scale": 4, "rve_size": 10}, 3e-3)
 
 
 def test_constant_loads_shift_the_strengths(tmp_path):

@@ -44,7 +44,7 @@ def test_remeshed_sizes_match_the_reference(tmp_path):
     del deck["mesh"]["parameters"]["depth"]  # the script's own
     series = Series(tmp_path, deck)
     check_bending(series.table, BENDING[:4])
-    assert list(series.table)[:5] == ["size", "peak_nominal_stress", "classical_mean", "classical_cov", "classical_q1e-07"]
+    assert list(series.table)[:4] == ["size", "peak_nominal_stress", "classical_mean", "classical_cov"]
     assert series.table["classical_modulus"] == approx(24, 1e-3)
     assert series.summary["fits"]["classical_mean"]["apparent_modulus"] == approx(24, 1e-3)
 
@@ -89,7 +89,8 @@ def test_a_very_large_modulus_gives_the_deterministic_type_1_law(tmp_path):
     deck["failure"] = {"chain": {"model": "chain"}}
     series = Series(tmp_path, deck)
     assert series.table["chain_mean"] == approx(4 / (1 - 0.1 / series.table["size"]), 3e-3)
-    done = weaklink("fit", "size-effect", series.output / "size_effect.csv", "--column", "chain_mean", "--r", 1, "--json")
+    done = weaklink("fit", "size-effect", series.output / "size_effect.csv", "--column", "chain_mean", "--r", 1,
+                    "--json")
     law = json.loads(done.stdout)["laws"]["type1"]
     assert law["largest_error"] < 2e-3 and law["parameters"]["strength"]["value"] == approx(4, 3e-3)
 
@@ -130,9 +131,11 @@ def test_notched_beams_follow_type_2(notched_series):
     def errors(law):
         return np.log(law[0] / np.sqrt(1 + sizes / law[1]) / peaks)
 
-    assert max(abs(optimize.least_squares(errors, [3, 100]).fun)) < 0.03
+    best = optimize.least_squares(errors, [3, 100])
+    assert max(abs(best.fun)) < 0.03
     name, law = notched_series.law("peak_nominal_stress")
     assert name == "type2" and law["largest_error"] < 0.03
+    assert law["parameters"]["length"]["value"] == approx(best.x[1], 1e-3)
 
 
 @pytest.mark.parametrize("load", [{"type": "displacement", "uy": -0.004}, {"type": "force", "value": [0, -5000]}])

@@ -46,8 +46,7 @@ WL_TEST(layouts_give_the_same_strengths)
       "Strength, MPa\n1,312\n2,5\n3\n",
       "# a comment\n\nFibres of 2024\nstrength\n(GPa)\n\n1.312 # thin\n\n2.5\n# more\n3\nTested at the east lab\n",
       "sep=;\nNo;Strength [MPa];\n1;1,312;\n;;\n2;2,5;\n3;3;\nMean;2,27;\n",
-      "Fibres, as received,,\n\"Gauge "
-      "length:\",20,\nspecimen,\"tensile\nstrength\",date\nA,\"1,312\",2024-01-02\nB,\"2,5\",\nC,3,\n",
+      "Fibres, dry,,\n\"Length:\",20,\nid,\"tensile\nstrength\",date\nA,\"1,312\",2024-01-02\nB,\"2,5\",\nC,3,\n",
       "id\tload (N)\tsigma_N\n\tN\tMPa\n7\t100\t1.312\n8\t200\t2.5\n9\t300\t3e0\n",
       "specimen strength (MPa)\n  1  1.312\n  2  2.5\n  3  3\n",
       "#,f_t\n1,1.312\n2,2.5\n3,n/a\n4,\n5,3\n",
