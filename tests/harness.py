@@ -50,7 +50,7 @@ def weaklink(*arguments, ranks=1, status=0, cwd=None, timeout=600):
 def refusal(*arguments, ranks=1, cwd=None, capped=False):
     """Runs a command on bad input and returns its one message. `capped` allows it 2 GB and 20 s of processor time."""
     caps = ["prlimit", "--cpu=20"] if capped else []
-    if capped and b"__asan_init" not in (BUILD / "weaklink").read_bytes():  # which reserves terabytes of addresses
+    if capped and not SANITIZED:
         caps.append(f"--as={2**31}")
     done = subprocess.run([*caps, *command(*arguments, ranks=ranks)], capture_output=True, text=True,
                           env={**ENVIRONMENT, "OMPI_MCA_odls_base_sigkill_timeout": "0"},  # mpirun lingers after errors
