@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "deck/scaling.h"
+#include "output/run_report.h"
 #include "output/warning_list.h"
 #include "solver/elastic_displacement.h"
 
@@ -111,6 +112,7 @@ static PetscErrorCode repeat_steps(const WlAnalysis *original, Twin *twin, const
   wl_warn_all(&results->warnings, &results->failure_warnings);
   results->timings.total = wl_clock() - analysis->started;
   PetscCall(wl_recorder_finish(&analysis->recorder, results));
+  PetscCall(wl_run_report_save(&twin->model, &twin->state, results, options->folder));
   wl_terminal_warn(&analysis->terminal, results);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

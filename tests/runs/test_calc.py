@@ -100,6 +100,9 @@ def test_the_cracked_section_is_in_equilibrium():
     assert beam["peak"] == approx(-top.fun, rel=1e-5)
     tension = optimize.brentq(lambda strain: section(strain)[0] - beam["median"], 1e-4, top.x * 1e-4, xtol=1e-14)
     assert beam["layer_depth"] == approx(100 * section(tension)[1], rel=1e-4)
+    share, slope = beam["layer_depth"] / 100, 1 / 9  # Bazant and Novak, eq. 14 and 15
+    assert beam["layer_formula"] == approx(3 * (1 + 2 * share))
+    assert beam["median"] == approx(3 * (1 + 2 * share - 4 * slope / (slope + (1 / share - 1)**2)))
 
 
 @pytest.mark.parametrize("line, cause", [
