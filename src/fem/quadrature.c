@@ -34,8 +34,9 @@ static WlRule extruded(const WlRule *base, int axis, int order)
 WlRule wl_cell_rule(WlCellKind kind)
 {
   const WlCellInfo *info = wl_cell_info(kind);
-  WlRule rule            = simplex_rule(info->topology->simplex_axes, info->order);
-  for (int axis = info->topology->simplex_axes; axis < info->topology->dimension; axis++)
-    rule = extruded(&rule, axis, info->order);
+  const int simplex_axes = info->topology->simplex_axes;
+  /* A wedge's strain varies over its triangle even when it is linear. */
+  WlRule rule = simplex_rule(simplex_axes, simplex_axes < info->topology->dimension ? 2 : info->order);
+  for (int axis = simplex_axes; axis < info->topology->dimension; axis++) rule = extruded(&rule, axis, info->order);
   return rule;
 }

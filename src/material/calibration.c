@@ -135,9 +135,10 @@ double wl_bar_fracture_energy(const WlCurve *curve, const WlNonlocalParams *nonl
   Solution last = localise(&bar, &before);
 
   double energy = dissipated_between(&bar, &before, &last), stride = 1e-3 * before.strains[0];
-  for (int step = 0; step < MOST_STEPS && last.stress > 1e-4 * curve->elastic_limit; step++) {
+  for (int step = 0; step < MOST_STEPS && last.stress > 5e-4 * curve->elastic_limit; step++) {
     for (int i = 0; i < CELLS; i++) bar.kappa[i] = fmax(bar.kappa[i], average(&bar, &last, i));
     const double middle = average(&bar, &last, 0), target = middle + fmin(stride, 0.2 * middle);
+    if (wl_damage_at(curve, middle).slope == 0) break; /* broken through */
     Solution next       = extrapolate(&bar, &before, &last, target);
     const double drop   = solve(&bar, target, &next) ? (last.stress - next.stress) / curve->elastic_limit : INFINITY;
     const double wanted = 0.015 * sqrt(last.stress / curve->elastic_limit) + 1e-4;

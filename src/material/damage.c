@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stddef.h>
 
-static const double LARGEST_DAMAGE = 1 - 1e-8;
+static const double LARGEST_DAMAGE = 1 - 1e-9;
 
 const char *wl_law_name(int law)
 {

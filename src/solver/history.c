@@ -4,6 +4,8 @@
 
 #include "base/memory.h"
 
+static const double NOTABLE_FALL = 0.01;
+
 #define VALUE(field) .name = #field, .offset = offsetof(WlStep, field)
 
 static const struct {
@@ -95,6 +97,19 @@ WlPeak wl_history_peak(const WlHistory *history)
   return peak;
 }
 
+/* Whether a quantity that has turned down at a step goes on to fall notably, or never comes back. Cells that crack one
+   by one make many small turns that tell nothing. */
+static bool falls_notably(const WlHistory *history, const WlStep *turn, size_t offset)
+{
+  const double top = *(const double *)((const char *)turn + offset);
+  for (const WlStep *step = turn + 1; step < history->steps + history->count; step++) {
+    const double value = *(const double *)((const char *)step + offset);
+    if (value > top) return false;
+    if (value < top - NOTABLE_FALL * fabs(top)) break;
+  }
+  return true;
+}
+
 WlEvent *wl_history_events(const WlHistory *history, int *count)
 {
   WlEvent *events = WL_NEW(WlEvent, 3 * history->count);
@@ -102,15 +117,16 @@ WlEvent *wl_history_events(const WlHistory *history, int *count)
   WlStep before   = {.effort_trend = 1, .displacement_trend = 1};
   bool was_split  = false;
   for (const WlStep *step = history->steps; step < history->steps + history->count; before = *step++) {
-    if (before.effort_trend > 0 && step->effort_trend < 0)
+    if (before.effort_trend > 0 && step->effort_trend < 0 && falls_notably(history, step, offsetof(WlStep, effort)))
       events[(*count)++] = (WlEvent){WL_PEAK, step->number, isnan(step->crest_effort) ? load_of(step) : crest_of(step)};
-    if (before.displacement_trend > 0 && step->displacement_trend < 0)
+    if (before.displacement_trend > 0 && step->displacement_trend < 0 &&
+        falls_notably(history, step, offsetof(WlStep, displacement)))
       events[(*count)++] =
           (WlEvent){WL_SNAP_BACK, step->number, load_of(step->displacement > before.displacement ? step : &before)};
 
     /* A loss of stability where the path does not turn: another branch leaves it there. */
     const bool split = (step->displacement_trend > 0 && step->eigenvalue_displacement_control < WL_UNSTABLE) ||
-                       (step->effort_trend > 0 && step->eigenvalue_load_control < 100 * WL_UNSTABLE);
+                       (step->effort_trend > 0 && step->eigenvalue_load_control < 10 * WL_UNSTABLE);
     if (split && !was_split) events[(*count)++] = (WlEvent){WL_BIFURCATION, step->number, load_of(step)};
     was_split = split;
   }

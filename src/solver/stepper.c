@@ -11,6 +11,9 @@ static const double NEGLIGIBLE_CHANGE = 5e-4; /* a step this short need not be s
 /* A step this many times the range is not tried before looking for the onset of damage within it. */
 static const double FAR_STEP = 16;
 
+/* Against the energy dissipated so far. */
+static const double SLIGHT_DISSIPATION = 5e-3;
+
 /* Free steps follow the dissipated energy once it is this share of their work. */
 static const double DISSIPATING_SHARE = 0.03;
 
@@ -295,9 +298,12 @@ static PetscErrorCode judge(const WlStepper *stepper, const Plan *plan, double l
   const double height        = wl_segment_at(&effort, crest);
   const bool highest         = height - stepper->origin.effort > 0.99 * range.effort;
   const bool doubtful = highest && wl_segment_crest_doubt(&effort, expected_bend) > MOST_CREST_DOUBT * range.effort;
-  const bool smooth   = verdict->roughness <= MOST_ROUGHNESS && !doubtful;
+  /* A step that dissipates next to nothing runs along the secant, however its ends point. */
+  const bool slight = plan->dissipating && span < SLIGHT_DISSIPATION * last->dissipated_energy && !highest;
+  const bool smooth = verdict->roughness <= MOST_ROUGHNESS && !doubtful;
   /* A negative length: the control has turned, and this point lies on a branch that comes back. */
-  verdict->acceptable     = end_length > 0 && isfinite(end_length) && (smooth || verdict->change < NEGLIGIBLE_CHANGE);
+  verdict->acceptable =
+      end_length > 0 && isfinite(end_length) && (smooth || slight || verdict->change < NEGLIGIBLE_CHANGE);
   step->curvature         = (effort.end_slope - effort.start_slope) / (span * span);
   step->crest_effort      = smooth ? height : NAN;
   step->crest_load_factor = smooth ? wl_segment_at(&load_factor, crest) : NAN;
@@ -419,7 +425,7 @@ static PetscErrorCode search(WlStepper *stepper, const WlPace *pace, WlAdviser a
         halving == 0 && verdict.roughness < MOST_ROUGHNESS / 4 &&
         (pace->free ? verdict.change < pace->largest_change / 2 || !stepper->trial.softening : plan.stride < 1);
     step->dissipating = plan.dissipating;
-    step->stride      = easy ? 2 * plan.stride : plan.stride;
+    step->stride      = plan.stride * (!easy ? 1 : pace->free && verdict.change < NEGLIGIBLE_CHANGE ? 8 : 2);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

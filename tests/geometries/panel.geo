@@ -21,6 +21,7 @@ Mesh.MeshSizeExtendFromBoundary = 0;
 Mesh.ElementOrder = order;
 Mesh.SecondOrderIncomplete = 1 - complete;
 If (cells == 1)
+  Mesh.RecombinationAlgorithm = layers > 0 ? 3 : 1;  // a leftover triangle would make an 18-node wedge
   Recombine Surface {:};
 EndIf
 

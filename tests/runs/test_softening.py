@@ -1,0 +1,188 @@
+"""Softening laws, path control and stability against closed forms and against each other."""
+import numpy as np
+import pytest
+from scipy.interpolate import CubicSpline
+
+from harness import GEOMETRIES, REFERENCE, ROOT, Run, load_deck, read_table, refusal, weaklink, write_deck
+
+YOUNG, STRENGTH, ENERGY = 30000, 3, 0.05
+
+
+def bar_deck(damage, steps=None, nonlocal_=None, weak=1, **parameters):
+    """A bar of unit section, its middle cell `weak` times as strong as the rest."""
+    def material(region, share):
+        law = {"tensile_strength": STRENGTH * share, "fracture_energy": ENERGY, **damage}
+        return {"region": region, "young": YOUNG, "poisson": 0, "damage": {k: v for k, v in law.items() if v},
+                **({"nonlocal": nonlocal_} if nonlocal_ else {})}
+
+    materials = {"bar": material(["strong", "weak"], 1)} if weak == 1 else {
+        "strong": material("strong", 1 / weak), "weak": material("weak", 1)}
+    return {"mesh": {"file": str(GEOMETRIES / "bar.geo"), "parameters": parameters},
+            "model": {"type": "plane-stress"}, "materials": materials,
+            "supports": [{"region": "left", "ux": 0}, {"region": "pin", "uy": 0}],
+            "loads": [{"type": "displacement", "region": "right", "ux": 0.1}],
+            "steps": steps or {"control": "arc-length", "stop_at_force_ratio": 0.002}, "output": {"every": 0}}
+
+
+def crack_band_bar(law="linear", **arguments):
+    return bar_deck({"law": law, "regularization": "crack-band"}, **{"weak": 0.95, "length": 1000, **arguments})
+
+
+def beam_deck(steps, **parameters):
+    deck = load_deck(ROOT / "inputs" / "notched-beam.yaml")
+    deck["mesh"]["parameters"].update({"h": 5, **parameters})
+    del deck["failure"]
+    return {**deck, "steps": steps, "output": {"every": 0}}
+
+
+def kinds(run):
+    return [event["kind"] for event in run.summary["stability"]["events"]]
+
+
+def assert_energy_balances(history):
+    force, displacement = np.append(0, history["force"]), np.append(0, history["displacement"])
+    work = np.cumsum((force[1:] + force[:-1]) / 2 * np.diff(displacement))
+    assert work == pytest.approx(history["force"] * history["displacement"] / 2 + history["dissipated_energy"], rel=0.01)
+
+
+@pytest.mark.parametrize("mesh", [{"cells": 7}, {"cells": 21, "order": 2}, {"cells": 101, "quads": 0, "width": 1}],
+                         ids=str)
+@pytest.mark.parametrize("law", ["linear", "exponential", "bilinear"])
+def test_a_crack_band_bar_dissipates_its_fracture_energy(law, mesh, tmp_path):
+    history = Run(tmp_path, crack_band_bar(law, length=500, **mesh)).history
+    assert history["dissipated_energy"][-1] == pytest.approx(ENERGY, rel=0.02)
+    assert_energy_balances(history)
+
+
+@pytest.mark.parametrize("load", [{"type": "displacement", "ux": 0.1}, {"type": "force", "value": [1, 0]}], ids=str)
+def test_a_crack_band_bar_snaps_back_along_the_closed_form(load, tmp_path):
+    run = Run(tmp_path, {**crack_band_bar(), "loads": [{"region": "right", **load}]})
+    falling = run.history["max_damage"] > 0
+    stress = run.history["force"][falling]
+    elongation = stress * 1000 / YOUNG + 2 * ENERGY / STRENGTH * (1 - stress / STRENGTH)
+    assert falling.sum() > 10 and run.history["displacement"][falling] == pytest.approx(elongation, rel=1e-4)
+    assert run.summary["peak"]["force"] == pytest.approx(STRENGTH, rel=1e-5)
+    assert kinds(run) == ["peak", "snap-back"]
+
+
+def test_the_smooth_law_follows_its_formula(tmp_path):
+    deck = bar_deck({"law": "smooth", "fracture_energy": 0, "failure_strain": 2e-4}, {"count": 8},
+                    {"length": 10}, length=500, cells=125)
+    history = Run(tmp_path, {**deck, "stability": False}).history
+    strain, n = history["displacement"] / 500, 1 / np.log(2)
+    assert history["force"] == pytest.approx(YOUNG * strain * np.exp(-(strain / 2e-4)**n / n), rel=1e-5)
+
+
+@pytest.mark.parametrize("law, kernel", [("linear", "bell"), ("exponential", "gauss"), ("bilinear", "uniform"),
+                                         ("exponential", "exponential")])
+def test_a_nonlocal_bar_dissipates_the_energy_asked_for(law, kernel, tmp_path):
+    deck = bar_deck({"law": law}, nonlocal_={"kernel": kernel, "length": 10}, length=120, cells=131, waist=0.01)
+    history = Run(tmp_path, {**deck, "stability": False}).history
+    assert history["dissipated_energy"][-1] == pytest.approx(ENERGY, rel=0.03)
+
+
+def test_a_uniform_bar_reports_a_bifurcation(tmp_path):
+    deck = bar_deck({"law": "linear"}, {"count": 10}, {"kernel": "bell", "length": 10}, length=100, cells=51)
+    deck["loads"][0]["ux"] = 0.015
+    run = Run(tmp_path, deck)
+    first = next(event for event in run.summary["stability"]["events"] if event["kind"] == "bifurcation")
+    assert first["force"] == pytest.approx(STRENGTH, rel=1e-3)
+    assert any("bifurcation" in warning for warning in run.summary["warnings"])
+
+
+def test_displacement_control_stops_at_a_snap_back(tmp_path):
+    run = Run(tmp_path, crack_band_bar(steps={"count": 7}) | {"loads": [
+        {"type": "displacement", "region": "right", "ux": 0.2}]}, status=3)
+    assert "snap-back" in run.process.stderr and "arc-length" in run.process.stderr
+    assert run.history["force"][-1] == pytest.approx(STRENGTH, rel=1e-3) and "snap-back" in kinds(run)
+
+
+def test_force_control_ends_at_the_peak_with_its_steps_kept(tmp_path):
+    expected = Run(tmp_path / "moved", beam_deck({"count": 20, "stop_at_force_ratio": 0.9}))
+    deck = beam_deck({"count": 10})
+    deck["loads"] = [{"type": "force", "region": "punch", "value": [0, -9000]}]
+    run = Run(tmp_path / "pushed", deck, status=3)
+    assert "peak" in run.process.stderr and "arc-length" in run.process.stderr
+    assert np.all(np.diff(run.history["force"]) > 0) and run.history["force"][0] == pytest.approx(900)
+    assert run.summary["peak"]["force"] == pytest.approx(expected.summary["peak"]["force"], rel=0.003)
+
+
+@pytest.mark.parametrize("steps", [{"control": "arc-length"},
+                                   {"control": "gauge", "gauge": "cmod", "target": 0.1, "count": 20}], ids=str)
+def test_every_control_traces_the_reference_curve(steps, tmp_path):
+    deck = {**load_deck(REFERENCE / "notched.yaml"), "steps": steps, "stability": False, "output": {"every": 0},
+            "gauges": {"cmod": {"type": "opening", "from": "mouth_left", "to": "mouth_right", "direction": "x"}}}
+    history, reference = Run(tmp_path, deck).history, read_table(REFERENCE / "notched.csv")
+    curve = CubicSpline(reference["load_factor"], reference["force"])
+    assert history["force"] == pytest.approx(curve(history["load_factor"]), abs=0.003 * reference["force"].max())
+    assert history["cmod" if "gauge" in steps else "load_factor"][-1] == pytest.approx(steps.get("target", 1))
+    assert_energy_balances(history)
+
+
+def test_a_beam_sixty_lengths_deep_is_followed_through_its_snap_back(tmp_path):
+    run = Run(tmp_path, beam_deck({"control": "arc-length", "stop_at_force_ratio": 0.5}, depth=600, notch=0, band=30))
+    history = run.history
+    assert history["force"][-1] <= 0.5 * run.summary["peak"]["force"]
+    assert history["displacement"][-1] < 0.9 * history["displacement"].max()
+    assert {"peak", "snap-back"} <= set(kinds(run))
+    assert_energy_balances(history)
+
+
+def test_the_nonlocal_peak_does_not_depend_on_the_mesh(tmp_path):
+    deck = {**load_deck(REFERENCE / "notched.yaml"), "steps": {"count": 25, "stop_at_force_ratio": 0.97},
+            "stability": False, "output": {"every": 0}}
+    deck["materials"]["concrete"]["nonlocal"]["length"] = 15
+    peaks = []
+    for h in (5, 2.5):
+        deck["mesh"] = {"file": str(ROOT / "meshes" / "beam.geo"), "parameters": {"h": h, "order": 2, "band": 20}}
+        peaks.append(Run(tmp_path / str(h), deck).summary["peak"]["force"])
+    assert peaks[0] == pytest.approx(peaks[1], rel=0.01)
+
+
+def test_half_a_beam_with_symmetry_is_the_whole_beam(tmp_path):
+    deck = load_deck(ROOT / "inputs" / "plain-beam.yaml")
+    deck.update(loads=[{"type": "displacement", "region": "punch", "uy": -0.06}], steps={"count": 15},
+                failure={"weibull": {"model": "nonlocal", "tolerance": 1e-3}}, stability=False)
+    deck["mesh"] = {"file": str(GEOMETRIES / "mirrored_beam.geo"), "parameters": {"whole": 1}}
+    deck["supports"] = [{"region": "supports", "uy": 0}, {"region": "centre", "ux": 0}]
+    whole = Run(tmp_path / "whole", deck).history
+    deck["mesh"]["parameters"]["whole"], deck["model"]["symmetry"] = 0, ["midspan"]
+    half = Run(tmp_path / "half", deck, ranks=2).history
+    assert whole["max_damage"][-1] > 0.8
+    assert 2 * half["force"] == pytest.approx(whole["force"], rel=1e-5)
+    assert half["max_damage"] == pytest.approx(whole["max_damage"], abs=1e-5)
+    assert half["pf_weibull"] == pytest.approx(whole["pf_weibull"], rel=2e-3, abs=0)
+
+
+def test_constant_loads_crack_the_body_as_growing_ones_do(tmp_path):
+    deck = beam_deck({"count": 11})
+    deck["loads"] = [{"type": "force", "region": "punch", "value": [0, -5500]}]
+    growing = Run(tmp_path / "growing", deck).history
+    deck["loads"] = [{"type": "force", "region": "punch", "value": [0, -5000], "constant": True},
+                     {"type": "force", "region": "punch", "value": [0, -500]}]
+    staged = Run(tmp_path / "staged", {**deck, "steps": {"count": 1}}).history
+    assert staged["step"][0] == 0 and staged["max_damage"][0] > 0.3
+    assert staged["cmod"][[0, -1]] == pytest.approx(growing["cmod"][np.isin(growing["force"].round(), [5000, 5500])], rel=1e-3)
+    deck["loads"][0]["value"] = [0, -9000]
+    assert "constant loads" in Run(tmp_path / "broken", deck, status=3).process.stderr
+
+
+def test_coarse_cells_and_an_early_end_are_warned_of(tmp_path):
+    deck = beam_deck({"count": 4}, h=12)
+    deck["loads"][0]["uy"] = -0.035
+    assert "too coarse" in weaklink("check", write_deck(tmp_path, deck)).stdout
+    warnings = " ".join(Run(tmp_path, deck).summary["warnings"])
+    assert "too coarse" in warnings and "at most 5" in warnings and "before the peak" in warnings
+
+
+def test_a_band_too_wide_keeps_its_energy_and_warns(tmp_path):
+    run = Run(tmp_path, crack_band_bar(length=3000, cells=3, waist=0.01, weak=1))
+    assert any("too large for the fracture energy" in warning for warning in run.summary["warnings"])
+    assert run.history["dissipated_energy"][-1] == pytest.approx(ENERGY, rel=0.02)
+
+
+def test_impossible_requests_are_refused(tmp_path):
+    deck = bar_deck({"law": "linear", "fracture_energy": 1e-4}, nonlocal_={"length": 10})
+    assert "fracture_energy: 0.0001 is too small" in refusal("check", write_deck(tmp_path, deck))
+    deck = beam_deck({"control": "gauge", "gauge": "cmod", "target": -0.1})
+    assert "check the sign" in refusal("run", write_deck(tmp_path, deck), "--output", tmp_path / "out")
