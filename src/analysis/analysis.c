@@ -170,7 +170,7 @@ PetscErrorCode wl_analysis_end(WlAnalysis *analysis, PetscErrorCode code)
   if (code) salvage(analysis);
   wl_folder_release(&analysis->folder);
   wl_terminal_free(&analysis->terminal);
-  wl_recorder_free(&analysis->recorder);
+  PetscCall(wl_recorder_destroy(&analysis->recorder));
   PetscCall(wl_layout_destroy(&analysis->layout));
   if (analysis->failure) PetscCall(wl_failure_destroy(&analysis->failure));
   if (analysis->path) PetscCall(wl_path_destroy(&analysis->path));

@@ -65,9 +65,10 @@ static PetscErrorCode describe(WlAnalysis *analysis)
 {
   PetscFunctionBeginUser;
   WlTerminal *terminal = &analysis->terminal;
-  double bytes;
+  double bytes, field_bytes = 0;
   PetscCall(wl_analysis_load(analysis));
   PetscCall(wl_path_memory_forecast(analysis->path, &bytes));
+  if (analysis->results->deck->output_every > 0) PetscCall(wl_fields_memory_forecast(analysis->model, &field_bytes));
   wl_terminal_begin(terminal, analysis->results);
   PetscCall(describe_cells(analysis));
   PetscCall(describe_groups(analysis));
@@ -75,7 +76,7 @@ static PetscErrorCode describe(WlAnalysis *analysis)
   wl_terminal_say(terminal, "Extent:");
   for (int i = 0; i < analysis->model->dimension; i++)
     wl_terminal_say(terminal, "  %-24c %.10g to %.10g", "xyz"[i], bounds -> low[i], bounds -> high[i]);
-  wl_terminal_say(terminal, "Memory: about %.0f MB in all", bytes / 1e6);
+  wl_terminal_say(terminal, "Memory: about %.0f MB in all", (bytes + field_bytes) / 1e6);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

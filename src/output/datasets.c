@@ -164,7 +164,7 @@ static PetscErrorCode save_as(const WlDatasets *datasets, const char *path, cons
   PetscFunctionBeginUser;
   const bool first = wl_rank(datasets->comm) == 0;
   WlError error    = {0};
-  if (first) wl_file_try_room(path, file_bytes(datasets), &error);
+  if (first && wl_rank_count(datasets->comm) > 1) wl_file_try_room(path, file_bytes(datasets), &error);
   PetscCall(wl_raise_together(datasets->comm, &error));
 
   PetscCall(write_file(datasets, path, temporary));

@@ -35,14 +35,17 @@ WlFields wl_fields_create(const WlDeck *deck)
   return fields;
 }
 
-void wl_fields_free(WlFields *fields)
+PetscErrorCode wl_fields_destroy(WlFields *fields)
 {
+  PetscFunctionBeginUser;
+  PetscCall(wl_cell_average_destroy(&fields->average));
   for (int i = 0; i < fields->count; i++) {
     free(fields->items[i].name);
     free(fields->items[i].values);
   }
   free(fields->items);
   *fields = (WlFields){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void wl_resize_vectors(const WlModel *model, int from_width, const double *from, int to_width, double *to)
@@ -58,17 +61,15 @@ static void set_tensor(WlField *field, int row, WlTensor tensor)
     for (int j = 0; j < 3; j++) field->values[9 * (size_t)row + 3 * i + j] = tensor.c[wl_component(i, j)];
 }
 
-static void find_cell_stress(const WlModel *model, const WlTensor *stresses, WlField *field)
+static WlTensor cell_mean(const WlModel *model, int cell, const WlTensor *at_points)
 {
-  for (int cell = 0; cell < model->part.mesh.cell_count; cell++) {
-    WlTensor sum  = {{0}};
-    double volume = 0;
-    for (int point = model->point_start[cell]; point < model->point_start[cell + 1]; point++) {
-      sum = wl_add_scaled(sum, model->point_volumes[point], stresses[point]);
-      volume += model->point_volumes[point];
-    }
-    set_tensor(field, cell, wl_scaled(1 / volume, sum));
+  WlTensor sum  = {{0}};
+  double volume = 0;
+  for (int point = model->point_start[cell]; point < model->point_start[cell + 1]; point++) {
+    sum = wl_add_scaled(sum, model->point_volumes[point], at_points[point]);
+    volume += model->point_volumes[point];
   }
+  return wl_scaled(1 / volume, sum);
 }
 
 /* Turns the strains at the Gauss points into stresses, and notes each cell's largest damage. */
@@ -86,18 +87,19 @@ static void apply_materials(const WlModel *model, const WlState *state, WlTensor
   }
 }
 
-static PetscErrorCode find_local_fields(const WlModel *model, const WlState *state, WlField *fields)
+/* Turns the strains at the Gauss points into stresses on the way. */
+static PetscErrorCode find_local_fields(const WlModel *model, const WlState *state, WlTensor *at_points,
+                                        WlField *fields)
 {
   PetscFunctionBeginUser;
-  const WlMesh *mesh  = &model->part.mesh;
-  WlTensor *at_points = WL_NEW(WlTensor, model->point_count), *at_nodes = WL_NEW(WlTensor, mesh->node_count);
-  for (int cell = 0; cell < mesh->cell_count; cell++)
-    wl_cell_strains(model, cell, state->displacement, at_points + model->point_start[cell]);
+  const WlMesh *mesh = &model->part.mesh;
+  WlTensor *at_nodes = WL_NEW(WlTensor, mesh->node_count);
   PetscCall(wl_points_to_nodes(model, WL_COMPONENTS, (double *)at_points, (double *)at_nodes));
   for (int node = 0; node < mesh->node_count; node++) set_tensor(&fields[STRAIN], node, at_nodes[node]);
 
   apply_materials(model, state, at_points, fields[DAMAGE].values);
-  if (has_cell_stress(model->deck)) find_cell_stress(model, at_points, &fields[COMMON_FIELDS]);
+  for (int cell = 0; cell < mesh->cell_count && has_cell_stress(model->deck); cell++)
+    set_tensor(&fields[COMMON_FIELDS], cell, cell_mean(model, cell, at_points));
   PetscCall(wl_points_to_nodes(model, WL_COMPONENTS, (double *)at_points, (double *)at_nodes));
   for (int node = 0; node < mesh->node_count; node++) {
     double principal[3];
@@ -106,18 +108,36 @@ static PetscErrorCode find_local_fields(const WlModel *model, const WlState *sta
     set_tensor(&fields[STRESS], node, at_nodes[node]);
   }
   free(at_nodes);
-  free(at_points);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode find_nonlocal_stress(int cell_count, WlFailure *failure, const WlState *state, WlField *field)
+/* The true integral would cost a softening run a third of its time, and such a run has the fine cells that the quick
+   average needs. */
+static bool averages_quickly(const WlModel *model)
+{
+  return model->softens && model->part.mesh.mirror_count == 0;
+}
+
+static PetscErrorCode find_nonlocal_stress(WlFields *fields, const WlModel *model, WlFailure *failure,
+                                           const WlState *state, const WlTensor *strains)
 {
   PetscFunctionBeginUser;
-  WlTensor *stresses = WL_NEW(WlTensor, cell_count);
-  PetscCall(wl_failure_nonlocal_stress(failure, state, stresses));
-  for (int cell = 0; cell < cell_count; cell++) set_tensor(field, cell, stresses[cell]);
+  const WlMesh *mesh = &model->part.mesh;
+  WlTensor *stresses = WL_NEW(WlTensor, mesh->cell_count);
+  if (averages_quickly(model)) {
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+      stresses[cell] = wl_elastic_stress(&model->elasticity[mesh->materials[cell]], cell_mean(model, cell, strains));
+    if (!fields->average) PetscCall(wl_cell_average_create(model, &fields->average));
+    PetscCall(wl_cell_average_apply(fields->average, stresses));
+  } else PetscCall(wl_failure_nonlocal_stress(failure, state, stresses));
+  for (int cell = 0; cell < mesh->cell_count; cell++) set_tensor(&fields->items[NONLOCAL_STRESS], cell, stresses[cell]);
   free(stresses);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static size_t value_count(const WlMesh *mesh, const WlField *field)
+{
+  return (size_t)field->width * (size_t)(field->on_cells ? mesh->cell_count : mesh->node_count);
 }
 
 PetscErrorCode wl_fields_compute(WlFields *fields, const WlModel *model, WlFailure *failure, const WlState *state,
@@ -126,16 +146,40 @@ PetscErrorCode wl_fields_compute(WlFields *fields, const WlModel *model, WlFailu
   PetscFunctionBeginUser;
   const WlMesh *mesh = &model->part.mesh;
   for (WlField *field = fields->items; field < fields->items + fields->count; field++)
-    if (!field->values)
-      field->values = WL_NEW(double, (size_t)field->width *(field->on_cells ? mesh->cell_count : mesh->node_count));
+    if (!field->values) field->values = WL_NEW(double, value_count(mesh, field));
 
   wl_resize_vectors(model, model->dimension, state->displacement, 3, fields->items[DISPLACEMENT].values);
-  PetscCall(find_local_fields(model, state, fields->items));
-  PetscCall(find_nonlocal_stress(mesh->cell_count, failure, state, &fields->items[NONLOCAL_STRESS]));
+  WlTensor *strains = WL_NEW(WlTensor, model->point_count);
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    wl_cell_strains(model, cell, state->displacement, strains + model->point_start[cell]);
+  PetscCall(find_nonlocal_stress(fields, model, failure, state, strains));
+  PetscCall(find_local_fields(model, state, strains, fields->items));
+  free(strains);
+
   WlField *next = &fields->items[COMMON_FIELDS + has_cell_stress(model->deck)];
   if (model->deck->stability)
     wl_resize_vectors(model, critical_mode ? model->dimension : 0, critical_mode, 3, next++->values);
   for (int i = 0; i < model->deck->failure_count; i++, next += 2)
     PetscCall(wl_failure_cell_fields(failure, i, next[0].values, next[1].values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Each field is held twice: in the rank's order and in the file's. */
+PetscErrorCode wl_fields_memory_forecast(const WlModel *model, double *bytes)
+{
+  PetscFunctionBeginUser;
+  WlFields fields = wl_fields_create(model->deck);
+  *bytes          = 0;
+  for (int i = 0; i < fields.count; i++)
+    *bytes += 2.0 * sizeof(double) * (double)value_count(&model->part.mesh, &fields.items[i]);
+  if (averages_quickly(model)) {
+    WlTensor *stresses = WL_NEW(WlTensor, model->part.mesh.cell_count);
+    PetscCall(wl_cell_average_create(model, &fields.average));
+    PetscCall(wl_cell_average_apply(fields.average, stresses));
+    *bytes += wl_cell_average_bytes(fields.average);
+    free(stresses);
+  }
+  PetscCall(wl_fields_destroy(&fields));
+  PetscCall(wl_sum(model->comm, 1, bytes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

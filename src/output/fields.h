@@ -2,6 +2,7 @@
 #pragma once
 
 #include "failure/failure.h"
+#include "nonlocal/cell_average.h"
 
 typedef struct {
   char *name;
@@ -13,16 +14,20 @@ typedef struct {
 typedef struct {
   int count;
   WlField *items;
+  WlCellAverage *average; /* made on first use, where it serves */
 } WlFields;
 
 /* Lists a deck's fields, with no values. The displacement is the first. */
 WlFields wl_fields_create(const WlDeck *deck);
-void wl_fields_free(WlFields *fields);
+PetscErrorCode wl_fields_destroy(WlFields *fields);
 
 /* Collective. Fills in the values on the local nodes and cells, for the state that `failure` evaluated last.
    `critical_mode` may be NULL. */
 PetscErrorCode wl_fields_compute(WlFields *fields, const WlModel *model, WlFailure *failure, const WlState *state,
                                  const double *critical_mode);
+
+/* Collective. The bytes that storing the fields takes, summed over the ranks. */
+PetscErrorCode wl_fields_memory_forecast(const WlModel *model, double *bytes);
 
 /* Copies `from_width` values for each local node into `to_width` ones, cut short or filled up with zeros. */
 void wl_resize_vectors(const WlModel *model, int from_width, const double *from, int to_width, double *to);

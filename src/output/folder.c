@@ -174,6 +174,7 @@ void wl_folder_rewind(const char *path, int last)
 {
   remove_entry_files(path);
   for (int i = 0; i < WL_COUNT(final_files); i++) wl_file_remove(path, final_files[i]);
+  wl_file_remove(path, WL_CHECKPOINT_FILE WL_UNFINISHED);
   remove_steps(path, "", last);
   remove_steps(path, WL_UNFINISHED, last);
 }

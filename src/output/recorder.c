@@ -11,6 +11,9 @@
 /* Checkpoints, and the files that list all steps, are written as often as these shares of the run's time allow. */
 static const double checkpoint_share = 0.005, index_share = 0.01, first_checkpoint_seconds = 0.5;
 
+/* Once a run has taken this long, a checkpoint is worth the wait for the disk. */
+static const double durable_seconds = 10;
+
 static double next_turn(double started, double share)
 {
   return started + (wl_clock() - started) / share;
@@ -50,20 +53,21 @@ PetscErrorCode wl_recorder_start(const WlLayout *layout, const char *folder, int
                                       .layout          = layout,
                                       .fields          = wl_fields_create(model->deck),
                                       .stored          = stored,
+                                      .started         = wl_clock(),
                                       .next_checkpoint = wl_clock() + first_checkpoint_seconds};
   if (is_writer(recorder) && stored < 0) wl_folder_clear(folder);
   else if (is_writer(recorder)) wl_folder_rewind(folder, stored);
   PetscCall(wl_list_step_files(model->comm, folder, &recorder->count, &recorder->numbers));
-  recorder->has_series = model->deck->output_every > 0 || recorder->count > 0;
+  recorder->has_checkpoint = wl_file_exists(folder, WL_CHECKPOINT_FILE);
+  recorder->has_series     = model->deck->output_every > 0 || recorder->count > 0;
   if (recorder->has_series) PetscCall(start_series(recorder));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void wl_recorder_free(WlRecorder *recorder)
+PetscErrorCode wl_recorder_destroy(WlRecorder *recorder)
 {
-  wl_fields_free(&recorder->fields);
   free(recorder->numbers);
-  *recorder = (WlRecorder){0};
+  return wl_fields_destroy(&recorder->fields);
 }
 
 static PetscErrorCode store_fields(WlRecorder *recorder, const WlResults *results, WlSnapshot snapshot, int number)
@@ -72,8 +76,9 @@ static PetscErrorCode store_fields(WlRecorder *recorder, const WlResults *result
   if (recorder->count > 0 && recorder->numbers[recorder->count - 1] == number) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(wl_fields_compute(&recorder->fields, recorder->layout->model, snapshot.failure, snapshot.state,
                               snapshot.critical_mode));
-  PetscCall(wl_step_file_save(recorder->layout, results, snapshot.state, &recorder->fields, recorder->folder));
-  if (is_writer(recorder)) wl_file_remove(recorder->folder, WL_CHECKPOINT_FILE);
+  PetscCall(wl_step_file_save(recorder->layout, results, snapshot.state, &recorder->fields, recorder->folder, false));
+  if (is_writer(recorder) && recorder->has_checkpoint) wl_file_remove(recorder->folder, WL_CHECKPOINT_FILE);
+  recorder->has_checkpoint             = false;
   recorder->numbers                    = wl_reallocate(recorder->numbers, (size_t)recorder->count + 1, sizeof(int));
   recorder->numbers[recorder->count++] = recorder->stored = number;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -87,8 +92,10 @@ static PetscErrorCode store_checkpoint(WlRecorder *recorder, const WlResults *re
   bool due             = last || started >= recorder->next_checkpoint;
   PetscCall(wl_any(recorder->layout->model->comm, &due));
   if (!due || recorder->stored == number) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(wl_step_file_save(recorder->layout, results, state, NULL, recorder->folder));
+  PetscCall(wl_step_file_save(recorder->layout, results, state, NULL, recorder->folder,
+                              started - recorder->started > durable_seconds));
   recorder->stored          = number;
+  recorder->has_checkpoint  = true;
   recorder->next_checkpoint = next_turn(started, checkpoint_share);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

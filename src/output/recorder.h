@@ -9,15 +9,15 @@ typedef struct {
   const WlLayout *layout;
   WlFields fields;
   WlMeshShape mesh;
-  bool has_series;
+  bool has_series, has_checkpoint;
   int count, *numbers; /* the step files */
   int stored;          /* the number of the latest step that can be resumed from, or -1 */
-  double next_checkpoint, next_index;
+  double started, next_checkpoint, next_index;
 } WlRecorder;
 
 /* Starts in a claimed folder. Keeps its steps up to number `stored`, or clears it if that is -1. */
 PetscErrorCode wl_recorder_start(const WlLayout *layout, const char *folder, int stored, WlRecorder *recorder);
-void wl_recorder_free(WlRecorder *recorder);
+PetscErrorCode wl_recorder_destroy(WlRecorder *recorder);
 
 /* The step that ends the history, which `failure` has evaluated last. */
 typedef struct {

@@ -101,7 +101,7 @@ static PetscErrorCode add_state(const WlLayout *layout, const WlState *state, Wl
 }
 
 PetscErrorCode wl_step_file_save(const WlLayout *layout, const WlResults *results, const WlState *state,
-                                 const WlFields *fields, const char *folder)
+                                 const WlFields *fields, const char *folder, bool durable)
 {
   PetscFunctionBeginUser;
   WlDatasets datasets = {.comm = layout->model->comm};
@@ -115,7 +115,7 @@ PetscErrorCode wl_step_file_save(const WlLayout *layout, const WlResults *result
     free(name);
   }
   const WlStepName name = wl_step_name(results->history.steps[results->history.count - 1].number);
-  PetscCall(wl_datasets_save(&datasets, folder, fields ? name.text : WL_CHECKPOINT_FILE, !fields));
+  PetscCall(wl_datasets_save(&datasets, folder, fields ? name.text : WL_CHECKPOINT_FILE, durable));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

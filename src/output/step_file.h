@@ -9,9 +9,9 @@
 #include "output/results.h"
 
 /* Stores the history's last step, whose state is `state`. Without `fields` the file is a checkpoint, which replaces
-   the one before. */
+   the one before. For `durable`, see wl_datasets_save. */
 PetscErrorCode wl_step_file_save(const WlLayout *layout, const WlResults *results, const WlState *state,
-                                 const WlFields *fields, const char *folder);
+                                 const WlFields *fields, const char *folder, bool durable);
 
 /* The numbers of the folder's step files as rank 0 sees them, rising, for the caller to free. */
 PetscErrorCode wl_list_step_files(MPI_Comm comm, const char *folder, int *count, int **numbers);

@@ -65,6 +65,19 @@ def test_fields_agree_with_the_history(run):
     assert np.abs(fields["critical_mode"]).max() > 0
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_nonlocal_stress_is_the_average_over_the_cells(tmp_path, ranks):
+    fields = read_series(Run(tmp_path, beam(failure=None), "--max-time", 0, status=4, ranks=ranks).output)[1]
+    corners, moves = (fields[name][fields["Topology"]][..., :2] for name in ("Geometry", "displacement"))
+    edges = corners[:, 1:] - corners[:, :1]
+    slopes = np.linalg.solve(edges, moves[:, 1:] - moves[:, :1])
+    stress = 37000 / 0.96 * np.c_[slopes[:, 0, 0] + 0.2 * slopes[:, 1, 1], 0.4 * (slopes[:, 0, 1] + slopes[:, 1, 0])]
+    centres = corners.mean(axis=1)
+    weights = np.maximum(1 - ((centres[:, None] - centres) ** 2).sum(axis=2) / 25 ** 2, 0) ** 2 * np.linalg.det(edges)
+    np.testing.assert_allclose(fields["nonlocal_stress"][:, :2], weights @ stress / weights.sum(axis=1)[:, None],
+                               atol=1e-6)
+
+
 def test_files_keep_the_mesh_order_on_any_ranks(run, tmp_path):
     alone, shared = read_series(run.output), read_series(Run(tmp_path, beam(), ranks=3).output)
     assert alone.keys() == shared.keys()
