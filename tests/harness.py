@@ -31,7 +31,10 @@ ENVIRONMENT = {
     # A sanitizer's finding must not pass for one of weaklink's own statuses.
     "ASAN_OPTIONS": "exitcode=99:detect_leaks=0",
     "UBSAN_OPTIONS": "exitcode=99:print_stacktrace=1",
+    "LSAN_OPTIONS": f"suppressions={ROOT / 'tests' / 'leaks.supp'}:print_suppressions=0",
 }
+# An error leaves without freeing, so only a command that succeeds is checked for leaks.
+LEAK_CHECKED = {**ENVIRONMENT, "ASAN_OPTIONS": "exitcode=99"}
 
 
 def command(*arguments, ranks=1):
@@ -41,8 +44,8 @@ def command(*arguments, ranks=1):
 
 def weaklink(*arguments, ranks=1, status=0, cwd=None, timeout=600):
     """Runs a command and insists on its exit status."""
-    done = subprocess.run(command(*arguments, ranks=ranks), capture_output=True, text=True, env=ENVIRONMENT, cwd=cwd,
-                          timeout=timeout, stdin=subprocess.DEVNULL)
+    done = subprocess.run(command(*arguments, ranks=ranks), capture_output=True, text=True, cwd=cwd, timeout=timeout,
+                          env=ENVIRONMENT if status else LEAK_CHECKED, stdin=subprocess.DEVNULL)
     assert done.returncode == status, f"status {done.returncode}\n{done.stdout[-2000:]}\n{done.stderr}"
     return done
 

@@ -38,7 +38,7 @@ def test_install_run_and_uninstall(tmp_path, obtain):
     shutil.rmtree(source / "build")
     source, prefix = source.rename(tmp_path / "moved"), tmp_path / "staged here" / "opt" / "wl"
 
-    example = min((prefix / "share" / "weaklink" / "inputs").glob("notched*beam.yaml"))
+    example = prefix / "share" / "weaklink" / "inputs" / "notched-beam.yaml"
     call(prefix / "bin" / "weaklink", "run", example, "--output", "out", "--set", "steps.count=4", "--set",
          "loads[0].uy=-0.005", cwd=tmp_path)
     assert json.loads((tmp_path / "out" / "summary.json").read_text())["status"] == "completed"
