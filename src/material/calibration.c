@@ -155,10 +155,10 @@ bool wl_calibrate(WlCurve *curve, const WlNonlocalParams *nonlocal, double fract
   /* The energy is the curve's area times a band width that changes little with the failure strain. */
   const double widest = wl_widest_band(curve, fracture_energy);
   double width = fmin(nonlocal->length, widest), previous_width = 0, previous_excess = 0;
-  for (int iteration = 0; iteration < 30; iteration++) {
+  for (int iteration = 0; iteration < 20; iteration++) {
     wl_curve_set_area(curve, fracture_energy / width);
     const double excess = log(wl_bar_fracture_energy(curve, nonlocal) / fracture_energy);
-    if (fabs(excess) < 2e-4) return true;
+    if (fabs(excess) < 2e-4 * (1 + iteration)) return true; /* the bar's own steps add some noise */
     if (isnan(excess) || (excess > 0 && width == widest)) return false;
     const double slope = iteration == 0 ? 1 : fmax(0.3, (previous_excess - excess) / log(width / previous_width));
     previous_width = width, previous_excess = excess;

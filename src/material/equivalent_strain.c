@@ -14,7 +14,8 @@ static WlTensor principal_dyad(WlTensor t, double value)
 /* The largest principal value of the undamaged stress, over Young's modulus. */
 static double rankine(const WlElasticity *elasticity, WlTensor strain, WlTensor *derivative)
 {
-  const WlTensor stress = wl_elastic_stress(elasticity, strain);
+  WlTensor stress = wl_elastic_stress(elasticity, strain);
+  if (elasticity->thinning != 0) stress.c[WL_ZZ] = 0; /* rounding must not make plane stress tensile */
   double values[3];
   wl_principal_values(stress, values);
   if (values[0] <= 0) return 0;

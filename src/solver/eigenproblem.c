@@ -240,6 +240,18 @@ PetscErrorCode wl_eigenproblem_amplify(WlEigenproblem *problem, const double *gu
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode use_dense_matrices(const WlEigenproblem *problem)
+{
+  PetscFunctionBeginUser;
+  Mat tangent, elastic;
+  PetscCall(MatComputeOperator(problem->tangent, MATAIJ, &tangent));
+  PetscCall(MatComputeOperator(problem->elastic, MATAIJ, &elastic));
+  PetscCall(EPSSetOperators(problem->solver, tangent, elastic));
+  PetscCall(MatDestroy(&tangent));
+  PetscCall(MatDestroy(&elastic));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* LAPACK may fail to reorder the small projected problem, on all ranks alike. That is one eigenvalue not found, and
    must not end the run. */
 static PetscErrorCode run_solver(WlEigenproblem *problem, Vec mode)
@@ -271,6 +283,7 @@ PetscErrorCode wl_eigenproblem_solve(WlEigenproblem *problem, int guess_count, c
     PetscCall(project(problem, guesses[k], entries));
     PetscCall(VecRestoreArrayWrite(vectors[k], &entries));
   }
+  if (is_tiny(problem)) PetscCall(use_dense_matrices(problem));
   PetscCall(EPSGDSetInitialSize(problem->solver, guess_count));
   PetscCall(EPSSetInitialSpace(problem->solver, guess_count, vectors));
   problem->most_iterations = most_iterations;

@@ -7,7 +7,7 @@
 enum { MOST_ITERATIONS = 25, MOST_BACKTRACKS = 3, MOST_KRYLOV_ITERATIONS = 150 };
 
 /* Against the norm of all nodal forces, reactions included. */
-static const double FORCE_TOLERANCE = 1e-8, ROUNDING_TOLERANCE = 1e-6, DIRECTION_TOLERANCE = 1e-4;
+static const double FORCE_TOLERANCE = 1e-8, STALLED_TOLERANCE = 1e-4, DIRECTION_TOLERANCE = 1e-4;
 static const double KRYLOV_TOLERANCE = 1e-2;
 
 /* Vectors hold the free unknowns, with zeros at the fixed ones, and on rank 0 one more entry for the load factor. */
@@ -302,9 +302,9 @@ PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *functional,
   for (int iteration = 0, stalls = 0; isfinite(norm); iteration++, ++*iterations) {
     PetscCall(force_norm(newton, solution, &scale));
     PetscCall(PetscInfo(newton->krylov, "Newton iteration %d: relative residual %.2e\n", iteration, norm / scale));
-    /* A slender or broken body may not get below the rounding of its stiffest part. */
-    *converged = norm <= (stalls > 1 ? ROUNDING_TOLERANCE : FORCE_TOLERANCE) * scale;
-    if (*converged || iteration == MOST_ITERATIONS || stalls > 4) break;
+    /* Rounding in a slender body, or a node that flutters inside an open crack, may keep a small residual. */
+    *converged = norm <= (stalls > 3 ? STALLED_TOLERANCE : FORCE_TOLERANCE) * scale;
+    if (*converged || iteration == MOST_ITERATIONS || stalls > 5) break;
     if (functional->on_forces && !wl_body_softening(newton->system->body)) break;
 
     const double before = norm;

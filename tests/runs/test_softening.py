@@ -170,7 +170,7 @@ def test_constant_loads_crack_the_body_as_growing_ones_do(tmp_path):
 def test_coarse_cells_and_an_early_end_are_warned_of(tmp_path):
     deck = beam_deck({"count": 4}, h=12)
     deck["loads"][0]["uy"] = -0.035
-    assert "too coarse" in weaklink("check", write_deck(tmp_path, deck)).stdout
+    assert "too coarse" in weaklink("check", write_deck(tmp_path, deck)).stderr
     warnings = " ".join(Run(tmp_path, deck).summary["warnings"])
     assert "too coarse" in warnings and "at most 5" in warnings and "before the peak" in warnings
 
