@@ -1,12 +1,8 @@
 /* The nonlocal average of a field at any point: the true integral, whatever the size of the cells. */
 #pragma once
 
+#include "failure/ball.h"
 #include "failure/field.h"
-#include "failure/lanes.h"
-#include "nonlocal/surface.h"
-
-/* Quality 0 is good to about 1e-3 of the field's variation within reach. */
-enum { WL_ROUGH_QUALITY = -1, WL_BEST_QUALITY = 5 };
 
 typedef struct WlAverager WlAverager;
 
@@ -15,7 +11,7 @@ WlAverager *wl_averager_create(const WlStressField *field, const WlNonlocalParam
                                WlLineRules *rules);
 void wl_averager_free(WlAverager *averager);
 
-/* Prepares for averages over a material at points within a box. */
+/* Prepares for averages over a material at points within a box. This is cheap near the last box. */
 void wl_averager_focus(WlAverager *averager, int material, const WlBox *box, int quality);
 
 /* The average at a point of the material within the box. */

@@ -54,6 +54,12 @@ static inline int wl_lattice_index(int point, int side, int axis)
   return (axis == 0 ? point : axis == 1 ? point / side : point / (side * side)) % side;
 }
 
+static inline void wl_reference_centre(const WlTopology *topology, double reference[3])
+{
+  for (int axis = 0; axis < 3; axis++)
+    reference[axis] = axis < topology->simplex_axes ? 1.0 / (topology->simplex_axes + 1) : 0;
+}
+
 /* How far a point lies inside the reference cell; negative outside. */
 double wl_reference_margin(const WlTopology *topology, const double reference[3]);
 

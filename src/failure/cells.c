@@ -1,5 +1,7 @@
 #include "failure/cells.h"
 
+#include <string.h>
+
 #include "base/memory.h"
 
 /* Terms below this share of the cell's size are the mesh file's rounding. */
@@ -10,15 +12,15 @@ static int total_degree(const int powers[3])
   return powers[0] + powers[1] + powers[2];
 }
 
-static void fit_geometry(const WlModel *model, int cell, const WlBasis *basis, double terms[][4])
+static void fit_geometry(const WlModel *model, int cell, bool affine, const WlBasis *basis, double terms[][4])
 {
   const WlShape *shape = &model->elements[model->part.mesh.kinds[cell]].shape;
   double positions[WL_MAX_NODES][3], values[WL_MAX_TERMS][4] = {{0}};
   wl_cell_positions(&model->part.mesh, cell, positions);
   for (int p = 0; p < basis->count; p++) {
     double jacobian[3][3], inverse[3][3];
-    wl_shape_jacobian(shape, (double(*)[3])basis->slopes[p], positions, jacobian);
-    values[p][3] = wl_invert(jacobian, inverse);
+    if (p == 0 || !affine) wl_shape_jacobian(shape, (double(*)[3])basis->slopes[p], positions, jacobian);
+    values[p][3] = p == 0 || !affine ? wl_invert(jacobian, inverse) : values[0][3];
     for (int a = 1; a < shape->node_count; a++)
       for (int i = 0; i < 3; i++) values[p][i] += basis->values[p][a] * (positions[a][i] - positions[0][i]);
   }
@@ -78,6 +80,7 @@ static WlCell describe(const WlModel *model, int index)
   cell.affine = bends[0] + bends[1] + bends[2] < STRAIGHT * cell.size;
   cell.degree = cell.affine ? info->order - (topology->simplex_axes == topology->dimension) : 2;
   enclose(info, positions, bends, &cell);
+  if (cell.affine) wl_element_map(&model->elements[cell.kind], 0, positions, cell.inverse);
   return cell;
 }
 
@@ -132,7 +135,8 @@ PetscErrorCode wl_cells_create(const WlModel *model, double reach, WlCells **cre
   const size_t stride = (size_t)cells->geometry_stride;
   cells->geometry     = wl_allocate(stride * cells->halo.count, sizeof *cells->geometry);
   for (int cell = 0; cell < owned; cell++)
-    fit_geometry(model, cell, wl_geometry_basis(cells, &cells->cells[cell]), cells->geometry + stride * cell);
+    fit_geometry(model, cell, cells->cells[cell].affine, wl_geometry_basis(cells, &cells->cells[cell]),
+                 cells->geometry + stride * cell);
   PetscCall(wl_halo_exchange(&cells->halo, stride * sizeof *cells->geometry, cells->geometry));
 
   WlBox *boxes = cell_boxes(cells, cells->halo.count, 0);
@@ -193,8 +197,8 @@ static void linearise(const WlCells *cells, int cell, const double base[3], cons
 WlLinearMap wl_cells_linear_map(const WlCells *cells, int cell, const double x[3])
 {
   const WlTopology *topology = wl_topology_of(&cells->cells[cell]);
-  double base[3]             = {0};
-  for (int axis = 0; axis < topology->simplex_axes; axis++) base[axis] = 0.25;
+  double base[3];
+  wl_reference_centre(topology, base);
   WlLinearMap map;
   for (int iteration = 0; iteration < 10; iteration++) {
     linearise(cells, cell, base, x, &map);
@@ -208,11 +212,15 @@ WlLinearMap wl_cells_linear_map(const WlCells *cells, int cell, const double x[3
   return map;
 }
 
-static double margin_in(const WlCells *cells, int cell, const double x[3], double reference[3])
+static double margin_in(const WlCells *cells, int index, const double x[3], double reference[3])
 {
-  const WlLinearMap map = wl_cells_linear_map(cells, cell, x);
-  for (int i = 0; i < 3; i++) reference[i] = map.reference[i];
-  return wl_reference_margin(wl_topology_of(&cells->cells[cell]), reference);
+  const WlCell *cell         = &cells->cells[index];
+  const double gap[3]        = {x[0] - cell->origin[0], x[1] - cell->origin[1], x[2] - cell->origin[2]};
+  const WlTopology *topology = wl_topology_of(cell);
+  if (cell->affine)
+    for (int i = 0; i < 3; i++) reference[i] = topology->corners[0][i] + wl_dot(cell->inverse[i], gap);
+  else memcpy(reference, wl_cells_linear_map(cells, index, x).reference, 3 * sizeof(double));
+  return wl_reference_margin(topology, reference);
 }
 
 int wl_cells_locate(const WlCells *cells, const double x[3], int guess, WlFound *scratch, double reference[3])

@@ -11,6 +11,7 @@ typedef struct {
   double origin[3];         /* the first node; the geometry is measured from it */
   double centre[3], radius; /* of a ball that holds the cell */
   double size, volume;      /* the longest edge; an area in the plane */
+  double inverse[3][3];     /* dreference/dx, if it is affine */
   int64_t order;            /* the place in the whole mesh */
   int kind, material;
   int affine;

@@ -4,8 +4,7 @@
 
 static void centre_of(const WlCells *cells, int cell, double reference[3], double x[3])
 {
-  const int axes = wl_topology_of(&cells->cells[cell])->simplex_axes;
-  for (int axis = 0; axis < 3; axis++) reference[axis] = axis < axes ? 1.0 / (axes + 1) : 0;
+  wl_reference_centre(wl_topology_of(&cells->cells[cell]), reference);
   wl_cells_position(cells, cell, reference, x);
 }
 

@@ -105,7 +105,7 @@ static PetscErrorCode warn_of_singularity(const Survey *survey, WlWarnings *warn
     int node           = survey->hot_nodes[cell];
     for (int a = 0; kinds[node] == WL_REGULAR && a < wl_cell_node_count(mesh, cell); a++)
       node = wl_cell_nodes(mesh, cell)[a];
-    if (kinds[node] != WL_REGULAR && wl_entry_clearance(entry, link, mesh->coordinates[node], 0) >= 0)
+    if (kinds[node] != WL_REGULAR && wl_entry_clearance(entry, link, NULL, mesh->coordinates[node], 0) >= 0)
       note(mesh, survey->shares[cell], node, kinds[node], &finding);
   }
   free(kinds);

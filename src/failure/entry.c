@@ -111,16 +111,14 @@ void wl_entry_free(WlEntry *entry)
   *entry = (WlEntry){0};
 }
 
-double wl_entry_clearance(const WlEntry *entry, const WlLink *link, const double x[3], double limit)
+double wl_entry_clearance(const WlEntry *entry, const WlLink *link, const WlVicinity *vicinity, const double x[3],
+                          double limit)
 {
-  const WlSurface *surfaces[] = {entry->surface, &entry->excluded};
-  const double depths[]       = {link->layer, link->exclude_radius};
-  for (int i = 0; i < 2; i++) {
-    if (depths[i] == 0) continue;
-    const WlContact contact = wl_surface_nearest(surfaces[i], x, depths[i] + limit);
-    if (contact.facet) limit = contact.distance - depths[i];
-  }
-  return limit;
+  const double far = link->layer + limit, depth = link->layer > 0 ? wl_vicinity_nearest(vicinity, x, far, NULL) : far;
+  if (depth < far) limit = depth - link->layer;
+  if (link->exclude_radius == 0) return limit;
+  const WlContact excluded = wl_surface_nearest(&entry->excluded, x, fmax(link->exclude_radius + limit, 0));
+  return excluded.facet ? excluded.distance - link->exclude_radius : limit;
 }
 
 int wl_link_stresses(const WlLink *link, const WlStressParts *stress, int part_count, double load, double values[3])

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "failure/field.h"
-#include "nonlocal/surface.h"
+#include "nonlocal/vicinity.h"
 #include "strength/graft.h"
 
 /* How a material takes part. */
@@ -53,5 +53,7 @@ static inline bool wl_averages_inelastic(const WlFailureSpec *spec)
   return spec->averaging == WL_AVERAGE_INELASTIC_STRESS || spec->averaging == WL_AVERAGE_INELASTIC_STRAIN;
 }
 
-/* How far x lies clear of the boundary layer and of what is excluded, up to `limit`; negative within them. */
-double wl_entry_clearance(const WlEntry *entry, const WlLink *link, const double x[3], double limit);
+/* How far x lies clear of the boundary layer and of what is excluded, up to `limit`; negative within them. The
+ vicinity of the free surface is needed only with a layer. */
+double wl_entry_clearance(const WlEntry *entry, const WlLink *link, const WlVicinity *vicinity, const double x[3],
+                          double limit);

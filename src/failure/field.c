@@ -1,5 +1,7 @@
 #include "failure/field.h"
 
+#include <string.h>
+
 #include "base/memory.h"
 
 static WlTensor *cell_terms(const WlStressField *field, int cell)
@@ -49,10 +51,13 @@ static void fit_cell(WlStressField *field, int index, const double *const displa
   if (damage && !carry_damage(model, index, basis, damage, carried)) return;
 
   WlTensor values[WL_MAX_TERMS * WL_MAX_PARTS];
-  wl_cell_positions(&model->part.mesh, index, positions);
+  if (cell->affine) memcpy(inverse, cell->inverse, sizeof inverse);
+  else wl_cell_positions(&model->part.mesh, index, positions);
   for (int p = 0; p < basis->count; p++) {
-    wl_shape_jacobian(&model->elements[cell->kind].shape, (double(*)[3])basis->slopes[p], positions, jacobian);
-    wl_invert(jacobian, inverse);
+    if (!cell->affine) {
+      wl_shape_jacobian(&model->elements[cell->kind].shape, (double(*)[3])basis->slopes[p], positions, jacobian);
+      wl_invert(jacobian, inverse);
+    }
     for (int part = 0; part < field->part_count; part++) {
       const WlTensor stress                = stress_of(model, index, basis->slopes[p], inverse, displacements[part]);
       values[p * field->part_count + part] = damage ? wl_scaled(carried[p], stress) : stress;

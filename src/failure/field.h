@@ -10,6 +10,13 @@ typedef struct {
   WlTensor parts[WL_MAX_PARTS];
 } WlStressParts;
 
+/* a + factor b. */
+static inline WlStressParts wl_parts_add_scaled(WlStressParts a, double factor, WlStressParts b)
+{
+  for (int part = 0; part < WL_MAX_PARTS; part++) a.parts[part] = wl_add_scaled(a.parts[part], factor, b.parts[part]);
+  return a;
+}
+
 typedef struct {
   const WlCells *cells;
   int part_count;

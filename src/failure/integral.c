@@ -6,16 +6,17 @@
 
 enum { MOST_ROUNDS = 200, SPARE_TILES = 400000, TILES_PER_CELL = 8, OCTAVES = 6 };
 
-/* A stress below this share of the field's largest is the solver's rounding. */
-static const double NOISE = 1e-6;
-
 /* Where the constant loads alone leave a hazard below this, it is not resolved further. */
 static const double LEAST_LOG_HAZARD = -120;
+
+/* Each estimate is that of a coarser rule than the one used, and many of them partly cancel. So this share of them is
+   taken to add up, and the rest to be independent. Bounds count in full. */
+static const double ALIGNED_SHARE = 0.35;
 
 WlIntegral *wl_integral_create(const WlEntry *entry, WlStressSource source, WlLineRules *rules)
 {
   WlIntegral *integral           = WL_NEW(WlIntegral, 1);
-  integral->awake                = WL_NEW(bool, entry->cells->halo.owned);
+  integral->bounds               = wl_bounds_create(entry);
   integral->integrand            = (WlIntegrand){.entry = entry, .source = source};
   integral->integrand.part_count = (source.local ? source.local : source.averaged)->part_count;
   if (source.averaged)
@@ -28,86 +29,16 @@ void wl_integral_free(WlIntegral *integral)
   if (!integral) return;
   wl_averager_free(integral->integrand.averager);
   wl_zones_free(&integral->zones);
-  free(integral->integrand.scratch.items), free(integral->bounds), free(integral->awake), free(integral);
-}
-
-/* A bound on each local cell's stress: an average cannot exceed the largest value in reach. */
-static double *stress_bounds(const WlIntegrand *integrand, double load)
-{
-  const WlStressSource *source = &integrand->source;
-  const WlEntry *entry         = integrand->entry;
-  const WlCells *cells         = entry->cells;
-  double *bounds = source->local ? wl_field_peaks(source->local, load) : WL_NEW(double, cells->halo.owned);
-  if (!source->averaged) return bounds;
-
-  double *peaks = wl_field_peaks(source->averaged, source->sign * load);
-  for (int cell = 0; cell < cells->halo.count; cell++)
-    if (wl_link_of(entry, cell)->density == 0) peaks[cell] = -INFINITY;
-  WlBoxValues values = wl_box_values(&cells->tree, peaks);
-  for (int cell = 0; cell < cells->halo.owned; cell++) {
-    const double reach = wl_kernel_reach(&entry->kernels[cells->cells[cell].material]);
-    bounds[cell] +=
-        reach > 0 ? wl_box_values_largest(&values, &cells->cells[cell].box, reach, peaks[cell]) : peaks[cell];
-  }
-  free(values.maxima), free(peaks);
-  return bounds;
-}
-
-/* A bound on the RVEs in a cell and in the layer under its faces, times the principal stresses that count. */
-static double most_links(const WlEntry *entry, int index)
-{
-  const WlMesh *mesh = &entry->cells->model->part.mesh;
-  const WlCell *cell = &entry->cells->cells[index];
-  const WlLink *link = wl_link_of(entry, index);
-  double volume      = wl_entry_counts(entry, index) ? cell->volume : 0;
-  for (int face = 0; link->layer > 0 && face < wl_topology_of(cell)->face_count; face++)
-    if (mesh->across[index][face] == WL_FREE_SURFACE)
-      volume += link->layer * (cell->size + 2 * link->layer) * (mesh->dimension == 3 ? cell->size : 1);
-  return link->density * volume * fmin(link->principal_count, mesh->dimension);
-}
-
-/* Fills in the logarithm of a bound on one RVE's hazard in each cell, and returns the largest. */
-static double bound_level(WlIntegral *integral, int level, const double *stresses, double factor)
-{
-  const WlIntegrand *integrand = &integral->integrand;
-  const WlEntry *entry         = integrand->entry;
-  const WlStressField *field   = integrand->source.local ? integrand->source.local : integrand->source.averaged;
-  const double noise           = NOISE * field->magnitude * integrand->levels.loads[level];
-  double largest               = -INFINITY;
-  for (int cell = 0; cell < entry->cells->halo.owned; cell++) {
-    const WlLink *link  = wl_link_of(entry, cell);
-    const double stress = factor * stresses[cell];
-    const double bound  = link->density > 0 && stress > noise ? wl_graft_log_hazard(&link->law, stress) : -INFINITY;
-    integral->bounds[(size_t)cell * integrand->levels.count + level] = bound;
-    if (bound > largest) largest = bound;
-  }
-  return largest;
+  wl_bounds_free(&integral->bounds);
+  free(integral->integrand.scratch.items), free(integral);
 }
 
 PetscErrorCode wl_integral_set_levels(WlIntegral *integral, const WlLevels *levels)
 {
   PetscFunctionBeginUser;
-  WlIntegrand *integrand = &integral->integrand;
-  const WlCells *cells   = integrand->entry->cells;
-  const bool scales      = integrand->part_count == 1;
-  integrand->levels      = *levels;
-  integral->bounds       = wl_reallocate(integral->bounds, (size_t)cells->halo.owned * levels->count, sizeof(double));
-  double *stresses       = NULL;
-  for (int k = 0; k < levels->count; k++) {
-    if (k == 0 || !scales) free(stresses), stresses = stress_bounds(integrand, scales ? 1 : levels->loads[k]);
-    integrand->shifts[k] = bound_level(integral, k, stresses, scales ? levels->loads[k] : 1);
-  }
-  free(stresses);
-  PetscCall(wl_max(cells->model->comm, levels->count, integrand->shifts));
-  for (int k = 0; k < levels->count; k++)
-    if (integrand->shifts[k] == -INFINITY) integrand->shifts[k] = 0;
-
-  for (int cell = 0; cell < cells->halo.owned; cell++) {
-    const double links = integral->awake[cell] ? 0 : most_links(integrand->entry, cell);
-    double *bounds     = integral->bounds + (size_t)cell * levels->count;
-    for (int k = 0; k < levels->count; k++) bounds[k] = links * exp(bounds[k] - integrand->shifts[k]);
-  }
-  for (int z = 0; z < integral->zones.count; z++) wl_zone_restart(&integral->zones.zones[z], integrand);
+  integral->integrand.levels = *levels;
+  PetscCall(wl_bounds_update(&integral->bounds, &integral->integrand));
+  for (int z = 0; z < integral->zones.count; z++) wl_zone_restart(&integral->zones.zones[z], &integral->integrand);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,25 +46,41 @@ PetscErrorCode wl_integral_set_levels(WlIntegral *integral, const WlLevels *leve
 typedef struct {
   const WlGoal *goal;
   double highest;
-  double errors[WL_MAX_LEVELS], octaves[OCTAVES + 1];
+  double octaves[OCTAVES + 1];
+  struct {
+    double bounds, estimates, squares;
+  } sums[WL_MAX_LEVELS];
 } Census;
 
-static void count_error(Census *census, const double error[], bool refinable)
+static void count_score(Census *census, double score)
 {
-  for (int k = 0; k < census->goal->level_count; k++) census->errors[k] += error[k];
-  const double score = refinable ? wl_score(census->goal, error) : 0;
   if (score > census->highest) census->highest = score;
   int octave = OCTAVES;
   for (double ceiling = census->highest / (1 << OCTAVES); octave > 0 && score > 1.001 * ceiling; ceiling *= 2) octave--;
   census->octaves[octave] += score;
 }
 
+static void count_error(Census *census, const double error[], bool refinable)
+{
+  for (int k = 0; k < census->goal->level_count; k++) {
+    const double share = fmin(error[k] * census->goal->scales[k], 1e100);
+    census->sums[k].estimates += share, census->sums[k].squares += share * share;
+  }
+  if (refinable) count_score(census, wl_score(census->goal, error));
+}
+
+static void count_bound(Census *census, const double bound[])
+{
+  for (int k = 0; k < census->goal->level_count; k++) census->sums[k].bounds += bound[k] * census->goal->scales[k];
+  count_score(census, wl_score(census->goal, bound) / ALIGNED_SHARE);
+}
+
 static Census take_census(const WlIntegral *integral, const WlGoal *goal, double highest)
 {
   Census census = {.goal = goal, .highest = highest};
   double error[WL_MAX_LEVELS];
-  for (int cell = 0; cell < integral->integrand.entry->cells->halo.owned; cell++)
-    count_error(&census, integral->bounds + (size_t)cell * goal->level_count, true);
+  for (int s = 0; s < integral->bounds.count; s++)
+    count_bound(&census, integral->bounds.hazards + (size_t)s * goal->level_count);
   for (int z = 0; z < integral->zones.count; z++) {
     const WlZone *zone = &integral->zones.zones[z];
     count_error(&census, error, wl_zone_error(zone, goal, error));
@@ -172,15 +119,23 @@ static PetscErrorCode set_threshold(WlIntegral *integral, double tolerance, WlGo
   MPI_Comm comm = integral->integrand.entry->cells->model->comm;
   Census census = take_census(integral, goal, 0);
   PetscCall(wl_max(comm, 1, &census.highest));
-  PetscCall(wl_sum(comm, WL_MAX_LEVELS, census.errors));
-  for (int k = 0; k < goal->level_count; k++) integral->error[k] = census.errors[k] * goal->scales[k];
+  PetscCall(wl_sum(comm, 3 * WL_MAX_LEVELS, (double *)census.sums));
+  double worst = 0;
+  for (int k = 0; k < goal->level_count; k++) {
+    const double estimates = census.sums[k].estimates;
+    integral->error[k] =
+        census.sums[k].bounds + fmin(estimates, ALIGNED_SHARE * estimates + 2 * sqrt(census.sums[k].squares));
+    worst = fmax(worst, integral->error[k]);
+  }
   goal->threshold = INFINITY;
-  if (wl_score(goal, census.errors) <= tolerance || census.highest == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (worst <= tolerance || census.highest == 0) PetscFunctionReturn(PETSC_SUCCESS);
 
   census = take_census(integral, goal, census.highest);
   PetscCall(wl_sum(comm, OCTAVES + 1, census.octaves));
   int kept = OCTAVES;
-  for (double rest = census.octaves[kept]; kept > 1 && (rest += census.octaves[kept - 1]) < 0.6 * tolerance;) kept--;
+  for (double rest = census.octaves[kept];
+       kept > 1 && (rest += census.octaves[kept - 1]) < 0.75 * tolerance / ALIGNED_SHARE;)
+    kept--;
   goal->threshold = 1.001 * census.highest / (1 << kept);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -190,16 +145,15 @@ static void refine_once(WlIntegral *integral, const WlGoal *goal)
   for (int z = 0, count = integral->zones.count; z < count; z++)
     wl_zones_refine(&integral->zones, &integral->integrand, goal, z);
 
-  /* In the tree's order, neighbours share what the averager keeps. */
-  const WlCells *cells = integral->integrand.entry->cells;
-  for (int i = 0; i < cells->halo.count; i++) {
-    const int cell = cells->tree.order[i];
-    if (cell >= cells->halo.owned) continue;
-    double *bounds = integral->bounds + (size_t)cell * goal->level_count;
-    if (wl_score(goal, bounds) <= goal->threshold) continue;
-    memset(bounds, 0, sizeof(double) * (size_t)goal->level_count);
-    integral->awake[cell] = true;
-    wl_zones_add_cell(&integral->zones, &integral->integrand, goal, cell);
+  for (int s = 0; s < integral->bounds.count; s++)
+    if (wl_score(goal, integral->bounds.hazards + (size_t)s * goal->level_count) > ALIGNED_SHARE * goal->threshold)
+      wl_bounds_glance(&integral->bounds, &integral->integrand, s);
+  for (int s = 0; s < integral->bounds.count; s++) {
+    double *hazards = integral->bounds.hazards + (size_t)s * goal->level_count;
+    if (wl_score(goal, hazards) <= ALIGNED_SHARE * goal->threshold) continue;
+    memset(hazards, 0, sizeof(double) * (size_t)goal->level_count);
+    integral->bounds.sleepers[s].awake = true;
+    wl_zones_add(&integral->zones, &integral->integrand, goal, integral->bounds.sleepers[s]);
   }
 }
 

@@ -6,8 +6,7 @@
 
 typedef struct {
   WlIntegrand integrand;
-  double *bounds; /* [cell][level]: on the hazard of this rank's cells; 0 once a cell has its zones */
-  bool *awake;
+  WlBounds bounds;
   WlZones zones;
   double hazard[WL_MAX_LEVELS]; /* over all ranks, in the integrand's units */
   double error[WL_MAX_LEVELS];  /* relative to it */

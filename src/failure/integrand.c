@@ -1,13 +1,18 @@
 #include "failure/integrand.h"
 
+WlStressParts wl_integrand_stress(const WlIntegrand *integrand, int cell, const double reference[3],
+                                  WlStressParts average)
+{
+  const WlStressSource *source = &integrand->source;
+  return source->local ? wl_parts_add_scaled(wl_field_at(source->local, cell, reference), source->sign, average)
+                       : average;
+}
+
 WlStressParts wl_integrand_unaveraged(const WlIntegrand *integrand, int cell, const double reference[3])
 {
   const WlStressSource *source = &integrand->source;
-  WlStressParts stress         = wl_field_at(source->local ? source->local : source->averaged, cell, reference);
-  if (source->local && source->averaged)
-    stress.parts[0] =
-        wl_add_scaled(stress.parts[0], source->sign, wl_field_at(source->averaged, cell, reference).parts[0]);
-  return stress;
+  if (!source->averaged) return wl_field_at(source->local, cell, reference);
+  return wl_integrand_stress(integrand, cell, reference, wl_field_at(source->averaged, cell, reference));
 }
 
 void wl_integrand_hazards(const WlIntegrand *integrand, int cell, const WlStressParts *stress, double hazards[])

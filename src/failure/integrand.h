@@ -34,6 +34,10 @@ typedef struct {
   WlStressParts stress;
 } WlSample;
 
+/* The stress at a point where the average is known. */
+WlStressParts wl_integrand_stress(const WlIntegrand *integrand, int cell, const double reference[3],
+                                  WlStressParts average);
+
 /* The stress with the cell's own value in place of the average. */
 WlStressParts wl_integrand_unaveraged(const WlIntegrand *integrand, int cell, const double reference[3]);
 

@@ -46,7 +46,7 @@ static void add_nodes(const WlBall *ball, double low, double high, double scale,
 /* The nodes along an axis, between the ball's limits and the cell's. */
 static void place_nodes(const Overlap *overlap, int axis, double middle, double from, double to, Nodes *nodes)
 {
-  const int simplex_axes = overlap->topology->simplex_axes, multiple = axis == 0 ? WL_LANES : 1;
+  const int simplex_axes = overlap->topology->simplex_axes, multiple = axis == 0 ? 4 : 1;
   double low = axis < simplex_axes ? 0 : -1, high = 1;
   for (int outer = axis + 1; outer < simplex_axes; outer++) high -= overlap->at[outer];
   if (from > low) low = from;
@@ -106,26 +106,17 @@ static void integrate_line(const Overlap *overlap, double line[3][4], double mom
   else place_nodes(overlap, 0, middle, bent_limit(line, middle - half, -1), bent_limit(line, middle + half, 1), &nodes);
   if (overlap->ball->blockers.count > 0) hide_nodes(overlap->ball, line, &nodes);
 
-  double sums[3][WL_LANES] = {{0}};
+  for (; nodes.count % WL_LANES; nodes.count++) nodes.points[nodes.count] = nodes.weights[nodes.count] = 0;
+  WlLanes sums[3] = {{0}};
   for (int first = 0; first < nodes.count; first += WL_LANES) {
-    const double *s = nodes.points + first;
-    double lanes[WL_LANES];
-#pragma omp simd
-    for (int n = 0; n < WL_LANES; n++) {
-      const double x = line[0][0] + s[n] * (line[1][0] + s[n] * line[2][0]);
-      const double y = line[0][1] + s[n] * (line[1][1] + s[n] * line[2][1]);
-      const double z = line[0][2] + s[n] * (line[1][2] + s[n] * line[2][2]);
-      lanes[n]       = x * x + y * y + z * z;
-    }
-    wl_weigh_lanes(overlap->ball->kernel, lanes);
-#pragma omp simd
-    for (int n = 0; n < WL_LANES; n++) {
-      const double weight =
-          lanes[n] * nodes.weights[first + n] * (line[0][3] + s[n] * (line[1][3] + s[n] * line[2][3]));
-      sums[0][n] += weight, sums[1][n] += weight * s[n], sums[2][n] += weight * s[n] * s[n];
-    }
+    const WlLanes s = *(WlLanes *)(nodes.points + first);
+    WlLanes at[4];
+    for (int i = 0; i < 4; i++) at[i] = line[0][i] + s * (line[1][i] + s * line[2][i]);
+    const WlLanes square = at[0] * at[0] + at[1] * at[1] + at[2] * at[2];
+    const WlLanes weight = wl_ball_weights(overlap->ball->kernel, square) * at[3] * *(WlLanes *)(nodes.weights + first);
+    sums[0] += weight, sums[1] += weight * s, sums[2] += weight * s * s;
   }
-  for (int p = 0; p < 3; p++) moments[p] = (sums[p][0] + sums[p][1]) + (sums[p][2] + sums[p][3]);
+  for (int p = 0; p < 3; p++) moments[p] = wl_lane_sum(sums[p]);
 }
 
 /* Evaluates `width` quadratics at s. */

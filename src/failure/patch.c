@@ -33,8 +33,20 @@ static double own_point(const WlCells *cells, int cell, const WlSpan *span, cons
   return volume;
 }
 
-WlCover wl_span_cover(const WlEntry *entry, int cell, const WlSpan *span)
+void wl_patch_survey(WlIntegrand *integrand, WlPatch *patch, double layers)
 {
+  const WlEntry *entry = integrand->entry;
+  const double layer   = wl_link_of(entry, patch->cell)->layer;
+  if (layer == 0) return;
+  const WlCell *cell = &entry->cells->cells[patch->cell];
+  patch->vicinity    = WL_NEW(WlVicinity, 1);
+  *patch->vicinity   = wl_vicinity(entry->surface, patch->piece ? &patch->piece->face.box : &cell->box, layers * layer,
+                                   cell->centre, &integrand->scratch);
+}
+
+WlCover wl_span_cover(const WlEntry *entry, const WlPatch *patch, const WlSpan *span)
+{
+  const int cell     = patch->cell;
   const WlLink *link = wl_link_of(entry, cell);
   if (link->layer == 0 && link->exclude_radius == 0) return WL_CLEAR;
   const int dimension = entry->cells->model->dimension;
@@ -48,7 +60,7 @@ WlCover wl_span_cover(const WlEntry *entry, int cell, const WlSpan *span)
     square = fmax(square, wl_dot(x, x));
   }
   const double radius    = sqrt(square) * (entry->cells->cells[cell].affine ? 1 : 1.2);
-  const double clearance = wl_entry_clearance(entry, link, centre, radius);
+  const double clearance = wl_entry_clearance(entry, link, patch->vicinity, centre, radius);
   return clearance >= radius ? WL_CLEAR : clearance <= -radius ? WL_COVERED : WL_PARTLY_COVERED;
 }
 
@@ -101,14 +113,13 @@ static void node_place(const WlPatch *patch, int node, double own[3])
 
 static void store_average(WlIntegrand *integrand, WlPatch *patch, const double own[3], int index)
 {
-  const WlStressSource *source = &integrand->source;
+
   double reference[3], x[3];
   own_point(integrand->entry->cells, patch->cell, &patch->span, own, reference, x);
-  const WlStressParts average = wl_averager_at(integrand->averager, x);
-  const WlStressParts local   = source->local ? wl_field_at(source->local, patch->cell, reference) : (WlStressParts){0};
+  const WlStressParts stress =
+      wl_integrand_stress(integrand, patch->cell, reference, wl_averager_at(integrand->averager, x));
   for (int part = 0; part < integrand->part_count; part++)
-    patch->interpolant->stresses[index * integrand->part_count + part] =
-        wl_add_scaled(local.parts[part], source->sign, average.parts[part]);
+    patch->interpolant->stresses[index * integrand->part_count + part] = stress.parts[part];
 }
 
 static WlBox physical_box(const WlCells *cells, const WlPatch *patch)
@@ -201,12 +212,6 @@ typedef struct {
   WlStressParts misses[2];
 } Line;
 
-static WlStressParts plus(WlStressParts a, double factor, const WlStressParts *b)
-{
-  for (int part = 0; part < WL_MAX_PARTS; part++) a.parts[part] = wl_add_scaled(a.parts[part], factor, b->parts[part]);
-  return a;
-}
-
 /* The hazards at a point of the line, times the volume, after adding a share of the miss at one end. */
 static void line_hazards(Line *line, double at, int end, double share, double hazards[])
 {
@@ -214,7 +219,8 @@ static void line_hazards(Line *line, double at, int end, double share, double ha
   double reference[3], x[3];
   line->own[line->axis] = at;
   const double volume   = own_point(line->integrand->entry->cells, patch->cell, &patch->span, line->own, reference, x);
-  const WlStressParts stress = plus(interpolated(line->integrand, patch, line->own), share, &line->misses[end]);
+  const WlStressParts stress =
+      wl_parts_add_scaled(interpolated(line->integrand, patch, line->own), share, line->misses[end]);
   wl_integrand_hazards(line->integrand, patch->cell, &stress, hazards);
   for (int k = 0; k < line->integrand->levels.count; k++) hazards[k] *= volume;
 }
@@ -282,7 +288,7 @@ void wl_patch_assess(const WlIntegrand *integrand, WlPatch *patch)
     for (int end = 0; end < 2; end++) {
       line.own[axis]             = end ? PROBE : -PROBE;
       const WlStressParts stress = interpolated(integrand, patch, line.own);
-      line.misses[end]           = plus(stored(integrand, patch, nodes + 2 * axis + end), -1, &stress);
+      line.misses[end]           = wl_parts_add_scaled(stored(integrand, patch, nodes + 2 * axis + end), -1, stress);
     }
     const double thickness = thickness_at(integrand->entry, patch, hot, axis);
     if (thickness < 1.5) assess_smooth(&line, &interpolant->doubts[axis]);
@@ -292,7 +298,7 @@ void wl_patch_assess(const WlIntegrand *integrand, WlPatch *patch)
   WlDoubt *inner           = &interpolant->doubts[WL_INNER_CAUSE];
   const WlStressParts used = stored(integrand, patch, interpolant->hot_node);
   Line line                = {integrand, patch, 0, .own = {hot[0], hot[1], hot[2]}};
-  line.misses[0]           = plus(stored(integrand, patch, nodes + 2 * patch->dimension), -1, &used);
+  line.misses[0]           = wl_parts_add_scaled(stored(integrand, patch, nodes + 2 * patch->dimension), -1, used);
   line_hazards(&line, hot[0], 0, 0, inner->hazard);
   line_hazards(&line, hot[0], 0, 1, changed);
   for (int k = 0; k < integrand->levels.count; k++) inner->change[k] = fabs(changed[k] - inner->hazard[k]);
@@ -303,7 +309,7 @@ static bool layer_sample(WlIntegrand *integrand, const WlPatch *patch, const dou
   const WlEntry *entry = integrand->entry;
   const WlLink *link   = wl_link_of(entry, patch->cell);
   double x[3];
-  sample->volume = wl_layer_point(entry->surface, patch->piece, link->layer, square, &integrand->scratch, x);
+  sample->volume = wl_layer_point(patch->vicinity, patch->piece, link->layer, square, &integrand->scratch, x);
 
   if (link->exclude_radius > 0 && wl_surface_nearest(&entry->excluded, x, link->exclude_radius).facet)
     sample->volume = 0;
@@ -329,6 +335,6 @@ bool wl_patch_sample(WlIntegrand *integrand, const WlPatch *patch, const double 
 
 void wl_patch_free(WlPatch *patch)
 {
-  free(patch->piece), free(patch->interpolant);
-  patch->piece = NULL, patch->interpolant = NULL;
+  free(patch->vicinity), free(patch->piece), free(patch->interpolant);
+  patch->vicinity = NULL, patch->piece = NULL, patch->interpolant = NULL;
 }

@@ -30,14 +30,18 @@ typedef struct {
   int cell, dimension;
   WlSpan span;
   bool cut;                   /* the boundary layer or an excluded place may reach into it */
+  WlVicinity *vicinity;       /* the free surface near a cut patch or a piece, or NULL */
   WlLayerPiece *piece;        /* or NULL */
   WlInterpolant *interpolant; /* or NULL */
 } WlPatch;
 
 typedef enum { WL_CLEAR, WL_PARTLY_COVERED, WL_COVERED } WlCover;
 
-/* How much of a box in a cell is taken by the boundary layer or excluded. */
-WlCover wl_span_cover(const WlEntry *entry, int cell, const WlSpan *span);
+/* Finds the free surface within this many layers of the patch, if its cell has a layer. */
+void wl_patch_survey(WlIntegrand *integrand, WlPatch *patch, double layers);
+
+/* How much of a box in a patch is taken by the boundary layer or excluded. */
+WlCover wl_span_cover(const WlEntry *entry, const WlPatch *patch, const WlSpan *span);
 
 /* The position of a point of a cell's cube. Returns the volume for each unit of the cube. */
 double wl_cube_point(const WlCells *cells, int cell, const double cube[3], double reference[3], double x[3]);

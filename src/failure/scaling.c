@@ -164,7 +164,7 @@ static bool has_threshold(const WlEntry *entry)
    distribution, and take in the loads that the deck names where these lie below it. */
 static WlLevels choose_levels(WlScaling *scaling)
 {
-  static const double hazards[]     = {3, 0.1, 1e-5, 1e-12};
+  static const double hazards[]     = {2, 0.05, 1e-5, 1e-12};
   const WlEntry *entry              = entry_of(scaling);
   const WlModel *model              = entry->cells->model;
   const WlDistribution distribution = wl_scaling_distribution(scaling);

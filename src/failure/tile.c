@@ -28,6 +28,7 @@ enum { MOST_CUTS = 8 };
 /* A line through a tile along one axis, and the stretches of it that are clear of layers and excluded places. */
 typedef struct {
   const WlEntry *entry;
+  const WlVicinity *vicinity;
   int cell, axis;
   double cube[3];
   int cut_count;
@@ -47,7 +48,7 @@ static Station station(const Line *line, double at)
   Station station    = {.at = at};
   cube[line->axis]   = at;
   wl_cube_point(line->entry->cells, line->cell, cube, reference, station.x);
-  station.clearance = wl_entry_clearance(line->entry, link, station.x, limit);
+  station.clearance = wl_entry_clearance(line->entry, link, line->vicinity, station.x, limit);
   return station;
 }
 
@@ -140,9 +141,9 @@ void wl_tile_visit(WlIntegrand *integrand, const WlPatch *patch, const WlTile *t
                    void *context)
 {
   const WlSpan *span  = &tile->span;
-  const WlCover cover = patch->cut ? wl_span_cover(integrand->entry, patch->cell, span) : WL_CLEAR;
+  const WlCover cover = patch->cut ? wl_span_cover(integrand->entry, patch, span) : WL_CLEAR;
   if (cover == WL_COVERED) return;
-  Line line = {.entry = integrand->entry, .cell = patch->cell};
+  Line line = {.entry = integrand->entry, .vicinity = patch->vicinity, .cell = patch->cell};
   if (cover == WL_PARTLY_COVERED) line.axis = steepest_axis(line, span, patch->dimension);
 
   const Rule *along = &rules[tile->rules[line.axis]];

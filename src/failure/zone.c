@@ -137,10 +137,12 @@ static WlZone *append(WlZones *zones, WlPatch patch)
 /* Makes a zone of a span in its cell. A `side` of 0 stands for a stress that is not averaged. */
 static void fill_volume(WlZone *zone, WlIntegrand *integrand, const WlGoal *goal, int side, int quality)
 {
-  const WlCover cover = wl_span_cover(integrand->entry, zone->patch.cell, &zone->patch.span);
+  wl_patch_free(&zone->patch);
+  wl_patch_survey(integrand, &zone->patch, 2);
+  const WlCover cover = wl_span_cover(integrand->entry, &zone->patch, &zone->patch.span);
   zone->patch.cut     = cover != WL_CLEAR;
   zone->tile_count    = 0;
-  wl_patch_free(&zone->patch);
+  if (cover != WL_PARTLY_COVERED) wl_patch_free(&zone->patch);
   if (cover == WL_COVERED) return;
   if (side > 0) wl_patch_interpolate(integrand, &zone->patch, side, quality);
   cover_with_tiles(zone, integrand, goal);
@@ -153,21 +155,20 @@ static void add_layer(WlZones *zones, WlIntegrand *integrand, const WlGoal *goal
   const int count = wl_layer_pieces(integrand->entry->surface, &facet, &integrand->scratch, pieces);
   for (int p = 0; p < count; p++) {
     whole.piece = wl_duplicate(&pieces[p], 1, sizeof(WlLayerPiece));
+    wl_patch_survey(integrand, &whole, WL_LAYER_REACH);
     cover_with_tiles(append(zones, whole), integrand, goal);
   }
 }
 
-void wl_zones_add_cell(WlZones *zones, WlIntegrand *integrand, const WlGoal *goal, int index)
+void wl_zones_add(WlZones *zones, WlIntegrand *integrand, const WlGoal *goal, WlSleeper sleeper)
 {
   const WlEntry *entry = integrand->entry;
-  const WlModel *model = entry->cells->model;
-  const WlCell *cell   = &entry->cells->cells[index];
-  const WlPatch whole  = {.cell = index, .dimension = model->dimension, .span.high = {1, 1, 1}};
+  const WlCell *cell   = &entry->cells->cells[sleeper.cell];
+  const WlPatch whole  = {.cell = sleeper.cell, .dimension = entry->cells->model->dimension, .span.high = {1, 1, 1}};
   const double reach   = integrand->source.averaged ? wl_kernel_reach(&entry->kernels[cell->material]) : 0;
-  if (wl_entry_counts(entry, index))
-    fill_volume(append(zones, whole), integrand, goal, reach == 0 ? 0 : cell->size < 0.7 * reach ? 2 : 3, 0);
-  for (int face = 0; wl_link_of(entry, index)->layer > 0 && face < wl_topology_of(cell)->face_count; face++)
-    if (model->part.mesh.across[index][face] == WL_FREE_SURFACE) add_layer(zones, integrand, goal, whole, face);
+  if (sleeper.face != WL_VOLUME) add_layer(zones, integrand, goal, whole, sleeper.face);
+  else if (cell->size < 1.2 * reach) fill_volume(append(zones, whole), integrand, goal, 2, WL_ROUGH_QUALITY);
+  else fill_volume(append(zones, whole), integrand, goal, reach > 0 ? 3 : 0, 0);
 }
 
 void wl_zones_refine(WlZones *zones, WlIntegrand *integrand, const WlGoal *goal, int index)
@@ -181,7 +182,7 @@ void wl_zones_refine(WlZones *zones, WlIntegrand *integrand, const WlGoal *goal,
   const WlInterpolant *old = zone->patch.interpolant;
   const int cause = weigh_doubts(zone, goal, error), side = old->side, quality = old->quality;
   if (cause == WL_INNER_CAUSE) fill_volume(zone, integrand, goal, side, quality + 1);
-  else if (side == 2) fill_volume(zone, integrand, goal, 3, quality);
+  else if (side == 2) fill_volume(zone, integrand, goal, 3, quality > 0 ? quality : 0);
   else {
     const WlPatch upper = {zone->patch.cell, zone->patch.dimension,
                            .span = split(&zone->patch.span, cause, old->doubts[cause].cut)};

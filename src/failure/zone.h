@@ -1,6 +1,7 @@
 /* A patch with the tiles that cover it, and the ways to lessen its error. */
 #pragma once
 
+#include "failure/bounds.h"
 #include "failure/tile.h"
 
 typedef struct {
@@ -32,8 +33,8 @@ static inline double wl_score(const WlGoal *goal, const double errors[])
   return score;
 }
 
-/* Adds the zones of a cell: its volume, and the boundary layer of its free faces. */
-void wl_zones_add_cell(WlZones *zones, WlIntegrand *integrand, const WlGoal *goal, int cell);
+/* Adds the zones that take a sleeper's place. */
+void wl_zones_add(WlZones *zones, WlIntegrand *integrand, const WlGoal *goal, WlSleeper sleeper);
 
 /* Refines what scores too high in a zone, which may add others to the list. */
 void wl_zones_refine(WlZones *zones, WlIntegrand *integrand, const WlGoal *goal, int index);

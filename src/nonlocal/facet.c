@@ -55,6 +55,19 @@ static void find_box(WlFacet *facet)
   }
 }
 
+static void find_slab(WlFacet *facet)
+{
+  const WlFacetPoint centre = wl_facet_centre(facet);
+  wl_facet_normal(facet, &centre, facet->normal);
+  for (int i = 0; i < 3; i++) facet->centre[i] = centre.position[i];
+  /* By Taylor's theorem, no further than 1/2 from the centre of a square, or 2/3 from that of a triangle. */
+  for (int code = 2; facet->curved && code < 9; code++) {
+    const int degree = code / 3 + code % 3;
+    facet->warp += degree * (degree - 1) * (facet->corner_count == 3 ? 2.0 / 9 : 1.0 / 8) *
+                   fabs(wl_dot(facet->terms[code / 3][code % 3], facet->normal));
+  }
+}
+
 WlFacet wl_facet(const WlModel *model, int cell, int dimension, int index)
 {
   const WlMesh *mesh = &model->part.mesh;
@@ -68,6 +81,7 @@ WlFacet wl_facet(const WlModel *model, int cell, int dimension, int index)
     facet.terms[0][0][i] += mesh->coordinates[wl_cell_nodes(mesh, cell)[0]][i];
   }
   find_box(&facet);
+  if (dimension == model->dimension - 1) find_slab(&facet);
   return facet;
 }
 

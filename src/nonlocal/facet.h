@@ -8,6 +8,7 @@
 typedef struct {
   double terms[3][3][3]; /* [power of s][power of t][axis] */
   WlBox box;
+  double centre[3], normal[3], warp; /* a face strays by up to `warp` from its tangent plane at the centre */
   int dimension, corner_count;
   int curved;
   int turn; /* -1 where a reflection has turned it inside out, else 1 */

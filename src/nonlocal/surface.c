@@ -48,6 +48,8 @@ static WlFacet reflected(const WlImage *image, WlFacet facet)
   for (int i = 0; i < 3; i++) {
     for (int code = 0; code < 9; code++) facet.terms[code / 3][code % 3][i] *= image->sign[i];
     facet.terms[0][0][i] += image->offset[i];
+    facet.centre[i] = image->offset[i] + image->sign[i] * facet.centre[i];
+    facet.normal[i] *= image->sign[i];
     facet.turn *= (int)image->sign[i];
   }
   return facet;
@@ -113,6 +115,12 @@ void wl_surface_free(WlSurface *surface)
   *surface = (WlSurface){0};
 }
 
+static double gap_to_slab(const WlFacet *facet, const double x[3])
+{
+  const double gap[3] = {x[0] - facet->centre[0], x[1] - facet->centre[1], x[2] - facet->centre[2]};
+  return fabs(wl_dot(gap, facet->normal)) - facet->warp;
+}
+
 /* Improves the contact with the facets below a node. */
 static void approach(const WlSurface *surface, int n, const WlBox *x, WlContact *contact)
 {
@@ -121,7 +129,8 @@ static void approach(const WlSurface *surface, int n, const WlBox *x, WlContact 
     for (int i = nodes[n].first; i < nodes[n].first + nodes[n].count; i++) {
       if (wl_box_gap_square(&surface->tree.boxes[i], x) >= contact->distance * contact->distance) continue;
       WlContact other = {.facet = &surface->facets[surface->tree.order[i]]};
-      other.distance  = wl_facet_nearest(other.facet, x->low, &other.point);
+      if (gap_to_slab(other.facet, x->low) >= (1 - 1e-12) * contact->distance) continue;
+      other.distance = wl_facet_nearest(other.facet, x->low, &other.point);
       if (other.distance < contact->distance) *contact = other;
     }
     return;

@@ -1,4 +1,4 @@
-#include "failure/lanes.h"
+#include "failure/line_rules.h"
 
 #include <gsl/gsl_integration.h>
 

@@ -1,0 +1,88 @@
+"""Failure probability along a softening run."""
+import numpy as np
+import pytest
+from pytest import approx
+
+from harness import REFERENCE, Run, load_deck, read_table
+from hazards import MODULUS, SCALE, deck_on, hazard_of, quantiles
+
+AVERAGINGS = "strain", "inelastic_stress", "inelastic_strain"
+
+
+def plain_deck(count=56):
+    deck = load_deck(REFERENCE / "plain.yaml")
+    deck.update(stability=False, output={"every": 0}, steps={"count": count})
+    return deck
+
+
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory):
+    return Run(tmp_path_factory.mktemp("plain"), plain_deck())
+
+
+@pytest.mark.parametrize("name, probability", [*((name, 1e-6) for name in AVERAGINGS), ("strain", 0.5),
+                                               ("inelastic_strain", 0.5)])
+def test_plain_beam_against_another_solver(plain, name, probability):
+    table = read_table(REFERENCE / "plain.csv")
+    rising = table[f"pf_{name}"] < 0.9999
+    expected = np.interp(np.log(hazard_of(probability)), np.log(hazard_of(table[f"pf_{name}"][rising])), table["force"][rising])
+    assert quantiles(plain.summary["failure"][name], "force")[probability] == approx(expected, rel=0.015)
+
+
+def test_the_plain_beam_needs_no_added_step_and_no_warning(plain):
+    assert plain.history["load_factor"] == approx(np.arange(1, 57) / 56)
+    assert plain.summary["warnings"] == []
+
+
+def test_four_steps_give_the_same_quantiles(plain, tmp_path):
+    coarse = Run(tmp_path, plain_deck(4)).summary["failure"]
+    for name, entry in plain.summary["failure"].items():
+        assert quantiles(coarse[name], "force") == approx(quantiles(entry, "force"), rel=3e-3)
+        assert coarse[name]["mean"]["force"] == approx(entry["mean"]["force"], rel=3e-3)
+
+
+def smooth_bar_deck(pull, count):
+    """A single cell in uniform tension, whose law is nonlinear from the start."""
+    deck = deck_on("halves.geo", cells=1)
+    deck["materials"]["concrete"].update(region=["first", "second"], poisson=0, damage={
+        "law": "smooth", "tensile_strength": 3, "peak_strain": 2e-4})
+    deck["materials"]["concrete"]["nonlocal"]["length"] = 2000
+    deck["materials"]["concrete"]["statistics"]["scale"] = 7
+    deck["supports"] = [{"region": "left", "ux": 0}, {"region": "pin", "uy": 0}]
+    deck["loads"] = [{"type": "displacement", "region": "right", "ux": 200 * pull}]
+    deck.update(steps={"count": count}, stability=False)
+    deck["failure"] = {name: {"model": "nonlocal", "averaging": name.replace("_", "-")} for name in AVERAGINGS}
+    deck["failure"]["local"] = {"model": "classical"}
+    return deck
+
+
+def smooth_stress(strain):
+    return 30000 * strain * np.exp(-np.log(2) * (strain / 2e-4)**(1 / np.log(2)))
+
+
+@pytest.mark.parametrize("count", [1, 3, 30])
+def test_each_averaging_in_a_uniform_bar(tmp_path, count):
+    entries = Run(tmp_path, smooth_bar_deck(3e-4, count)).summary["failure"]
+    strain = np.linspace(1e-7, 2e-4, 20000)
+    stress = smooth_stress(strain)
+    for name, field in zip(AVERAGINGS, (30000 * strain, stress, 60000 * strain - stress)):
+        hazard = 200 * (field / 7)**MODULUS
+        found = quantiles(entries[name], "force")
+        assert found == approx({p: 100 * np.interp(hazard_of(p), hazard, stress) for p in found}, rel=3e-3), name
+        assert entries[name]["mean"]["force"] == approx(100 * np.trapz(np.exp(-hazard), stress), rel=3e-3), name
+        assert entries[name]["probability_at_peak"] == approx(np.exp(-hazard[-1]), abs=0.01), name
+
+    # The elastic entry goes on past the peak, where the run has no load factor to give.
+    median = next(q for q in entries["local"]["quantiles"] if q["probability"] == 0.5)
+    assert median["force"] == approx(700 * (np.log(2) / 200)**(1 / MODULUS), rel=1e-3) and median["load_factor"] is None
+
+
+def test_a_run_that_ends_before_its_peak_says_what_it_cannot_know(tmp_path):
+    deck = smooth_bar_deck(0.9e-4, 5)
+    deck["materials"]["concrete"]["statistics"]["scale"] = SCALE
+    summary = Run(tmp_path, deck).summary
+    entry = summary["failure"]["strain"]
+    assert entry["pf"] == approx(-np.expm1(-200 * (2.7 / SCALE)**MODULUS), rel=1e-3)
+    assert quantiles(entry, "force")[1e-3] > 0 and quantiles(entry, "force")[0.5] is None
+    assert entry["mean"] is None and entry["probability_at_peak"] is None
+    assert any(warning.startswith("failure.strain: the run ended before its peak") for warning in summary["warnings"])
