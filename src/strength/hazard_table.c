@@ -47,17 +47,21 @@ static void refine(WlHazardTable *table, const WlDistribution *source, const Poi
     for (int i = 1; i < 5; i++) append(table, finer[i]);
 }
 
+/* Beyond the table the hazard goes on as a power of the load. */
+static double extrapolate(Point end, Point inner, double log_load)
+{
+  const double slope = (end.log_hazard - inner.log_hazard) / (end.log_load - inner.log_load);
+  return end.log_hazard + (slope > 0 && isfinite(slope) ? slope * (log_load - end.log_load) : 0);
+}
+
 static double interpolate(void *context, double load)
 {
   const WlHazardTable *table = context;
   const Point *points        = table->points;
   const double log_load      = log(load);
-  if (log_load < points[0].log_load) {
-    const double slope = (points[1].log_hazard - points[0].log_hazard) / (points[1].log_load - points[0].log_load);
-    return points[0].log_hazard + fmax(slope, 0) * (log_load - points[0].log_load);
-  }
   size_t low = 0, high = table->count / 2;
-  if (log_load >= points[2 * high].log_load) return points[2 * high].log_hazard;
+  if (log_load < points[0].log_load) return extrapolate(points[0], points[1], log_load);
+  if (log_load >= points[2 * high].log_load) return extrapolate(points[2 * high], points[2 * high - 1], log_load);
   while (high - low > 1) {
     const size_t middle = (low + high) / 2;
     if (points[2 * middle].log_load <= log_load) low = middle;

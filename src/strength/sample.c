@@ -17,7 +17,8 @@ static int compare_observations(const void *first, const void *second)
 WlSample wl_sample_create(int count, const double *values, const bool *censored)
 {
   WlSample sample = {.count = count, .observations = WL_NEW(Observation, count)};
-  for (int i = 0; i < count; i++) sample.observations[i] = (Observation){values[i], censored && censored[i], NAN, 0};
+  for (int i = 0; i < count; i++)
+    sample.observations[i] = (Observation){values[i], log(values[i]), censored && censored[i], NAN, 0};
   qsort(sample.observations, (size_t)count, sizeof(Observation), compare_observations);
   double survival = 1;
   for (int i = 0; i < count; i++) {
@@ -41,11 +42,11 @@ static double falling_likelihood(double log_modulus, void *context)
 {
   Likelihood *likelihood = context;
   const WlSample *sample = likelihood->sample;
-  const double modulus = exp(log_modulus), largest = sample->observations[sample->count - 1].value;
+  const double modulus = exp(log_modulus), largest = sample->observations[sample->count - 1].logarithm;
   double weighted = 0, failed = 0;
   likelihood->power_sum = 0;
   for (int i = 0; i < sample->count; i++) {
-    const double logarithm = log(sample->observations[i].value / largest), power = exp(modulus * logarithm);
+    const double logarithm = sample->observations[i].logarithm - largest, power = exp(modulus * logarithm);
     likelihood->power_sum += power;
     weighted += power * logarithm;
     if (!sample->observations[i].censored) failed += logarithm;

@@ -6,7 +6,7 @@
 typedef struct {
   int count, failures;
   struct WlObservation {
-    double value;
+    double value, logarithm;
     bool censored;      /* the specimen survived the value */
     double probability; /* of a failure, for plots: the middle of its step in the Kaplan-Meier cdf */
     double step;        /* the height of that step */

@@ -37,23 +37,29 @@ static bool is_uniform(const WlSpecimen *specimen)
   return specimen->count == 1 && specimen->levels[0].count == 1;
 }
 
-/* `slope` is that of the log hazard against the logarithm of the value. */
-static double log_likelihood_of(const struct WlObservation *observation, double log_hazard, double slope)
+/* `log_rate` is the logarithm of the hazard's slope against the logarithm of the value. */
+static double log_likelihood_of(const struct WlObservation *observation, double hazard, double log_rate)
 {
-  return (observation->censored ? 0 : log_hazard + log(fmax(slope, 1e-9) / observation->value)) - exp(log_hazard);
+  return (observation->censored ? 0 : log_rate - observation->logarithm) - hazard;
 }
 
 static double uniform_log_likelihood(const WlSample *sample, const WlSampleModel *model, const WlGraft *material)
 {
   const WlLoadLevel *level = model->specimen.levels;
-  double sum               = 0;
-  for (int i = 0; i < sample->count; i++) {
-    const double stress     = level->stresses[0] * pow(sample->observations[i].value, model->power) / level->load;
-    const double log_hazard = wl_graft_log_hazard(material, stress);
-    const double slope      = stress <= material->graft_stress
-                                  ? material->modulus
-                                  : stress * wl_graft_hazard_slope(material, stress) / exp(log_hazard);
-    sum += log_likelihood_of(sample->observations + i, log(level->rves[0]) + log_hazard, model->power * slope);
+  const double rves = level->rves[0], log_rves = log(rves), log_unit_stress = log(level->stresses[0] / level->load);
+  const double log_scale = log(material->scale), log_graft_stress = log(material->graft_stress);
+  const double log_tail_slope = log(model->power * material->modulus);
+  double sum                  = 0;
+  for (const struct WlObservation *one = sample->observations; one < sample->observations + sample->count; one++) {
+    const double log_stress = log_unit_stress + model->power * one->logarithm;
+    if (log_stress <= log_graft_stress) {
+      const double log_hazard = log_rves + material->modulus * (log_stress - log_scale);
+      sum += log_likelihood_of(one, exp(log_hazard), log_hazard + log_tail_slope);
+    } else {
+      const double stress = exp(log_stress),
+                   rate   = model->power * rves * stress * wl_graft_hazard_slope(material, stress);
+      sum += log_likelihood_of(one, rves * wl_graft_hazard(material, stress), log(rate));
+    }
   }
   return sum;
 }
@@ -61,8 +67,8 @@ static double uniform_log_likelihood(const WlSample *sample, const WlSampleModel
 /* A spline makes the cost independent of the sample's size. */
 static double field_log_likelihood(const WlSample *sample, const WlSampleModel *model, const WlGraft *material)
 {
-  const double low  = log(sample->observations[0].value) - 1e-9,
-               high = log(sample->observations[sample->count - 1].value) + 1e-9;
+  const double low  = sample->observations[0].logarithm - 1e-9,
+               high = sample->observations[sample->count - 1].logarithm + 1e-9;
   double nodes[SPLINE_NODES], log_hazards[SPLINE_NODES], sum = 0;
   for (int k = 0; k < SPLINE_NODES; k++) {
     nodes[k]       = low + (high - low) * k / (SPLINE_NODES - 1);
@@ -71,9 +77,10 @@ static double field_log_likelihood(const WlSample *sample, const WlSampleModel *
   gsl_interp *spline = gsl_interp_alloc(gsl_interp_steffen, SPLINE_NODES);
   gsl_interp_init(spline, nodes, log_hazards, SPLINE_NODES);
   for (int i = 0; i < sample->count; i++) {
-    const double x = log(sample->observations[i].value);
-    sum += log_likelihood_of(sample->observations + i, gsl_interp_eval(spline, nodes, log_hazards, x, NULL),
-                             gsl_interp_eval_deriv(spline, nodes, log_hazards, x, NULL));
+    const double x          = sample->observations[i].logarithm,
+                 log_hazard = gsl_interp_eval(spline, nodes, log_hazards, x, NULL);
+    const double slope      = gsl_interp_eval_deriv(spline, nodes, log_hazards, x, NULL);
+    sum += log_likelihood_of(sample->observations + i, exp(log_hazard), log_hazard + log(fmax(slope, 1e-9)));
   }
   gsl_interp_free(spline);
   return sum;

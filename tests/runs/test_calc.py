@@ -53,6 +53,12 @@ def test_a_bundle_tends_to_its_limit_and_tail_exponents_add():
     assert whole["tail_exponent"] == 12 == approx(np.log(1e10) / np.log(high / low), rel=2e-3)
 
 
+def test_a_bundle_of_long_chains_is_one_of_weaker_fibres():
+    whole = calc("hierarchy --levels series:1000,parallel:50 --modulus 3")
+    bundle = calc("bundle --fibres 50 --modulus 3 --scale 0.1")
+    assert (whole["mean"], whole["cov"]) == approx((bundle["mean"], bundle["cov"]), 1e-5)
+
+
 @pytest.mark.parametrize("options, expected", [
     ("type1 --length 20 --r 2", 3 * 1.4**0.5),
     ("type1-statistical --length 20 --r 2 --modulus 24 --eta 1", 3 * (6**(-1 / 6) + 1 / 3)**0.5),

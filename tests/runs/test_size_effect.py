@@ -152,8 +152,10 @@ def test_a_series_resumes_on_other_ranks(tmp_path, notched_series):
     assert "--resume" in refusal("size-effect", tmp_path / "deck.yaml", "--output", tmp_path / "series")
     assert "young" in refusal("size-effect", tmp_path / "deck.yaml", "--output", tmp_path / "series", "--resume",
                               "--set", "materials.concrete.young=1e4")
-    series = Series(tmp_path, deck, "--resume", ranks=2)
+    Series(tmp_path, deck, "--resume", "--max-time", 0, ranks=2, status=4)
+    series = Series(tmp_path, deck, "--resume")
     written = (series.output / "size_100" / "summary.json").stat().st_mtime_ns
+    Series(tmp_path, notched(100, 200, 400), "--resume", "--max-time", 0, ranks=2, status=4)
     longer = Series(tmp_path, notched(100, 200, 400), "--resume")
     assert longer.table["peak_nominal_stress"] == approx(notched_series.table["peak_nominal_stress"][:3], 1e-4)
     assert (series.output / "size_100" / "summary.json").stat().st_mtime_ns == written
