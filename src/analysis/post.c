@@ -21,6 +21,11 @@ static PetscErrorCode check_coverage(WlAnalysis *analysis, const WlReplay *repla
       wl_warn(&analysis->results->warnings, "the run in %s has no gauge \"%s\", so its column is empty", from,
               deck->gauges[i].name);
 
+  const WlStep *last = &replay->history.steps[replay->history.count - 1];
+  if (last->progress < 1)
+    wl_warn(&analysis->results->warnings,
+            "the run in %s did not finish its loading; these results end with its step %d", from, last->number);
+
   int missing = 0;
   for (int i = 0; i < replay->history.count; i++) missing += wl_replay_source(replay, i) == WL_STATE_MISSING;
   const WlFailureSpec *entry = softening_entry(deck);

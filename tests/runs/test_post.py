@@ -33,6 +33,7 @@ def test_post_reproduces_run(run, tmp_path, ranks, tolerance):
     summary = post(tmp_path, beam(), run.output, ranks=ranks)
     assert forces(summary, "weibull") == pytest.approx(forces(run.summary, "weibull"), rel=tolerance)
     assert summary["peak"] == run.summary["peak"] and summary["stability"] == run.summary["stability"]
+    assert summary["warnings"] == run.summary["warnings"]
     assert_same_curve(read_table(tmp_path / "post" / "history.csv"), run.history, tolerance=0)
     assert read_series(tmp_path / "post").keys() == read_series(run.output).keys()
 
@@ -76,6 +77,7 @@ def test_the_stored_run_is_never_harmed(tmp_path, output):
     deck = write_deck(tmp_path, beam())
     weaklink("run", deck, "--max-time", 0, cwd=tmp_path, status=4)
     before = digests(tmp_path / "deck.out")
-    weaklink("post", deck, "--from", "deck.out", "--overwrite", *output, cwd=tmp_path)
+    done = weaklink("post", deck, "--from", "deck.out", "--overwrite", *output, cwd=tmp_path)
+    assert "did not finish" in done.stderr
     assert before.items() <= digests(tmp_path / "deck.out").items()
     assert (tmp_path / "deck.out" / "post" / "summary.json").exists()

@@ -88,6 +88,28 @@ def test_a_longer_loading_continues(tmp_path):
     assert_same_curve(Run(tmp_path, deck, "--resume").history, Run(tmp_path / "whole", deck).history)
 
 
+def test_a_run_stuck_at_its_peak_posts_and_continues_under_arc_length(tmp_path):
+    deck = beam(loads=FORCE)
+    stuck = Run(tmp_path, deck, status=3)
+    summary = stuck.summary
+    assert summary["status"] == "failed" and max(read_series(stuck.output)) == stuck.history["step"][-1]
+    weaklink("post", stuck.deck, "--from", stuck.output, cwd=tmp_path)
+    assert json.loads((tmp_path / "deck.out" / "summary.json").read_text())["peak"] == summary["peak"]
+
+    resumed = Run(tmp_path, CONTROLS["arc-length"], "--resume")
+    assert resumed.summary["peak"] == pytest.approx(summary["peak"], rel=1e-3)
+    assert [event["kind"] for event in resumed.summary["stability"]["events"]] == ["peak"]
+    assert resumed.history["force"][-1] <= 0.6 * resumed.summary["peak"]["force"]
+
+
+def test_crack_bands_keep_their_width(tmp_path):
+    deck = beam(failure=None, steps={"count": 12})
+    deck["materials"]["concrete"]["damage"] = {"tensile_strength": 3.9, "fracture_energy": 0.1,
+                                               "regularization": "crack-band"}
+    stop_after(deck, tmp_path, 7)
+    assert_same_curve(Run(tmp_path, deck, "--resume", ranks=2).history, Run(tmp_path / "whole", deck).history)
+
+
 def test_a_further_gauge_target_continues(tmp_path):
     deck = {**CONTROLS["gauge"], "failure": {}}
     Run(tmp_path, deck, "--set", "steps.target=0.04", "--set", "steps.count=10")
