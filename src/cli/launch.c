@@ -4,6 +4,9 @@
 #include <signal.h>
 #include <slepcsys.h>
 #include <string.h>
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
 
 #include "analysis/stop.h"
 #include "base/memory.h"
@@ -116,6 +119,10 @@ WlStatus wl_launch(const WlArguments *arguments)
   MPI_Barrier(MPI_COMM_WORLD);
   const WlStatus status = error.status;
   if (started && SlepcFinalize() && status == WL_OK) wl_report_error(&error);
+#ifdef __SANITIZE_ADDRESS__
+  /* Now, while Open MPI's plugins are loaded, their leaks can still be told from ours. */
+  __lsan_do_leak_check();
+#endif
   MPI_Finalize();
   return status != WL_OK ? status : error.status;
 }
