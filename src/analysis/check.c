@@ -2,6 +2,7 @@
 
 #include "analysis/analysis.h"
 #include "base/memory.h"
+#include "strength/graft.h"
 
 static PetscErrorCode describe_cells(WlAnalysis *analysis)
 {
@@ -61,11 +62,27 @@ static PetscErrorCode describe_groups(WlAnalysis *analysis)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A run makes its grafts only after the elastic solution. */
+static PetscErrorCode check_grafts(MPI_Comm comm, const WlDeck *deck)
+{
+  PetscFunctionBeginUser;
+  bool has_chain = false;
+  for (int i = 0; i < deck->failure_count; i++) has_chain |= deck->failures[i].model == WL_CHAIN;
+  for (int i = 0; i < deck->material_count && has_chain; i++) {
+    WlGraft graft;
+    WlError error;
+    if (deck->materials[i].statistics.given && wl_graft_create(&deck->materials[i].statistics, &graft, &error) != WL_OK)
+      WL_RAISE(comm, error.status, "%s.statistics: %s", deck->materials[i].place, error.message);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode describe(WlAnalysis *analysis)
 {
   PetscFunctionBeginUser;
   WlTerminal *terminal = &analysis->terminal;
   double bytes, field_bytes = 0;
+  PetscCall(check_grafts(analysis->comm, analysis->results->deck));
   PetscCall(wl_analysis_load(analysis));
   PetscCall(wl_path_memory_forecast(analysis->path, &bytes));
   if (analysis->results->deck->output_every > 0) PetscCall(wl_fields_memory_forecast(analysis->model, &field_bytes));

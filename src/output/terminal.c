@@ -176,10 +176,10 @@ static Phrase describe_load(const WlDeck *deck, WlLoad load)
 {
   Phrase phrase = {""}, stress_unit = {""};
   if (*deck->units.force && *deck->units.length) append(&stress_unit, "%s/%s^2", deck->units.force, deck->units.length);
-  if (isnan(load.load_factor) && isnan(load.force)) append(&phrase, "not reached");
-  else
-    append(&phrase, "load factor %s, force %s", quantity(load.load_factor, "").text,
-           quantity(load.force, deck->units.force).text);
+  if (isnan(load.load_factor) && isnan(load.force)) return (Phrase){"not reached"};
+  append(&phrase, "load factor %s", quantity(load.load_factor, "").text);
+  if (load.force == 0) return phrase; /* as under a pure moment */
+  append(&phrase, ", force %s", quantity(load.force, deck->units.force).text);
   const double stress = wl_nominal_stress(deck, load.force);
   if (isfinite(stress)) append(&phrase, ", nominal stress %s", quantity(stress, stress_unit.text).text);
   return phrase;

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import yaml
 
-from harness import ENVIRONMENT, REFERENCE, Run, command, load_deck, read_table, weaklink, write_deck
+from harness import ENVIRONMENT, REFERENCE, Run, command, load_deck, read_table, refusal, weaklink, write_deck
 from jobs import beam, read_series
 
 LOAD = {"load_factor", "force", "nominal_stress"}
@@ -135,3 +135,8 @@ def test_check_solves_and_writes_nothing(tmp_path):
     printed = weaklink("check", REFERENCE / "notched.yaml", ranks=2, cwd=tmp_path).stdout
     assert printed.count("4074 unknowns") == 1 and "Memory: about" in printed and not list(tmp_path.iterdir())
     assert "punch" in printed and f"volume {50 * (350 * 100 - 2 * 20):.6g}" in printed
+
+
+def test_check_finds_statistics_that_admit_no_graft():
+    assert "no Gauss-Weibull graft" in refusal("check", REFERENCE / "bending.yaml", "--set",
+                                               "materials.concrete.statistics.cov=0.001")
