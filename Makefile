@@ -20,16 +20,18 @@ PKG_CONFIG := PKG_CONFIG_PATH='$(PKG_CONFIG_PATH)' pkg-config
 first_package = $(firstword $(foreach name,$(1),$(shell $(PKG_CONFIG) --exists $(name) 2>/dev/null && echo $(name))) $(1))
 PACKAGES := $(call first_package,slepc SLEPc) $(call first_package,petsc PETSc) \
             $(call first_package,hdf5-mpi hdf5-openmpi hdf5) yaml-0.1 jansson gsl
-METIS_LIBS ?= -lmetis
+METIS_LIBS    ?= -lmetis
+CHOLMOD_LIBS  ?= -lcholmod
+CHOLMOD_FLAGS ?= -isystem /usr/include/suitesparse
 
-INCLUDES := -Isrc $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags-only-I $(PACKAGES) 2>/dev/null))
+INCLUDES := -Isrc $(CHOLMOD_FLAGS) $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags-only-I $(PACKAGES) 2>/dev/null))
 LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -DWL_VERSION='"$(VERSION)"' -fopenmp-simd -Wall -Wextra
 COMPILE   = $(CC) $(LANGUAGE) -fno-math-errno -fno-trapping-math -ffp-contract=fast $(ARCH_FLAGS) $(CFLAGS) \
             $(INCLUDES) $(CPPFLAGS)
 LIBRARY_PATHS := $(shell $(PKG_CONFIG) --libs-only-L $(PACKAGES) 2>/dev/null)
 comma := ,
 LIBS := $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(LIBRARY_PATHS)) \
-        $(shell $(PKG_CONFIG) --libs $(PACKAGES) 2>/dev/null) $(METIS_LIBS) -ldl -lm
+        $(shell $(PKG_CONFIG) --libs $(PACKAGES) 2>/dev/null) $(CHOLMOD_LIBS) $(METIS_LIBS) -ldl -lm
 
 SOURCES := $(sort $(shell find src -name '*.c'))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)

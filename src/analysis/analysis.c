@@ -5,21 +5,11 @@
 #include "output/run_report.h"
 #include "output/warning_list.h"
 
-static PetscErrorCode enter_stage(const char *name)
-{
-  PetscFunctionBeginUser;
-  PetscLogStage stage = -1;
-  PetscCall(PetscLogStageGetId(name, &stage));
-  if (stage < 0) PetscCall(PetscLogStageRegister(name, &stage));
-  PetscCall(PetscLogStagePush(stage));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Makes a call within the stage of PETSc's log that has the timing's name, and adds its seconds to that timing. */
 #define TIMED(analysis, timing, call)                                                                                  \
   do {                                                                                                                 \
     const double started_ = wl_clock();                                                                                \
-    PetscCall(enter_stage(#timing));                                                                                   \
+    PetscCall(wl_push_stage(#timing));                                                                                 \
     const PetscErrorCode code_ = (call);                                                                               \
     PetscCall(PetscLogStagePop());                                                                                     \
     (analysis)->results->timings.timing += wl_clock() - started_;                                                      \

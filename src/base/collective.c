@@ -91,3 +91,13 @@ PetscErrorCode wl_share_largest(MPI_Comm comm, int count, double *values)
   PetscCallMPI(MPI_Bcast(values, count, MPI_DOUBLE, largest.rank, comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode wl_push_stage(const char *name)
+{
+  PetscFunctionBeginUser;
+  PetscLogStage stage = -1;
+  PetscCall(PetscLogStageGetId(name, &stage));
+  if (stage < 0) PetscCall(PetscLogStageRegister(name, &stage));
+  PetscCall(PetscLogStagePush(stage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -36,3 +36,6 @@ PetscErrorCode wl_any(MPI_Comm comm, bool *flag);
 
 /* Collective. Gives every rank the `count` values of the rank whose first value is largest. */
 PetscErrorCode wl_share_largest(MPI_Comm comm, int count, double *values);
+
+/* Enters a stage of -log_view, until PetscLogStagePop. */
+PetscErrorCode wl_push_stage(const char *name);

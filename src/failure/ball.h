@@ -1,8 +1,8 @@
 /* The neighbourhood over which a point averages. */
 #pragma once
 
+#include "base/lanes.h"
 #include "failure/line_rules.h"
-#include "fem/lanes.h"
 #include "nonlocal/mirror.h"
 #include "nonlocal/surface.h"
 

@@ -9,7 +9,7 @@ PetscErrorCode wl_numbering_create(const WlModel *model, const bool *fixed, bool
   PetscFunctionBeginUser;
   const WlPart *part = &model->part;
   const WlMesh *mesh = &part->mesh;
-  *numbering         = (WlNumbering){model, fixed, corners_only, 0, WL_NEW(PetscInt, mesh->node_count)};
+  *numbering         = (WlNumbering){model, fixed, corners_only, false, 0, WL_NEW(PetscInt, mesh->node_count)};
   double *numbers    = WL_NEW(double, mesh->node_count);
   for (int cell = 0; cell < mesh->cell_count; cell++)
     for (int a = 0; a < wl_numbered_nodes(numbering, cell); a++) numbers[wl_cell_nodes(mesh, cell)[a]] = 1;
@@ -31,6 +31,21 @@ void wl_numbering_free(WlNumbering *numbering)
   free(numbering->numbers);
 }
 
+WlNumbering wl_local_numbering(const WlNumbering *numbering)
+{
+  const int count   = numbering->model->part.mesh.node_count;
+  WlNumbering local = {numbering->model, numbering->fixed, numbering->corners_only, true, 0, WL_NEW(PetscInt, count)};
+  for (int node = 0; node < count; node++)
+    local.numbers[node] = numbering->numbers[node] < 0 ? -1 : local.owned_nodes++;
+  return local;
+}
+
+/* The nodes whose rows are on this rank come before this one. */
+static int row_end(const WlNumbering *numbering)
+{
+  return numbering->local ? numbering->model->part.mesh.node_count : numbering->model->part.owned_nodes;
+}
+
 /* For each local node, how many nodes share a cell with it on this rank: [0] owned ones, [1] the others. */
 static void count_neighbours(const WlNumbering *numbering, double (*counts)[2])
 {
@@ -44,7 +59,7 @@ static void count_neighbours(const WlNumbering *numbering, double (*counts)[2])
     for (int a = 0; a < wl_numbered_nodes(numbering, cell); a++)
       cells[start[wl_cell_nodes(mesh, cell)[a] + 1]++] = cell;
 
-  const int owned = numbering->model->part.owned_nodes;
+  const int owned = row_end(numbering);
   for (int node = 0; node < mesh->node_count; node++) {
     for (size_t k = start[node]; k < start[node + 1]; k++) {
       for (int a = 0; a < wl_numbered_nodes(numbering, cells[k]); a++) {
@@ -66,11 +81,11 @@ static PetscErrorCode preallocate(const WlNumbering *numbering, Mat matrix)
   const WlPart *part = &numbering->model->part;
   double(*counts)[2] = wl_allocate((size_t)part->mesh.node_count, sizeof *counts);
   count_neighbours(numbering, counts);
-  PetscCall(wl_part_collect(part, 2, MPI_SUM, counts[0]));
+  if (!numbering->local) PetscCall(wl_part_collect(part, 2, MPI_SUM, counts[0]));
 
   PetscInt total = numbering->owned_nodes, *near = WL_NEW(PetscInt, total), *far = WL_NEW(PetscInt, total);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &total, 1, MPIU_INT, MPI_SUM, part->comm));
-  for (int node = 0, row = 0; node < part->owned_nodes; node++) {
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &total, 1, MPIU_INT, MPI_SUM, PetscObjectComm((PetscObject)matrix)));
+  for (int node = 0, row = 0; node < row_end(numbering); node++) {
     if (numbering->numbers[node] < 0) continue;
     near[row]  = PetscMin((PetscInt)counts[node][0], numbering->owned_nodes);
     far[row++] = PetscMin((PetscInt)counts[node][1], total - numbering->owned_nodes);
@@ -106,14 +121,14 @@ PetscErrorCode wl_stiffness_create(const WlNumbering *numbering, Mat *matrix)
 {
   PetscFunctionBeginUser;
   const PetscInt size = numbering->model->dimension * numbering->owned_nodes;
-  PetscCall(MatCreate(numbering->model->comm, matrix));
+  PetscCall(MatCreate(numbering->local ? PETSC_COMM_SELF : numbering->model->comm, matrix));
   PetscCall(MatSetSizes(*matrix, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
   PetscCall(MatSetBlockSize(*matrix, numbering->model->dimension));
   PetscCall(MatSetType(*matrix, MATAIJ));
   PetscCall(preallocate(numbering, *matrix));
   PetscCall(MatSetOption(*matrix, MAT_SPD, PETSC_TRUE));
   PetscCall(MatSetOption(*matrix, MAT_SPD_ETERNAL, PETSC_TRUE));
-  PetscCall(attach_rigid_modes(numbering, *matrix));
+  if (!numbering->local) PetscCall(attach_rigid_modes(numbering, *matrix));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

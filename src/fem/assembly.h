@@ -10,6 +10,7 @@ typedef struct {
   const WlModel *model;
   const bool *fixed; /* by local unknown; these keep only their diagonal entry */
   bool corners_only;
+  bool local; /* the matrix is this rank's alone: the stiffness of its cells, over all their nodes */
   int owned_nodes;
   PetscInt *numbers; /* the global number of each local node, or -1 */
 } WlNumbering;
@@ -18,13 +19,16 @@ typedef struct {
 PetscErrorCode wl_numbering_create(const WlModel *model, const bool *fixed, bool corners_only, WlNumbering *numbering);
 void wl_numbering_free(WlNumbering *numbering);
 
+/* The same nodes for a local matrix, the owned ones first. */
+WlNumbering wl_local_numbering(const WlNumbering *numbering);
+
 static inline int wl_numbered_nodes(const WlNumbering *numbering, int cell)
 {
   const WlElement *element = &numbering->model->elements[numbering->model->part.mesh.kinds[cell]];
   return numbering->corners_only ? element->corner_count : element->shape.node_count;
 }
 
-/* Collective. An empty matrix that knows the rigid-body modes. */
+/* Collective. An empty matrix; one across ranks knows the rigid-body modes. */
 PetscErrorCode wl_stiffness_create(const WlNumbering *numbering, Mat *matrix);
 
 /* Collective. Adds the stiffness of the cells, each Gauss point's elastic share taken `factors` times. */

@@ -2,7 +2,7 @@
    is ever formed. */
 #pragma once
 
-#include "fem/lanes.h"
+#include "base/lanes.h"
 #include "fem/model.h"
 
 typedef struct {

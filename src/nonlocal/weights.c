@@ -2,9 +2,7 @@
 
 #include <string.h>
 
-#ifdef __AVX__
-#include <immintrin.h>
-#endif
+#include "base/lanes.h"
 
 /* Compiled once for each kernel, so that the inner loop has no branch. */
 static inline __attribute__((always_inline)) void weigh(const WlKernel kernel, double length,
@@ -41,33 +39,22 @@ void wl_weigh(const WlNonlocalParams *nonlocal, const WlClusterPoints *cluster, 
   }
 }
 
-/* Compilers widen floats in halves of a register unless told the instruction. */
-#if defined(__AVX512F__)
-typedef __m512d Sums;
-#define WIDEN(floats) _mm512_cvtps_pd(_mm256_loadu_ps(floats))
-#elif defined(__AVX__)
-typedef __m256d Sums;
-#define WIDEN(floats) _mm256_cvtps_pd(_mm_loadu_ps(floats))
-#else
-typedef double Sums __attribute__((vector_size(2 * sizeof(double))));
-#define WIDEN(floats) ((Sums){(floats)[0], (floats)[1]})
-#endif
-
 void wl_weighted_sums(int count, const int *sources, const WlWeights *weights, const double *values,
                       double sums[WL_CLUSTER_SIZE])
 {
   /* Several chains of additions hide the latency of each. */
-  enum { CHAINS = 4, WIDTH = sizeof(Sums) / sizeof(double), PARTS = WL_CLUSTER_SIZE / WIDTH };
-  Sums chains[CHAINS][PARTS] = {{{0}}};
-  int k                      = 0;
+  enum { CHAINS = 4, PARTS = WL_CLUSTER_SIZE / WL_LANES };
+  WlLanes chains[CHAINS][PARTS] = {{{0}}};
+  int k                         = 0;
   for (; k + CHAINS <= count; k += CHAINS)
     for (int c = 0; c < CHAINS; c++)
-      for (int p = 0; p < PARTS; p++) chains[c][p] += WIDEN(weights[k + c].of + p * WIDTH) * values[sources[k + c]];
+      for (int p = 0; p < PARTS; p++)
+        chains[c][p] += wl_widen(weights[k + c].of + p * WL_LANES) * values[sources[k + c]];
   for (; k < count; k++)
-    for (int p = 0; p < PARTS; p++) chains[0][p] += WIDEN(weights[k].of + p * WIDTH) * values[sources[k]];
+    for (int p = 0; p < PARTS; p++) chains[0][p] += wl_widen(weights[k].of + p * WL_LANES) * values[sources[k]];
 
   for (int p = 0; p < PARTS; p++) {
-    const Sums total = (chains[0][p] + chains[1][p]) + (chains[2][p] + chains[3][p]);
-    memcpy(sums + p * WIDTH, &total, sizeof total);
+    const WlLanes total = (chains[0][p] + chains[1][p]) + (chains[2][p] + chains[3][p]);
+    memcpy(sums + p * WL_LANES, &total, sizeof total);
   }
 }

@@ -25,16 +25,7 @@ struct WlPath {
   WlState state;
   WlReviewer reviewer;
   double stability_time;
-  PetscLogStage equilibrium_stage, stability_stage;
 };
-
-static PetscErrorCode find_stage(const char *name, PetscLogStage *stage)
-{
-  PetscFunctionBeginUser;
-  PetscCall(PetscLogStageGetId(name, stage));
-  if (*stage < 0) PetscCall(PetscLogStageRegister(name, stage));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 PetscErrorCode wl_path_create(const WlModel *model, WlWarnings *warnings, WlPath **created)
 {
@@ -45,8 +36,6 @@ PetscErrorCode wl_path_create(const WlModel *model, WlWarnings *warnings, WlPath
                                      .state    = wl_state_create(model),
                                      .rest     = wl_step_create(&(WlHistory){.gauge_count = model->deck->gauge_count})};
   path->rest.stride       = 1;
-  PetscCall(find_stage("Equilibrium", &path->equilibrium_stage));
-  PetscCall(find_stage("Stability", &path->stability_stage));
   PetscCall(wl_system_create(model, warnings, &path->system));
   PetscCall(wl_gauges_create(model, &path->system.loads, &path->gauges));
   PetscCall(wl_warn_of_coarse_cells(model, path->system.softening, NULL, NULL, warnings));
@@ -80,10 +69,8 @@ static PetscErrorCode solve_elastic(WlPath *path)
   const WlLoads *loads = &path->system.loads;
   WlMeasures constant, growing;
   path->constant = wl_solution_create(path->model), path->growing = wl_solution_create(path->model);
-  PetscCall(PetscLogStagePush(path->equilibrium_stage));
   if (!loads->constant.empty) PetscCall(wl_solve_elastic(&path->system, &loads->constant, &path->constant));
   if (!loads->growing.empty) PetscCall(wl_solve_elastic(&path->system, &loads->growing, &path->growing));
-  PetscCall(PetscLogStagePop());
 
   WlSolution held  = path->constant;
   held.load_factor = 0;
@@ -176,9 +163,7 @@ static PetscErrorCode review(void *context, const WlSolution *solution, WlStep *
   const WlState *state = wl_body_state(path->system.body);
   PetscCall(wl_gauges_read(&path->gauges, solution->load_factor, solution->displacement, solution->forces,
                            state->damage, step->gauges));
-  PetscCall(PetscLogStagePop());
   if (path->reviewer.review) PetscCall(path->reviewer.review(path->reviewer.context, state, step, shorten));
-  PetscCall(PetscLogStagePush(path->equilibrium_stage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -310,7 +295,7 @@ static PetscErrorCode check_stability(WlPath *path, WlStep *step)
   step->eigenvalue_load_control = step->eigenvalue_displacement_control = NAN;
   if (!path->stability) PetscFunctionReturn(PETSC_SUCCESS);
   const double started = wl_clock();
-  PetscCall(PetscLogStagePush(path->stability_stage));
+  PetscCall(wl_push_stage("stability"));
   PetscCall(wl_stability_evaluate(path->stability, wl_stepper_direction(path->stepper)->displacement, step));
   PetscCall(PetscLogStagePop());
   if (isnan(step->eigenvalue_load_control + step->eigenvalue_displacement_control))
@@ -324,9 +309,7 @@ PetscErrorCode wl_path_advance(WlPath *path, WlReviewer reviewer, WlHistory *his
   PetscFunctionBeginUser;
   WlStep step    = wl_step_create(history);
   path->reviewer = reviewer;
-  PetscCall(PetscLogStagePush(path->equilibrium_stage));
   PetscCall(find_step(path, history, &step, stuck));
-  PetscCall(PetscLogStagePop());
   if (stuck->status != WL_OK) {
     wl_step_free(&step);
     PetscFunctionReturn(PETSC_SUCCESS);

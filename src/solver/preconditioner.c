@@ -3,18 +3,19 @@
 #include <petscksp.h>
 
 #include "base/memory.h"
-#include "fem/assembly.h"
+#include "solver/substructures.h"
 
 struct WlPreconditioner {
   const WlModel *model;
   const WlBatches *batches;
   WlStrategy strategy;
   WlNumbering numbering;
-  double *damage;          /* as last renewed, less the shift */
-  double *diagonal;        /* of the stiffness; 1 unless it is needed for smoothing */
-  double *motion, *forces; /* work */
-  Mat stiffness;           /* applied with no matrix */
-  Mat assembled;           /* on all nodes or on the corners */
+  WlSubstructures *substructures; /* NULL unless they do the factorisation */
+  double *damage;                 /* as last renewed, less the shift */
+  double *diagonal;               /* of the stiffness; 1 unless it is needed for smoothing */
+  double *motion, *forces;        /* work */
+  Mat stiffness;                  /* applied with no matrix */
+  Mat assembled; /* on all nodes or on the corners; with substructures, a shell that only has the size */
   KSP solver;
   Vec in, out;
 };
@@ -76,14 +77,32 @@ static PetscErrorCode get_diagonal(Mat stiffness, Vec diagonal)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode use_factorisation(PC pc, Mat matrix)
+static PetscErrorCode solve_substructures(PC pc, Vec x, Vec y)
 {
   PetscFunctionBeginUser;
-  PetscBool has_cholmod, has_mumps;
-  PetscCall(MatGetFactorAvailable(matrix, MATSOLVERCHOLMOD, MAT_FACTOR_CHOLESKY, &has_cholmod));
-  PetscCall(MatGetFactorAvailable(matrix, MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY, &has_mumps));
-  PetscCall(PCSetType(pc, has_cholmod || has_mumps ? PCCHOLESKY : PCGAMG));
-  PetscCall(PCFactorSetMatSolverType(pc, has_cholmod ? MATSOLVERCHOLMOD : MATSOLVERMUMPS));
+  WlSubstructures *substructures;
+  const PetscScalar *in;
+  PetscScalar *out;
+  PetscCall(PCShellGetContext(pc, &substructures));
+  PetscCall(VecGetArrayRead(x, &in));
+  PetscCall(VecGetArrayWrite(y, &out));
+  PetscCall(wl_substructures_solve(substructures, in, out));
+  PetscCall(VecRestoreArrayWrite(y, &out));
+  PetscCall(VecRestoreArrayRead(x, &in));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode use_factorisation(const WlPreconditioner *self, PC pc)
+{
+  PetscFunctionBeginUser;
+  if (self->substructures) {
+    PetscCall(PCSetType(pc, PCSHELL));
+    PetscCall(PCShellSetName(pc, "Cholesky by substructures"));
+    PetscCall(PCShellSetContext(pc, self->substructures));
+    PetscFunctionReturn(PCShellSetApply(pc, solve_substructures));
+  }
+  PetscCall(PCSetType(pc, PetscDefined(HAVE_MUMPS) ? PCCHOLESKY : PCGAMG));
+  PetscCall(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -119,7 +138,7 @@ static PetscErrorCode use_corner_level(WlPreconditioner *self, PC pc)
   PetscCall(PCMGGetCoarseSolve(pc, &level));
   PetscCall(KSPSetOperators(level, self->assembled, self->assembled));
   PetscCall(KSPGetPC(level, &level_pc));
-  if (self->strategy == WL_CORNERS_FACTORISED) PetscCall(use_factorisation(level_pc, self->assembled));
+  if (self->strategy == WL_CORNERS_FACTORISED) PetscCall(use_factorisation(self, level_pc));
   else PetscCall(use_multigrid(level_pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -136,7 +155,7 @@ static PetscErrorCode create_solver(WlPreconditioner *self)
       KSPSetOperators(self->solver, self->stiffness, on_corners(self->strategy) ? self->stiffness : self->assembled));
   PetscCall(KSPGetPC(self->solver, &pc));
   if (on_corners(self->strategy)) PetscCall(use_corner_level(self, pc));
-  else if (self->strategy == WL_FACTORISATION) PetscCall(use_factorisation(pc, self->assembled));
+  else if (self->strategy == WL_FACTORISATION) PetscCall(use_factorisation(self, pc));
   else PetscCall(use_multigrid(pc));
   PetscCall(PCSetUseAmat(pc, PETSC_FALSE));
   PetscCall(KSPSetFromOptions(self->solver));
@@ -159,7 +178,12 @@ PetscErrorCode wl_preconditioner_create(const WlBatches *batches, const bool *fi
   for (int i = 0; i < local; i++) self->diagonal[i] = 1;
   PetscCall(wl_choose_strategy(model, &self->strategy));
   PetscCall(wl_numbering_create(model, fixed, on_corners(self->strategy), &self->numbering));
-  PetscCall(wl_stiffness_create(&self->numbering, &self->assembled));
+  if (self->strategy == WL_FACTORISATION || self->strategy == WL_CORNERS_FACTORISED)
+    PetscCall(wl_substructures_create(&self->numbering, &self->substructures));
+  const PetscInt rows = model->dimension * self->numbering.owned_nodes;
+  if (self->substructures)
+    PetscCall(MatCreateShell(model->comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, NULL, &self->assembled));
+  else PetscCall(wl_stiffness_create(&self->numbering, &self->assembled));
 
   PetscCall(MatCreateShell(model->comm, owned, owned, PETSC_DETERMINE, PETSC_DETERMINE, self, &self->stiffness));
   PetscCall(MatShellSetOperation(self->stiffness, MATOP_MULT, (void (*)(void))multiply));
@@ -181,6 +205,7 @@ PetscErrorCode wl_preconditioner_destroy(WlPreconditioner **preconditioner)
   PetscCall(MatDestroy(&old->assembled));
   PetscCall(VecDestroy(&old->in));
   PetscCall(VecDestroy(&old->out));
+  PetscCall(wl_substructures_destroy(&old->substructures));
   wl_numbering_free(&old->numbering);
   free(old->damage), free(old->diagonal), free(old->motion), free(old->forces), free(old);
   *preconditioner = NULL;
@@ -198,7 +223,8 @@ PetscErrorCode wl_preconditioner_renew(WlPreconditioner *self, const double *dam
     factors[point]      = self->damage[point] - wanted;
     self->damage[point] = wanted;
   }
-  PetscCall(wl_stiffness_add(&self->numbering, factors, self->assembled));
+  if (self->substructures) PetscCall(wl_substructures_add(self->substructures, factors));
+  else PetscCall(wl_stiffness_add(&self->numbering, factors, self->assembled));
   if (on_corners(self->strategy)) {
     for (int point = 0; point < model->point_count; point++) factors[point] = 1 - self->damage[point];
     PetscCall(wl_stiffness_diagonal(model, factors, self->diagonal));

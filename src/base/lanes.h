@@ -1,7 +1,11 @@
-/* One value for each of several cells, as wide as the processor's vector registers. */
+/* Vectors of doubles, as wide as the processor's vector registers. */
 #pragma once
 
 #include "base/tensor.h"
+
+#ifdef __AVX__
+#include <immintrin.h>
+#endif
 
 #ifdef __AVX512F__
 #define WL_LANES 8
@@ -13,6 +17,18 @@
 
 /* Aligned like a double, so that any allocation may hold it. */
 typedef double WlLanes __attribute__((vector_size(WL_LANES * sizeof(double)), aligned(sizeof(double))));
+
+/* Loads floats as doubles. Compilers do this in halves of a register unless told the instruction. */
+static inline WlLanes wl_widen(const float *floats)
+{
+#if defined(__AVX512F__)
+  return _mm512_cvtps_pd(_mm256_loadu_ps(floats));
+#elif defined(__AVX__)
+  return _mm256_cvtps_pd(_mm_loadu_ps(floats));
+#else
+  return (WlLanes){floats[0], floats[1]};
+#endif
+}
 
 typedef struct {
   WlLanes c[WL_COMPONENTS];
