@@ -20,3 +20,5 @@ $(BUILD)/libreaders.a: $(filter $(foreach folder,base data deck material mesh,$(
 .PRECIOUS: $(BUILD)/%.o
 $(BUILD)/fuzz_%: $(BUILD)/tests/fuzz/fuzz_%.o $(BUILD)/libreaders.a
 	$(CC) $(CFLAGS) -fsanitize=fuzzer $^ -Wl,--as-needed $(LIBS) -o $@
+
+-include $(wildcard $(BUILD)/tests/fuzz/*.d)
