@@ -1,13 +1,14 @@
 #include "strength/sample_fit.h"
 
 #include <math.h>
+#include <string.h>
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_interp.h>
 
 #include "strength/chain.h"
 
-enum { SPLINE_NODES = 40 };
+enum { SPLINE_NODES = 40, GRAFT_STARTS = 5 };
 
 typedef struct {
   const WlSample *sample;
@@ -91,10 +92,14 @@ static double deviance(const double *values, void *context)
   const Problem *problem = context;
   const WlGraft material = material_of(problem, values);
   const bool uniform     = is_uniform(&problem->model->specimen);
-  /* Leads the search back from a CoV that no graft has. */
-  const double unattained = problem->model->graft ? log(material.cov / values[WL_FIT_COV]) : 0;
-  return 1e3 * unattained * unattained -
-         2 * (uniform ? uniform_log_likelihood : field_log_likelihood)(problem->sample, problem->model, &material);
+  const double deviance =
+      -2 * (uniform ? uniform_log_likelihood : field_log_likelihood)(problem->sample, problem->model, &material);
+  if (!problem->model->graft) return deviance;
+  /* Penalties lead the search back from a CoV that no graft has, and from a core far narrower than the tail: a spike
+     on the strongest specimen would have an unbounded likelihood. */
+  const double unattained = log(material.cov / values[WL_FIT_COV]);
+  const double too_narrow = fdim(log(0.5 * material.graft_stress / material.modulus), log(material.deviation));
+  return deviance + 1e3 * (unattained * unattained + too_narrow * too_narrow);
 }
 
 WlStatus wl_sample_check(const WlSample *sample, bool graft, WlError *error)
@@ -135,23 +140,25 @@ static double search_grafts(WlSearch *search, double rves)
 {
   const WlSearch start = *search;
   double best          = INFINITY;
-  for (int i = 0; i < 5; i++) {
-    static const double tail_hazards[] = {1e-3, 0.02, 0.1, 0.4, 2};
-    WlSearch trial                     = start;
+  for (int i = 0; i < GRAFT_STARTS; i++) {
+    static const double tail_hazards[GRAFT_STARTS] = {1e-3, 0.02, 0.1, 0.4, 2};
+    WlSearch trial                                 = start;
     if (trial.free[WL_FIT_GRAFT_PROBABILITY])
       trial.values[WL_FIT_GRAFT_PROBABILITY] = -expm1(-fmin(fmax(tail_hazards[i] / rves, 2e-7), 2));
     if (trial.free[WL_FIT_MODULUS]) trial.values[WL_FIT_MODULUS] *= 2 - 0.25 * i;
     trial.values[WL_FIT_COV] = wl_weibull_moments(start.values[WL_FIT_MODULUS], 1).cov * (1 + 0.05 * i * log1p(rves));
+    memcpy(start.restarts[i], trial.values, sizeof trial.values);
     wl_search_try(search, &best, trial);
   }
   return best;
 }
 
-/* The rise of the deviance at 95%: exact for a normal regression, and so close for small samples here too. */
-static double allowance(int failures, int free_count)
+/* The rise of the deviance at 95%: exact for a normal regression, and so close for small samples here too. A graft
+   also seeks out the best gap between the data, which takes about one more degree of freedom. */
+static double allowance(int failures, int free_count, bool graft)
 {
-  const double freedom = failures - free_count, student = gsl_cdf_tdist_Qinv(0.025, freedom);
-  return failures * log1p(student * student / freedom);
+  const double freedom = failures - free_count, tested = graft ? 2 : 1;
+  return failures * log1p(tested * gsl_cdf_fdist_Qinv(0.05, tested, fmin(freedom, 1e4)) / freedom);
 }
 
 WlSampleFit wl_sample_fit(const WlSample *sample, const WlSampleModel *model)
@@ -159,15 +166,18 @@ WlSampleFit wl_sample_fit(const WlSample *sample, const WlSampleModel *model)
   static const char *const names[] = {"scale", "modulus", "graft_probability", "cov"};
   WlSampleFit fit                  = {.sample = *sample, .model = *model};
   wl_sample_weibull(sample, &fit.plain.modulus, &fit.plain.scale);
-  Problem problem    = {.sample = sample, .model = model};
-  WlSearch search    = start_search(&problem, fit.plain);
-  const double least = model->graft ? search_grafts(&search, problem.anchor_rves) : wl_search_minimize(&search);
-  fit.material       = material_of(&problem, search.values);
-  fit.log_likelihood = -least / 2;
+  Problem problem = {.sample = sample, .model = model};
+  WlSearch search = start_search(&problem, fit.plain);
+  double starts[GRAFT_STARTS][WL_MAX_PARAMETERS];
+  search.restarts      = starts;
+  search.restart_count = model->graft ? GRAFT_STARTS : 0;
+  const double least   = model->graft ? search_grafts(&search, problem.anchor_rves) : wl_search_minimize(&search);
+  fit.material         = material_of(&problem, search.values);
+  fit.log_likelihood   = -least / 2;
 
   int free_count = 0;
   for (int i = 0; i < WL_FIT_PARAMETERS; i++) free_count += search.free[i];
-  const double limit = least + allowance(sample->failures, free_count);
+  const double limit = least + allowance(sample->failures, free_count, model->graft);
   for (int i = WL_FIT_MODULUS; i < (model->graft ? WL_FIT_PARAMETERS : WL_FIT_GRAFT_PROBABILITY); i++)
     fit.parameters[i] = search.free[i] ? wl_search_profile(&search, i, names[i], limit)
                                        : wl_held_estimate(names[i], WL_GIVEN, search.values[i]);

@@ -59,7 +59,7 @@ double wl_search_minimize(WlSearch *search)
 void wl_search_try(WlSearch *best, double *misfit, WlSearch trial)
 {
   const double reached = wl_search_minimize(&trial);
-  if (reached >= *misfit) return;
+  if (!(reached < *misfit)) return;
   *best   = trial;
   *misfit = reached;
 }
@@ -80,19 +80,33 @@ static double profile_excess(double logarithm, void *context)
   return isnan(excess) ? INFINITY : excess;
 }
 
+/* Whether another valley keeps the misfit within the limit at this value. */
+static bool has_other_valley(Profile *profile, double logarithm)
+{
+  for (int k = 0; k < profile->inside.restart_count; k++) {
+    Profile other = *profile;
+    for (int i = 0; i < WL_MAX_PARAMETERS; i++)
+      if (other.inside.free[i]) other.inside.values[i] = other.inside.restarts[k][i];
+    if (profile_excess(logarithm, &other) > 0) continue;
+    *profile = other;
+    return true;
+  }
+  return false;
+}
+
 static double profile_end(Profile profile, double range_end)
 {
   const double end = log(range_end);
   double inside = log(profile.inside.values[profile.index]), stride = copysign(0.05, end - inside);
   while (fabs(end - inside) > 1e-6) {
     const double next = fabs(stride) < fabs(end - inside) ? inside + stride : end;
-    if (profile_excess(next, &profile) > 0) {
+    if (profile_excess(next, &profile) > 0 && !has_other_valley(&profile, next)) {
       const double root = wl_root(profile_excess, &profile, inside, next, 1e-3 * fabs(stride));
       /* With no root, a second search has found `next` to be inside after all. */
       if (!isnan(root)) return exp(root);
     }
     inside = next;
-    stride *= 2;
+    stride *= profile.inside.restart_count ? 1.3 : 2;
   }
   return NAN;
 }

@@ -25,6 +25,9 @@ typedef struct {
   double values[WL_MAX_PARAMETERS];
   double least[WL_MAX_PARAMETERS], greatest[WL_MAX_PARAMETERS];
   bool free[WL_MAX_PARAMETERS];
+  /* Where the misfit has several valleys: places from which to look again before an interval is closed. */
+  int restart_count;
+  double (*restarts)[WL_MAX_PARAMETERS];
 } WlSearch;
 
 /* Moves the free values to the nearest minimum within their ranges, and returns the misfit there. */

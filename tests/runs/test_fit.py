@@ -77,6 +77,13 @@ def test_a_graft_comes_back_from_its_sample(tmp_path):
         assert parameters[name]["low"] < truth < parameters[name]["high"] and parameters[name]["status"] == "fitted"
 
 
+def test_a_graft_puts_no_spike_on_the_strongest_specimen(tmp_path):
+    draws = np.random.default_rng(5).random((25, 150))[-1]
+    path = data(tmp_path, strength=Graft(24, 4, 1e-3, 0.2).quantile(draws, 200))
+    cov = fit("strength", path, "--model", "graft", "--rves", 200)["parameters"]["cov"]
+    assert cov["low"] < 0.2 < (cov["high"] or np.inf)
+
+
 def test_a_wrong_distribution_is_rejected(tmp_path):
     result = fit("strength", data(tmp_path, strength=stats.lognorm(0.3).ppf(EVEN)))
     assert result["goodness"]["chi_square_p"] < 0.01 and "rejects" in result["warnings"][0]
