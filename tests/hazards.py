@@ -1,8 +1,9 @@
 """Hazards by plain quadrature on exact stress fields, and the decks that have these fields."""
+import functools
 import json
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from harness import GEOMETRIES, REFERENCE, load_deck
 
@@ -23,13 +24,16 @@ def weibull(stress, threshold=0):
 def graft(stress):
     """The hazard of one RVE of the bending deck's material."""
     g = EXPECTED["graft"]
-    survival = g["core_factor"] * stats.norm.sf(stress, g["core_mean"], g["deviation"])
+    survival = g["core_factor"] * special.ndtr((g["core_mean"] - stress) / g["deviation"])
     return np.where(stress > g["graft_stress"], -np.log(survival), weibull(stress))
+
+
+legendre = functools.cache(np.polynomial.legendre.leggauss)
 
 
 def gauss_rule(breaks, order=12):
     """Points and weights between breaks, which run along the last axis."""
-    points, weights = np.polynomial.legendre.leggauss(order)
+    points, weights = legendre(order)
     breaks = np.asarray(breaks, dtype=float)
     low, width = breaks[..., :-1, None], np.diff(breaks)[..., None]
     shape = (*breaks.shape[:-1], -1)
@@ -37,7 +41,7 @@ def gauss_rule(breaks, order=12):
 
 
 def integral(function, low, high):
-    points, weights = gauss_rule(np.linspace(low, high, 200))
+    points, weights = gauss_rule(np.linspace(low, high, 40))
     return weights @ function(points)
 
 

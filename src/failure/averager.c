@@ -195,7 +195,7 @@ void wl_averager_focus(WlAverager *averager, int material, const WlBox *box, int
   if (material != averager->material) averager->searched = averager->roughly_focused = wl_empty_box();
   averager->material = material;
   if (rough && encloses(&averager->roughly_focused, box)) return;
-  const WlBox focus = wl_box_grown(*box, rough ? fdim(ball->reach / 4, wl_box_diagonal(box) / 2) : 0);
+  const WlBox focus = wl_box_grown(*box, rough ? fdim(0.4 * ball->reach, wl_box_diagonal(box) / 2) : 0);
   if (rough) averager->roughly_focused = focus;
   if (!encloses(&averager->searched, &focus)) {
     averager->searched = wl_box_grown(focus, ball->reach / 4);

@@ -120,8 +120,8 @@ static WlStressParts glimpse(WlBounds *bounds, WlIntegrand *integrand, int index
   if (!bounds->glimpses) bounds->glimpses = WL_NEW(struct WlGlimpse, mesh->node_count);
   struct WlGlimpse *known = &bounds->glimpses[node];
   if (known->material_plus_one != cell->material + 1) {
-    const WlBox box = wl_point_box(mesh->coordinates[node]);
-    wl_averager_focus(integrand->averager, cell->material, &box, WL_ROUGH_QUALITY);
+    
+    wl_averager_focus(integrand->averager, cell->material, &cell->box, WL_ROUGH_QUALITY);
     *known = (struct WlGlimpse){cell->material + 1, wl_averager_at(integrand->averager, mesh->coordinates[node])};
   }
   return wl_integrand_stress(integrand, index, wl_topology_of(cell)->corners[corner], known->stress);

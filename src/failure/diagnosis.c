@@ -14,6 +14,7 @@ typedef struct {
   const WlStressField *field;
   double load;
   double *shares, *jumps; /* for each local cell */
+  double *hazardous;      /* for each local node: 1 at a cell with hazard */
   int *hot_nodes;         /* the corner with the largest stress */
 } Survey;
 
@@ -43,6 +44,19 @@ static void measure_cell(Survey *survey, int cell, double (*ranges)[2])
   survey->jumps[cell] = peak > 0 ? jump / peak : 0;
 }
 
+static PetscErrorCode mark_hazardous(Survey *survey)
+{
+  PetscFunctionBeginUser;
+  const WlPart *part = &survey->entry->cells->model->part;
+  survey->hazardous  = WL_NEW(double, part->mesh.node_count);
+  for (int cell = 0; cell < part->mesh.cell_count; cell++)
+    for (int a = 0; survey->shares[cell] > 0 && a < wl_cell_node_count(&part->mesh, cell); a++)
+      survey->hazardous[wl_cell_nodes(&part->mesh, cell)[a]] = 1;
+  PetscCall(wl_part_collect(part, 1, MPI_MAX, survey->hazardous));
+  PetscCall(wl_part_spread(part, 1, survey->hazardous));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode measure_jumps(Survey *survey, int material)
 {
   PetscFunctionBeginUser;
@@ -53,6 +67,7 @@ static PetscErrorCode measure_jumps(Survey *survey, int material)
   for (int cell = 0; cell < cells->halo.owned; cell++)
     for (int a = 0; cells->cells[cell].material == material && a < wl_topology_of(&cells->cells[cell])->corner_count;
          a++) {
+      if (!survey->hazardous[wl_cell_nodes(&part->mesh, cell)[a]]) continue;
       const double stress = corner_stress(survey, cell, a);
       double *range       = ranges[wl_cell_nodes(&part->mesh, cell)[a]];
       range[0] = fmax(range[0], stress), range[1] = fmax(range[1], -stress);
@@ -165,12 +180,13 @@ PetscErrorCode wl_diagnose(const WlScaling *scaling, WlWarnings *warnings)
                                   .jumps     = WL_NEW(double, cell_count),
                                   .hot_nodes = WL_NEW(int, cell_count)};
   wl_integral_cell_shares(scaling->integral, 0, survey.shares);
+  PetscCall(mark_hazardous(&survey));
   for (int m = 0; m < entry->cells->model->deck->material_count; m++)
     if (entry->links[m].density > 0) PetscCall(measure_jumps(&survey, m));
 
   bool singular = false;
   if (!averaged) PetscCall(warn_of_singularity(&survey, warnings, &singular));
   if (!singular) PetscCall(warn_of_jumps(&survey, averaged, warnings));
-  free(survey.shares), free(survey.jumps), free(survey.hot_nodes);
+  free(survey.shares), free(survey.jumps), free(survey.hazardous), free(survey.hot_nodes);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 
-enum { MOST_ROUNDS = 200, SPARE_TILES = 400000, TILES_PER_CELL = 8, OCTAVES = 6 };
+enum { MOST_ROUNDS = 200, SPARE_TILES = 400000, TILES_PER_CELL = 8, BANDS = 12 };
 
 /* Where the constant loads alone leave a hazard below this, it is not resolved further. */
 static const double LEAST_LOG_HAZARD = -120;
@@ -42,22 +42,28 @@ PetscErrorCode wl_integral_set_levels(WlIntegral *integral, const WlLevels *leve
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The errors of all that can be refined, summed by the octave of their scores below the highest. */
+/* The errors of all that can be refined, and their scores summed in bands of half an octave below the highest. */
 typedef struct {
   const WlGoal *goal;
   double highest;
-  double octaves[OCTAVES + 1];
+  double bands[BANDS + 1];
   struct {
     double bounds, estimates, squares;
   } sums[WL_MAX_LEVELS];
 } Census;
 
+/* The margin keeps the equal scores of a regular mesh clear of the bands' edges. */
+static double band_ceiling(const Census *census, int band)
+{
+  return 1.001 * census->highest / (1 << band / 2) / (band % 2 ? M_SQRT2 : 1);
+}
+
 static void count_score(Census *census, double score)
 {
   if (score > census->highest) census->highest = score;
-  int octave = OCTAVES;
-  for (double ceiling = census->highest / (1 << OCTAVES); octave > 0 && score > 1.001 * ceiling; ceiling *= 2) octave--;
-  census->octaves[octave] += score;
+  int band = BANDS;
+  for (double ceiling = band_ceiling(census, BANDS); band > 0 && score > ceiling; ceiling *= M_SQRT2) band--;
+  census->bands[band] += score;
 }
 
 static void count_error(Census *census, const double error[], bool refinable)
@@ -131,12 +137,12 @@ static PetscErrorCode set_threshold(WlIntegral *integral, double tolerance, WlGo
   if (worst <= tolerance || census.highest == 0) PetscFunctionReturn(PETSC_SUCCESS);
 
   census = take_census(integral, goal, census.highest);
-  PetscCall(wl_sum(comm, OCTAVES + 1, census.octaves));
-  int kept = OCTAVES;
-  for (double rest = census.octaves[kept];
-       kept > 1 && (rest += census.octaves[kept - 1]) < 0.75 * tolerance / ALIGNED_SHARE;)
+  PetscCall(wl_sum(comm, BANDS + 1, census.bands));
+  int kept = BANDS;
+  for (double rest = census.bands[kept];
+       kept > 1 && (rest += census.bands[kept - 1]) < 0.75 * tolerance / ALIGNED_SHARE;)
     kept--;
-  goal->threshold = 1.001 * census.highest / (1 << kept);
+  goal->threshold = band_ceiling(&census, kept);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -208,40 +208,46 @@ typedef struct {
   const WlIntegrand *integrand;
   const WlPatch *patch;
   int axis;
-  double own[3];
   WlStressParts misses[2];
+  double own[3], volume; /* at its present point */
+  WlStressParts stress;
 } Line;
 
-/* The hazards at a point of the line, times the volume, after adding a share of the miss at one end. */
-static void line_hazards(Line *line, double at, int end, double share, double hazards[])
+static void move_along(Line *line, double at)
 {
   const WlPatch *patch = line->patch;
   double reference[3], x[3];
   line->own[line->axis] = at;
-  const double volume   = own_point(line->integrand->entry->cells, patch->cell, &patch->span, line->own, reference, x);
-  const WlStressParts stress =
-      wl_parts_add_scaled(interpolated(line->integrand, patch, line->own), share, line->misses[end]);
-  wl_integrand_hazards(line->integrand, patch->cell, &stress, hazards);
-  for (int k = 0; k < line->integrand->levels.count; k++) hazards[k] *= volume;
+  line->volume          = own_point(line->integrand->entry->cells, patch->cell, &patch->span, line->own, reference, x);
+  line->stress          = interpolated(line->integrand, patch, line->own);
+}
+
+/* The hazards at the line's point, times the volume, after adding a share of the miss at one end. */
+static void line_hazards(const Line *line, int end, double share, double hazards[])
+{
+  const WlStressParts stress = wl_parts_add_scaled(line->stress, share, line->misses[end]);
+  wl_integrand_hazards(line->integrand, line->patch->cell, &stress, hazards);
+  for (int k = 0; k < line->integrand->levels.count; k++) hazards[k] *= line->volume;
 }
 
 /* In a thin patch the average is smooth, and the misses are those of the next polynomials: each end's is nought at
    the nodes and at the other end. Their effect on the integral largely cancels, but not all of that is trusted. */
 static void assess_smooth(Line *line, WlDoubt *doubt)
 {
-  static const double places[]  = {-0.93246951, -0.66120939, -0.23861919, 0.23861919, 0.66120939, 0.93246951};
-  static const double weights[] = {0.08566225, 0.18038079, 0.23395697, 0.23395697, 0.18038079, 0.08566225};
+  static const double places[]  = {-0.90617985, -0.53846931, 0, 0.53846931, 0.90617985};
+  static const double weights[] = {0.11846344, 0.23931434, 0.28444444, 0.23931434, 0.11846344};
   const int side = line->patch->interpolant->side, count = line->integrand->levels.count;
   double net[2][WL_MAX_LEVELS] = {{0}}, gross[WL_MAX_LEVELS] = {0}, plain[WL_MAX_LEVELS], changed[WL_MAX_LEVELS];
   for (int n = 0; n < WL_COUNT(places); n++) {
-    line_hazards(line, places[n], 0, 0, plain);
+    move_along(line, places[n]);
+    line_hazards(line, 0, 0, plain);
     for (int k = 0; k < count; k++) doubt->hazard[k] += weights[n] * plain[k];
     for (int end = 0; end < 2; end++) {
       const double toward = end ? places[n] : -places[n];
       double share        = (1 + toward) / 2;
       for (int node = 0; node < side; node++)
         share *= (toward - node_places[side][node]) / (1 - node_places[side][node]);
-      line_hazards(line, places[n], end, share, changed);
+      line_hazards(line, end, share, changed);
       for (int k = 0; k < count; k++) {
         net[end][k] += weights[n] * (changed[k] - plain[k]);
         gross[k] += weights[n] * fabs(changed[k] - plain[k]);
@@ -258,7 +264,10 @@ static void assess_layers(Line *line, double thickness, WlDoubt *doubt)
   enum { INTERVALS = 6 };
   const int count = line->integrand->levels.count;
   double plain[INTERVALS + 1][WL_MAX_LEVELS], changed[WL_MAX_LEVELS], ends[2] = {0};
-  for (int n = 0; n <= INTERVALS; n++) line_hazards(line, PROBE * (2.0 * n / INTERVALS - 1), 0, 0, plain[n]);
+  for (int n = 0; n <= INTERVALS; n++) {
+    move_along(line, PROBE * (2.0 * n / INTERVALS - 1));
+    line_hazards(line, 0, 0, plain[n]);
+  }
   for (int k = 0; k < count; k++)
     for (int n = 0; n < INTERVALS; n++) { /* as an exponential, which a steep hazard nearly is */
       const double a = plain[n][k], b = plain[n + 1][k], low = fmin(a, b), high = fmax(a, b);
@@ -266,7 +275,8 @@ static void assess_layers(Line *line, double thickness, WlDoubt *doubt)
           (wl_outweighs(high, low) ? (high - low) / log(high / fmax(low, 1e-9 * high)) : high) / INTERVALS;
     }
   for (int end = 0; end < 2; end++) {
-    line_hazards(line, end ? PROBE : -PROBE, end, 1, changed);
+    move_along(line, end ? PROBE : -PROBE);
+    line_hazards(line, end, 1, changed);
     for (int k = 0; k < count; k++) {
       const double change = 0.3 / thickness * fabs(changed[k] - plain[end * INTERVALS][k]);
       doubt->change[k] += change, ends[end] += change;
@@ -286,9 +296,8 @@ void wl_patch_assess(const WlIntegrand *integrand, WlPatch *patch)
   for (int axis = 0; axis < patch->dimension; axis++) {
     Line line = {integrand, patch, axis, .own = {hot[0], hot[1], hot[2]}};
     for (int end = 0; end < 2; end++) {
-      line.own[axis]             = end ? PROBE : -PROBE;
-      const WlStressParts stress = interpolated(integrand, patch, line.own);
-      line.misses[end]           = wl_parts_add_scaled(stored(integrand, patch, nodes + 2 * axis + end), -1, stress);
+      move_along(&line, end ? PROBE : -PROBE);
+      line.misses[end] = wl_parts_add_scaled(stored(integrand, patch, nodes + 2 * axis + end), -1, line.stress);
     }
     const double thickness = thickness_at(integrand->entry, patch, hot, axis);
     if (thickness < 1.5) assess_smooth(&line, &interpolant->doubts[axis]);
@@ -299,8 +308,9 @@ void wl_patch_assess(const WlIntegrand *integrand, WlPatch *patch)
   const WlStressParts used = stored(integrand, patch, interpolant->hot_node);
   Line line                = {integrand, patch, 0, .own = {hot[0], hot[1], hot[2]}};
   line.misses[0]           = wl_parts_add_scaled(stored(integrand, patch, nodes + 2 * patch->dimension), -1, used);
-  line_hazards(&line, hot[0], 0, 0, inner->hazard);
-  line_hazards(&line, hot[0], 0, 1, changed);
+  move_along(&line, hot[0]);
+  line_hazards(&line, 0, 0, inner->hazard);
+  line_hazards(&line, 0, 1, changed);
   for (int k = 0; k < integrand->levels.count; k++) inner->change[k] = fabs(changed[k] - inner->hazard[k]);
 }
 
@@ -310,7 +320,6 @@ static bool layer_sample(WlIntegrand *integrand, const WlPatch *patch, const dou
   const WlLink *link   = wl_link_of(entry, patch->cell);
   double x[3];
   sample->volume = wl_layer_point(patch->vicinity, patch->piece, link->layer, square, &integrand->scratch, x);
-
   if (link->exclude_radius > 0 && wl_surface_nearest(&entry->excluded, x, link->exclude_radius).facet)
     sample->volume = 0;
   const int cell = wl_cells_locate(entry->cells, x, sample->cell, &integrand->scratch, sample->reference);

@@ -9,10 +9,10 @@ static inline double wl_box_gap_square(const WlBox *a, const WlBox *b)
   double square = 0;
   for (int i = 0; i < 3; i++) {
     const double above = a->low[i] - b->high[i], below = b->low[i] - a->high[i];
-    const double wider = above > below ? above : below, gap = wider > 0 ? wider : 0;
+    const double gap = (above + fabs(above)) + (below + fabs(below)); /* twice the positive one, with no branch */
     square += gap * gap;
   }
-  return square;
+  return square / 4;
 }
 
 /* Replaces the list with the items that come within `distance` of the box. */

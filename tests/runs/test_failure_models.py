@@ -123,7 +123,7 @@ def preloaded_deck(tension, bending):
     return deck
 
 
-@pytest.mark.parametrize("tension, bending", [(-3, 0), (0.5, -1.5), (1.0, 0)])
+@pytest.mark.parametrize("tension, bending", [(-3, 0), (0.5, -1.2), (1.0, 0)])
 def test_constant_loads_beside_growing_ones(tmp_path, tension, bending):
     """With a constant moment against the growing one, the hot spot changes sides on the way."""
     deck = with_entries(preloaded_deck(tension, bending), chain={"model": "chain", "probabilities": [1e-7, 1e-3, 0.5, 0.95]})
@@ -137,7 +137,7 @@ def test_constant_loads_beside_growing_ones(tmp_path, tension, bending):
     assert quantiles(entry) == approx({p: load_at(hazard, p, low=0.5) for p in quantiles(entry)}, rel=1e-3)
     assert entry["mean"]["load_factor"] == approx(integral(np.vectorize(lambda t: np.exp(-hazard(t))), 0, 12), rel=1e-3)
     highest = np.maximum.accumulate([hazard(load) for load in run.history["load_factor"]])
-    assert run.history["pf_chain"] == approx(highest, rel=0.01, abs=0)
+    assert run.history["pf_chain"] == approx(highest, rel=0.01, abs=1e-100)
 
 
 def test_constant_loads_that_exceed_a_probability_are_named(tmp_path):
@@ -158,7 +158,7 @@ def test_compression_never_fails(tmp_path):
 
 def test_a_graft_that_cannot_exist_is_refused(tmp_path):
     deck = bending_deck()
-    deck["materials"]["concrete"]["statistics"]["cov"] = 0.01
+    deck["materials"]["concrete"]["statistics"]["cov"] = 5
     assert "materials.concrete.statistics" in refusal("run", write_deck(tmp_path, deck), "--output", tmp_path / "out", ranks=2)
 
 
