@@ -49,14 +49,18 @@ WlBlocks wl_cell_blocks(const WlStressField *field, int index, const WlBall *bal
   const WlTopology *topology = wl_topology_of(cell);
   const int side = points_per_axis(ball, cell), row_count = wl_row_count(field);
   if (side == 0) return (WlBlocks){0};
-  const bool quintic = side == 3 && topology->simplex_axes == 3;
-  const int count    = quintic ? QUINTIC_POINTS : wl_lattice_size(topology->dimension, side);
-  WlLanes *rows      = WL_NEW(WlLanes, (count + WL_LANES - 1) / WL_LANES * row_count);
-  double square      = 0;
+  const bool quintic   = side == 3 && topology->simplex_axes == 3;
+  const bool quadratic = side == 2 && topology->simplex_axes == 3 && ball->quality == WL_ROUGH_QUALITY;
+  const WlRule *gauss  = &field->cells->model->elements[WL_TET10].rule;
+  const int count = quintic ? QUINTIC_POINTS : quadratic ? gauss->count : wl_lattice_size(topology->dimension, side);
+  WlLanes *rows   = WL_NEW(WlLanes, (count + WL_LANES - 1) / WL_LANES * row_count);
+  double square   = 0;
   for (int point = 0; point < count; point++) {
     double reference[3], column[WL_MOST_ROWS];
-    const double weight =
-        quintic ? quintic_point(point, reference) : product_point(topology, ball->rules, side, point, reference);
+    if (quadratic) memcpy(reference, gauss->points[point], sizeof reference);
+    const double weight        = quadratic ? gauss->weights[point]
+                                 : quintic ? quintic_point(point, reference)
+                                           : product_point(topology, ball->rules, side, point, reference);
     column[WL_VOLUME_ROW]      = weight * wl_cells_position(field->cells, index, reference, column);
     const WlStressParts stress = wl_field_at(field, index, reference);
     memcpy(column + WL_STRESS_ROW, &stress, sizeof stress);

@@ -120,7 +120,7 @@ static WlStressParts glimpse(WlBounds *bounds, WlIntegrand *integrand, int index
   if (!bounds->glimpses) bounds->glimpses = WL_NEW(struct WlGlimpse, mesh->node_count);
   struct WlGlimpse *known = &bounds->glimpses[node];
   if (known->material_plus_one != cell->material + 1) {
-    
+
     wl_averager_focus(integrand->averager, cell->material, &cell->box, WL_ROUGH_QUALITY);
     *known = (struct WlGlimpse){cell->material + 1, wl_averager_at(integrand->averager, mesh->coordinates[node])};
   }

@@ -202,8 +202,9 @@ static PetscErrorCode settle_levels(WlScaling *scaling)
     if (settled && !has_threshold(entry_of(scaling))) break;
     scaling->typical = levels.loads[0];
     PetscCall(wl_integral_set_levels(scaling->integral, &levels));
+    /* The first pass can only overrate the loads of such a field, which does no harm. */
+    if (settled || (is_proportional(scaling) && !has_threshold(entry_of(scaling)))) break;
     PetscCall(wl_integral_refine(scaling->integral, SCOUTING));
-    if (settled) break;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -125,12 +125,13 @@ static double place(const Rule *rule, int node, double low, double high, double 
   return (high - low) * rule->weights[node];
 }
 
-static void visit_ends(WlIntegrand *integrand, const WlPatch *patch, Line line, const WlSpan *span,
-                       WlSampleVisitor *visit, void *context)
+static void visit_covered_ends(WlIntegrand *integrand, const WlPatch *patch, Line line, const WlSpan *span,
+                               WlSampleVisitor *visit, void *context)
 {
   for (int end = 0; end < 2; end++) {
     WlSample sample      = {.cell = patch->cell};
     line.cube[line.axis] = (end ? span->high : span->low)[line.axis];
+    if (line.cut_count > 0 && line.cuts[end ? line.cut_count - 1 : 0] == line.cube[line.axis]) continue;
     wl_patch_sample(integrand, patch, line.cube, &sample);
     sample.volume = 0;
     visit(context, &sample, (double[3]){0});
@@ -160,7 +161,7 @@ void wl_tile_visit(WlIntegrand *integrand, const WlPatch *patch, const WlTile *t
       rest /= rule->count;
     }
     cut_line(&line, span->low[line.axis], span->high[line.axis], cover == WL_PARTLY_COVERED);
-    if (cover == WL_PARTLY_COVERED) visit_ends(integrand, patch, line, span, visit, context);
+    if (cover == WL_PARTLY_COVERED) visit_covered_ends(integrand, patch, line, span, visit, context);
     for (int cut = 0; cut < line.cut_count; cut += 2)
       for (int node = 0; node < along->count; node++) {
         const double weight =

@@ -36,10 +36,11 @@ bool wl_tile_error(const WlTile *tile, const WlGoal *goal, double error[WL_MAX_L
   return rough && can_split(&tile->span, worst_of(goal, 3, tile->errors));
 }
 
-/* A stress that jumps, as the layer's does from cell to cell, could fool the coarsest rule. */
+/* A stress that jumps, as the layer's does from cell to cell, could fool the coarsest rule, and needs the finest on
+ * both sides of a split. */
 static void add_tile(WlZone *zone, WlIntegrand *integrand, WlSpan span, int index)
 {
-  const int rule = zone->patch.piece != NULL;
+  const int rule = !zone->patch.piece ? 0 : zone->tile_count == 0 ? 1 : WL_FINEST_RULE;
   if (index == zone->tile_count) {
     if (index == 0 && zone->capacity == 0) zone->tiles = WL_NEW(WlTile, zone->capacity = 1);
     WL_RESERVE(zone->tiles, zone->capacity, index + 1);
