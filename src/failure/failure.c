@@ -199,12 +199,13 @@ static PetscErrorCode describe_last_step(WlFailure *failure, const WlStep *step,
   WlSpectrum spectrum = track->softened ? local_spectrum(failure, track) : (WlSpectrum){0};
   PetscCall(track->softened ? wl_spectrum_merge(&spectrum)
                             : wl_scaling_spectrum(&track->scaling, failure->elastic_load, &spectrum));
-  const double nominal = wl_nominal_stress(failure->model->deck, step->force);
-  wl_spectrum_equivalents(&spectrum, nominal > 0 ? nominal : NAN, &answers->equivalent_rves, &answers->weibull_stress);
-  wl_spectrum_free(&spectrum);
-
   int level;
   WlIntegral *integral = current_integral(failure, track, &level);
+  double nominal       = wl_nominal_stress(failure->model->deck, step->force);
+  if (!(nominal > 0) && integral->integrand.part_count == 1)
+    PetscCall(wl_integral_largest_stress(integral, track->softened ? 1 : failure->elastic_load, &nominal));
+  wl_spectrum_equivalents(&spectrum, nominal > 0 ? nominal : NAN, &answers->equivalent_rves, &answers->weibull_stress);
+  wl_spectrum_free(&spectrum);
   PetscCall(wl_draw_origins(integral, level, answers));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -194,6 +194,39 @@ void wl_integral_cell_shares(const WlIntegral *integral, int level, double *shar
   }
 }
 
+static double hottest_stress(WlIntegrand *integrand, const WlPatch *patch, const WlTile *tile, double load)
+{
+  const int cell       = tile->hottest.cell;
+  WlStressParts stress = wl_integrand_unaveraged(integrand, cell, tile->hottest.reference);
+  double x[3], values[3];
+  if (patch->interpolant) {
+    wl_cells_position(integrand->entry->cells, cell, tile->hottest.reference, x);
+    const WlBox box = wl_point_box(x);
+    wl_averager_focus(integrand->averager, integrand->entry->cells->cells[cell].material, &box, 1);
+    stress = wl_integrand_stress(integrand, cell, tile->hottest.reference, wl_averager_at(integrand->averager, x));
+  }
+  wl_parts_principal_values(&stress, 1, load, values);
+  return values[0];
+}
+
+PetscErrorCode wl_integral_largest_stress(WlIntegral *integral, double load, double *largest)
+{
+  PetscFunctionBeginUser;
+  MPI_Comm comm       = integral->integrand.entry->cells->model->comm;
+  const WlZone *zones = integral->zones.zones;
+  double hottest      = 0;
+  for (int z = 0; z < integral->zones.count; z++)
+    for (int t = 0; t < zones[z].tile_count; t++) hottest = fmax(hottest, zones[z].tiles[t].hottest.hazard);
+  PetscCall(wl_max(comm, 1, &hottest));
+  *largest = 0;
+  for (int z = 0; z < integral->zones.count; z++)
+    for (const WlTile *tile = zones[z].tiles; tile < zones[z].tiles + zones[z].tile_count; tile++)
+      if (tile->hottest.hazard > 0.4 * hottest)
+        *largest = fmax(*largest, hottest_stress(&integral->integrand, &zones[z].patch, tile, load));
+  PetscCall(wl_max(comm, 1, largest));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 void wl_integral_visit(WlIntegral *integral, WlSampleVisitor *visit, void *context)
 {
   for (int z = 0; z < integral->zones.count; z++) {

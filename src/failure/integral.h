@@ -27,5 +27,9 @@ double wl_integral_log_hazard(const WlIntegral *integral, int level);
 /* Each local cell's share of the hazard. The boundary layer counts for the cell at the surface. */
 void wl_integral_cell_shares(const WlIntegral *integral, int level, double *shares);
 
+/* Collective, for a field with one part. The largest stress under a load, from true averages at the hottest samples:
+   an interpolant that serves the integral may still be off at the face of its patch. */
+PetscErrorCode wl_integral_largest_stress(WlIntegral *integral, double load, double *largest);
+
 /* Visits the samples on this rank. */
 void wl_integral_visit(WlIntegral *integral, WlSampleVisitor *visit, void *context);

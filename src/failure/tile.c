@@ -186,6 +186,10 @@ static void tally_sample(void *context, const WlSample *sample, const double sur
   double hazards[WL_MAX_LEVELS];
   wl_integrand_hazards(tally->integrand, sample->cell, &sample->stress, hazards);
   tally->volume += sample->volume;
+  if (sample->volume > 0 && hazards[0] > tile->hottest.hazard) {
+    tile->hottest.cell = sample->cell, tile->hottest.hazard = hazards[0];
+    memcpy(tile->hottest.reference, sample->reference, sizeof sample->reference);
+  }
   for (int k = 0; k < tally->integrand->levels.count; k++) {
     if (hazards[k] > tally->highest[k]) tally->highest[k] = hazards[k];
     tile->hazard[k] += sample->volume * hazards[k];
@@ -210,7 +214,8 @@ void wl_tile_integrate(WlIntegrand *integrand, const WlPatch *patch, WlTile *til
 {
   memset(tile->hazard, 0, sizeof tile->hazard);
   memset(tile->errors, 0, sizeof tile->errors);
-  Tally tally = {.integrand = integrand, .tile = tile};
+  tile->hottest.hazard = 0;
+  Tally tally          = {.integrand = integrand, .tile = tile};
   wl_tile_visit(integrand, patch, tile, tally_sample, &tally);
 
   for (int k = 0; k < integrand->levels.count; k++) {

@@ -9,6 +9,10 @@ typedef struct {
   WlSpan span;
   int rules[3]; /* for each axis, from 0 to WL_FINEST_RULE */
   double hazard[WL_MAX_LEVELS], errors[3][WL_MAX_LEVELS];
+  struct {
+    int cell;
+    double reference[3], hazard;
+  } hottest; /* the sample with the largest hazard per volume at the first level */
 } WlTile;
 
 /* `surplus` is, for each axis, the share of the sample's volume that a coarser rule would not give it. Samples

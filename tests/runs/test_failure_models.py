@@ -9,8 +9,8 @@ from pytest import approx
 from scipy import optimize, stats
 
 from harness import ROOT, Run, read_table, refusal, write_deck
-from hazards import (EXPECTED, MODULUS, RVE, SCALE, bending_deck, deck_on, graft, hazard_of, integral,
-                     loose_bending_deck, quantiles, weibull)
+from hazards import (EXPECTED, MODULUS, RVE, SCALE, averaged_height, bending_deck, deck_on, graft, hazard_of,
+                     integral, loose_bending_deck, quantiles, weibull)
 
 CLASSICAL = 200 * 50 / (MODULUS + 1) / RVE**2  # the equivalent RVEs of the bending deck
 
@@ -34,6 +34,12 @@ def test_equivalent_rves_and_weibull_stress(tmp_path):
     entry = Run(tmp_path, bending_deck()).summary["failure"]["classical"]
     assert entry["equivalent_rves"] == approx(CLASSICAL, rel=0.01)
     assert entry["weibull_stress"] == approx(CLASSICAL**(1 / MODULUS), rel=4e-4)
+
+
+def test_equivalent_rves_of_an_average_refer_to_its_largest_value(tmp_path):
+    entry = Run(tmp_path, bending_deck(2000)).summary["failure"]["nonlocal"]
+    largest = averaged_height("gauss", 10, 2000, 1000, 1000) / 1000
+    assert entry["equivalent_rves"] == approx(hazard_of(entry["pf"]) / weibull(largest), rel=0.03)
 
 
 def test_equivalent_rves_refer_to_the_nominal_stress(tmp_path):

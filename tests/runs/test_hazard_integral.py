@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from harness import Run
+from harness import GEOMETRIES, Run
 from hazards import (EXPECTED, KERNELS, MODULUS, RVE, bending_deck, deck_on, graft, hazard_of, integral,
                      loose_bending_deck, nonlocal_bending_hazard, quantiles, weibull)
 
@@ -33,6 +33,13 @@ def assert_honest(entry, hazard, tolerance=0.01):
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 def test_bending_on_two_cells(tmp_path, make, case):
     assert_matches(Run(tmp_path, make(case["depth"], case["width"])).summary, case)
+
+
+@pytest.mark.parametrize("wedges", [0, 1], ids=["hex27", "wedge15"])
+def test_bending_on_warped_cells(tmp_path, wedges):
+    deck = loose_bending_deck(100, 50, turn=0, tilt=0)
+    deck["mesh"] = {"file": str(GEOMETRIES / "warped_bar.geo"), "parameters": {"wedges": wedges}}
+    assert_matches(Run(tmp_path, deck).summary, CASES["100x50"])
 
 
 def test_bending_on_forty_cells(tmp_path):
@@ -143,3 +150,39 @@ def test_the_estimate_holds_where_the_stress_jumps(tmp_path, length):
     entries = Run(tmp_path, deck).summary["failure"]
     for name in "nonlocal", "chain":
         assert_honest(entries[name], hazard_of(entries[f"fine_{name}"]["pf"]))
+
+
+def slotted_deck(half, cells, line_of_sight=False):
+    deck = deck_on("slotted.geo", half=half, cells=cells)
+    deck["materials"]["concrete"]["nonlocal"].update(kernel="bell", length=25, line_of_sight=line_of_sight)
+    deck["supports"] = [{"region": "top", "uy": 0}]
+    deck["loads"] = [{"type": "traction", "region": "right", "value": [0.1, 0.02]}]
+    if half:
+        deck["model"]["symmetry"] = ["middle"]
+    else:
+        deck["supports"].append({"region": "middle", "ux": 0})
+        deck["loads"].append({"type": "traction", "region": "left", "value": [-0.1, 0.02]})
+    return deck
+
+
+@pytest.mark.parametrize("cells, line_of_sight", [(2, False), (8, False), (8, True)])
+def test_a_half_model_gives_the_whole(tmp_path, cells, line_of_sight):
+    """Shear on both sides of the plane shows whether tensors are reflected."""
+    whole, half = (Run(tmp_path / str(half), slotted_deck(half, cells, line_of_sight)).summary["failure"] for half in (0, 1))
+    for name, entry in half.items():
+        assert quantiles(entry) == approx(quantiles(whole[name]), rel=1e-3), name
+
+
+@pytest.mark.parametrize("cells", [1, 6])
+def test_line_of_sight_stops_the_average_at_a_slot(tmp_path, cells):
+    """One leg is pulled along the slot and the rest is held, so the leg's lower end has a uniform stress."""
+    deck = deck_on("slotted.geo", cells=cells)
+    deck["materials"]["concrete"].update(poisson=0, region=["leg", "rest"])
+    deck["supports"] = [{"region": "rest", "ux": 0, "uy": 0}]
+    deck["loads"] = [{"type": "traction", "region": "foot", "value": [0, -2]}]
+    deck["failure"] = {"mean": {"model": "nonlocal", "exclude": ["rest", "knee"], "exclude_radius": 15}}
+    hazards = []
+    for line_of_sight in False, True:
+        deck["materials"]["concrete"]["nonlocal"]["line_of_sight"] = line_of_sight
+        hazards.append(hazard_of(Run(tmp_path / str(line_of_sight), deck).summary["failure"]["mean"]["pf"]))
+    assert hazards[1] == approx(59 * 25 / RVE**2 * weibull(2), rel=0.01, abs=0) and hazards[0] < 0.9 * hazards[1]

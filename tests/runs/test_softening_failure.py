@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from harness import REFERENCE, Run, load_deck, read_table
+from harness import REFERENCE, ROOT, Run, load_deck, read_table
 from hazards import MODULUS, SCALE, deck_on, hazard_of, quantiles
 
 AVERAGINGS = "strain", "inelastic_stress", "inelastic_strain"
@@ -86,3 +86,15 @@ def test_a_run_that_ends_before_its_peak_says_what_it_cannot_know(tmp_path):
     assert quantiles(entry, "force")[1e-3] > 0 and quantiles(entry, "force")[0.5] is None
     assert entry["mean"] is None and entry["probability_at_peak"] is None
     assert any(warning.startswith("failure.strain: the run ended before its peak") for warning in summary["warnings"])
+
+
+def test_ranks_agree_along_a_softening_run(tmp_path):
+    deck = load_deck(ROOT / "tests" / "stored" / "beam.yaml")
+    deck.update(stability=False, output={"every": 0}, failure=plain_deck()["failure"])
+    for key in "lifetime", "reliability":
+        deck.pop(key, None)
+    one, two, five = (Run(tmp_path / str(ranks), deck, ranks=ranks).history for ranks in (1, 2, 5))
+    assert one["max_damage"][-1] > 0.5
+    for name in AVERAGINGS:
+        for other in two, five:
+            assert other[f"pf_{name}"] == approx(one[f"pf_{name}"], rel=1e-5, abs=0)
