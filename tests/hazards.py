@@ -97,7 +97,7 @@ def loose_bending_deck(depth=100, width=0, turn=0.5, tilt=0.3, **parameters):
     deck = deck_on("loose_bar.geo", width > 0, depth=depth, width=width, turn=turn, tilt=tilt, **parameters)
     up = np.array([-np.sin(turn), np.cos(turn) * np.cos(tilt), np.cos(turn) * np.sin(tilt)])[:3 if width else 2]
     deck["model"]["cuts"] = ["left", "right"]
-    deck["loads"] = [{"type": "pressure", "region": ["left", "right"], "value": 0, "gradient": (-2 * up / depth).tolist()}]
+    deck["loads"][0].update(region=["left", "right"], gradient=(-2 * up / depth).tolist())
     return deck
 
 

@@ -51,7 +51,8 @@ static double any_log_hazard(void *context, double load)
 {
   WlScaling *scaling = context;
   if (is_proportional(scaling)) return wl_spectrum_log_hazard(&scaling->unit, load);
-  return entry_of(scaling)->modulus * log(wl_spline_at(&scaling->roots, load));
+  /* The hazard is convex in the load, so the largest so far lies at one of the ends. */
+  return entry_of(scaling)->modulus * log(fmax(wl_spline_at(&scaling->roots, load), scaling->roots.y[0]));
 }
 
 WlDistribution wl_scaling_distribution(WlScaling *scaling)
@@ -80,10 +81,11 @@ static PetscErrorCode tabulate(WlScaling *scaling, Knot low, Knot high, double t
   const WlEntry *entry = entry_of(scaling);
   Knot middle          = {0};
   PetscCall(find_knot(scaling, (low.load + high.load) / 2, &middle));
-  const double highest = fmax(fmax(middle.root, high.root), scaling->roots.y[scaling->roots.count - 1]);
+  const double highest = fmax(fmax(middle.root, high.root), scaling->roots.y[0]);
   const double miss    = entry->modulus * fabs(middle.root - (low.root + high.root) / 2) / highest;
-  const bool idle      = highest < wl_hazard_root(entry, log(1e-32)) || low.root > wl_hazard_root(entry, log(CERTAIN));
-  const double slack   = highest < wl_hazard_root(entry, log(1e-14)) ? 10 : 1;
+  const bool idle = highest < wl_hazard_root(entry, log(1e-32)) || low.root > wl_hazard_root(entry, log(CERTAIN)) ||
+                    fmax(low.root, high.root) < 0.9 * highest;
+  const double slack = highest < wl_hazard_root(entry, log(1e-14)) ? 10 : 1;
   if (depth < 2 || (miss > slack * tolerance && !idle && depth < 24)) {
     PetscCall(tabulate(scaling, low, middle, tolerance, depth + 1));
     PetscCall(tabulate(scaling, middle, high, tolerance, depth + 1));
@@ -147,8 +149,9 @@ static PetscErrorCode scout(WlScaling *scaling, const WlStressField *field)
     const WlLevels levels = {field->part_count, {scaling->typical, 0}};
     PetscCall(wl_integral_set_levels(scaling->integral, &levels));
     PetscCall(wl_integral_refine(scaling->integral, SCOUTING));
-    const double start = levels.count > 1 ? wl_integral_log_hazard(scaling->integral, 1) : -INFINITY;
-    if (wl_integral_log_hazard(scaling->integral, 0) > start + 1 || (entry->weibull && levels.count == 1)) break;
+    const double start    = levels.count > 1 ? wl_integral_log_hazard(scaling->integral, 1) : -INFINITY;
+    const bool scale_free = field->magnitude == 0 || (entry->weibull && levels.count == 1);
+    if (scale_free || wl_integral_log_hazard(scaling->integral, 0) > start + 1) break;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,7 +1,5 @@
 #include "failure/spline.h"
 
-#include <math.h>
-
 #include "base/memory.h"
 
 void wl_spline_add(WlSpline *spline, double x, double y)
@@ -10,7 +8,7 @@ void wl_spline_add(WlSpline *spline, double x, double y)
   WL_RESERVE(spline->x, spline->capacity, spline->count + 1);
   spline->y                = wl_reallocate(spline->y, spline->capacity, sizeof(double));
   spline->x[spline->count] = x;
-  spline->y[spline->count] = spline->count > 0 ? fmax(y, spline->y[spline->count - 1]) : y;
+  spline->y[spline->count] = y;
   spline->count++;
   gsl_interp_free(spline->cubics);
   spline->cubics = NULL;

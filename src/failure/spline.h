@@ -1,4 +1,4 @@
-/* A rising curve through knots, by Steffen's cubics, which never overshoot. */
+/* A curve through knots, by Steffen's cubics, which never overshoot. */
 #pragma once
 
 #include <gsl/gsl_interp.h>
@@ -9,7 +9,7 @@ typedef struct {
   gsl_interp *cubics;
 } WlSpline;
 
-/* Adds a knot at the end, unless it lies no further on. A value below the last one is raised to it. */
+/* Adds a knot at the end, unless it lies no further on.  */
 void wl_spline_add(WlSpline *spline, double x, double y);
 
 /* Level beyond its ends. The curve must have a knot. */

@@ -132,7 +132,7 @@ def preloaded_deck(tension, bending):
 @pytest.mark.parametrize("tension, bending", [(-3, 0), (0.5, -1.2), (1.0, 0)])
 def test_constant_loads_beside_growing_ones(tmp_path, tension, bending):
     """With a constant moment against the growing one, the hot spot changes sides on the way."""
-    deck = with_entries(preloaded_deck(tension, bending), chain={"model": "chain", "probabilities": [1e-7, 1e-3, 0.5, 0.95]})
+    deck = with_entries(preloaded_deck(tension, bending), chain={"model": "chain"})
     deck["steps"] = {"count": 2}
     run = Run(tmp_path, deck, ranks=2)
 
@@ -150,7 +150,15 @@ def test_constant_loads_that_exceed_a_probability_are_named(tmp_path):
     summary = Run(tmp_path, with_entries(preloaded_deck(2.2, 0), local={"model": "classical"})).summary
     found = quantiles(summary["failure"]["local"])
     assert found[1e-7] is None and found[1e-6] is None and found[1e-3] > 0
-    assert len(summary["warnings"]) == 1 and f"alone give a failure probability of {200 * weibull(2.2):.3g}" in summary["warnings"][0]
+    warning, = summary["warnings"]
+    assert f"alone give a failure probability of {200 * weibull(2.2):.3g}" in warning
+
+
+def test_constant_loads_alone_give_a_probability_and_no_strength(tmp_path):
+    deck = halves_deck()
+    deck["loads"][0]["constant"] = True
+    for entry in Run(tmp_path, deck).summary["failure"].values():
+        assert entry["pf"] == approx(200 * weibull(2), rel=0.01) and entry["mean"] is None
 
 
 def test_compression_never_fails(tmp_path):
@@ -165,13 +173,15 @@ def test_compression_never_fails(tmp_path):
 def test_a_graft_that_cannot_exist_is_refused(tmp_path):
     deck = bending_deck()
     deck["materials"]["concrete"]["statistics"]["cov"] = 5
-    assert "materials.concrete.statistics" in refusal("run", write_deck(tmp_path, deck), "--output", tmp_path / "out", ranks=2)
+    message = refusal("run", write_deck(tmp_path, deck), "--output", tmp_path / "out", ranks=2)
+    assert "materials.concrete.statistics: no Gauss-Weibull graft" in message
 
 
 @pytest.mark.parametrize("temperature", [None, 320])
 def test_lifetime(tmp_path, temperature):
     expected, deck, faster = EXPECTED["lifetime"], bending_deck(), 1
-    deck["lifetime"] = {"failure": "chain", **{key: expected[key] for key in ("exponent", "loading_rate", "load_factor")}}
+    deck["lifetime"] = {key: expected[key] for key in ("exponent", "loading_rate", "load_factor")}
+    deck["lifetime"]["failure"] = "chain"
     if temperature:
         deck["lifetime"].update(temperature=temperature, reference_temperature=293, activation_temperature=9000)
         faster = math.exp(9000 * (1 / 293 - 1 / temperature))
@@ -196,7 +206,8 @@ def test_reliability(tmp_path):
     found = Run(tmp_path / "first", deck).summary["reliability"]
     strength = EXPECTED["bending"][1]["chain"]
     assert found["pf"] == approx(expected["pf"], rel=0.02)
-    assert found["beta"] == approx((strength["mean"] - 2) / math.hypot(strength["mean"] * strength["cov"], 0.3), rel=2e-3)
+    deviation = math.hypot(strength["mean"] * strength["cov"], 2 * 0.15)
+    assert found["beta"] == approx((strength["mean"] - 2) / deviation, rel=2e-3)
 
     deck["reliability"]["load"]["mean"] = strength["mean"] / found["safety_factor"]
     assert Run(tmp_path / "second", deck).summary["reliability"]["pf"] == approx(1e-6, rel=0.02)
@@ -241,7 +252,8 @@ def test_at_a_notch_the_nonlocal_model_converges_and_the_classical_warns(tmp_pat
     medians = {name: [quantiles(summary["failure"][name])[0.5] for summary in summaries] for name in entries}
     assert medians["local"][2] < 0.5 * medians["local"][0]
     for name in "mean", "chain", "rest":
-        assert medians[name][1] == approx(medians[name][2], rel=3e-3) and medians[name][0] == approx(medians[name][2], rel=0.015)
+        assert medians[name][1] == approx(medians[name][2], rel=3e-3)
+        assert medians[name][0] == approx(medians[name][2], rel=0.015)
     for summary in summaries:
         warning, = summary["warnings"]
         assert warning.startswith("failure.local") and "singularity" in warning and "(40, 40)" in warning

@@ -25,7 +25,8 @@ def plain(tmp_path_factory):
 def test_plain_beam_against_another_solver(plain, name, probability):
     table = read_table(REFERENCE / "plain.csv")
     rising = table[f"pf_{name}"] < 0.9999
-    expected = np.interp(np.log(hazard_of(probability)), np.log(hazard_of(table[f"pf_{name}"][rising])), table["force"][rising])
+    log_hazards = np.log(hazard_of(table[f"pf_{name}"][rising]))
+    expected = np.interp(np.log(hazard_of(probability)), log_hazards, table["force"][rising])
     assert quantiles(plain.summary["failure"][name], "force")[probability] == approx(expected, rel=0.015)
 
 
