@@ -7,8 +7,8 @@ materials:
     young: 25.0e+9
     poisson: 0.2
     density: 2643
-    nonlocal: {kernel: bell, length: 1.5}
-    damage: {law: exponential, tensile_strength: 1.0e+6, fracture_energy: 200}
+    nonlocal: {kernel: bell, length: 0.3}
+    damage: {law: exponential, tensile_strength: 1.0e+6, fracture_energy: 200, regularization: crack-band}
     statistics: {modulus: 24, scale: 2.0e+6, rve_size: 0.3}
   rock: {young: 25.0e+9, poisson: 0.2}
 supports:
@@ -19,7 +19,7 @@ loads:
   # Uplift: a third of the head at the heel, as behind working drains, falling to nothing at the toe.
   - {type: pressure, region: base, pushes: concrete, value: 336810, gradient: [-4811.57, 0], constant: true}
   - {type: pressure, region: upstream, value: 9810}
-steps: {control: arc-length, stop_at_force_ratio: 0.7}
+steps: {control: arc-length, stop_at_force_ratio: 0.5}
 gauges:
   crest: {type: displacement, region: crest, direction: x}
 failure:

@@ -17,7 +17,7 @@ Curve Loop(2) = {6:10, -1};  Plane Surface(2) = {2};
 Field[1] = Box;  Field[1].XMin = 0;  Field[1].XMax = base;  Field[1].YMin = 0;  Field[1].YMax = 3;
 Field[2] = Box;  Field[2].XMin = 0;  Field[2].XMax = crest + 8;  Field[2].YMin = neck - 10;  Field[2].YMax = neck + 2;
 For i In {1:2}
-  Field[i].VIn = h;  Field[i].VOut = 40 * h;  Field[i].Thickness = 60;  Field[i].ZMin = -1;  Field[i].ZMax = 1;
+  Field[i].VIn = h;  Field[i].VOut = 16 * h;  Field[i].Thickness = 25;  Field[i].ZMin = -1;  Field[i].ZMax = 1;
 EndFor
 Field[3] = Min;  Field[3].FieldsList = {1, 2};
 Background Field = 3;

@@ -3,11 +3,15 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "solver/course.h"
+#include "solver/doubts.h"
 #include "solver/forecast.h"
 #include "solver/stability.h"
 
 /* A turn of the path is crossed, with a warning, if the control and the force fall back by no more than this. */
 static const double SMALL_TURN = 0.02;
+
+/* The constant loads are given up once the body carries only this share of what it did. */
+static const double BROKEN = 0.03;
 
 enum { MOST_HIDDEN_STEPS = 60, MOST_CONSTANT_STEPS = 1000 };
 
@@ -186,21 +190,26 @@ static PetscErrorCode apply_constant_loads(WlPath *path, WlStep *step, WlError *
   PetscCall(wl_stepper_start(path->stepper, (WlLoading){.growing = &path->system.loads.constant}, &path->constant,
                              &pace, &(WlHistory){0}, step));
   pace.unit      = fmin(wl_stepper_cracking_load(path->stepper), 1);
-  double carried = 0;
+  double carried = 0, snap = 0;
   bool found     = true;
-  for (int i = 0; i < MOST_CONSTANT_STEPS && found && step->load_factor < 1 && step->load_factor >= carried / 2; i++) {
+  for (int i = 0; i < MOST_CONSTANT_STEPS && found && step->load_factor < 1 && step->load_factor >= BROKEN * carried; i++) {
     PetscCall(step_on(path, &pace, step, &found));
     carried = fmax(carried, step->load_factor);
+    if (snap == 0 && step->load_factor < (1 - SMALL_TURN) * carried) snap = carried;
   }
   if (step->load_factor < 1) {
     wl_fail(stuck, WL_NO_CONVERGENCE,
             "the body does not carry the constant loads: no equilibrium was found beyond %.4g%% "
             "of them; to see it fail, let them grow under `control: arc-length`",
             100 * carried);
-    PetscFunctionReturn(PETSC_SUCCESS);
+    PetscFunctionReturn(wl_warn_of_loose_loads(&path->system, wl_body_state(path->system.body)->damage, step->load_factor, 0,
+                                               step->dissipated_energy, path->warnings));
   }
 
-  WlSolution solution  = *wl_stepper_solution(path->stepper);
+  if (snap > 0)
+    wl_warn(path->warnings, "a crack runs unstably at %.3g%% of the constant loads, and stops again; the run leaves out "
+                            "the momentum that could drive it further", 100 * snap);
+  WlSolution solution = *wl_stepper_solution(path->stepper);
   solution.load_factor = 0;
   WlMeasures measures;
   bool shorten = false;
@@ -330,23 +339,9 @@ PetscErrorCode wl_path_conclude(WlPath *path, const WlHistory *history)
   if (!path->model->softens || history->count == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(wl_warn_of_coarse_cells(path->model, path->system.softening, path->state.damage, path->state.band_width,
                                     path->warnings));
-  if (!wl_history_peak(history).passed && !path->system.loads.growing.empty)
-    wl_warn(path->warnings,
-            "the run ended before the peak: the force was still rising at load factor %g; raise the "
-            "loads, or use `control: arc-length` with `stop_at_force_ratio`",
-            history->steps[history->count - 1].load_factor);
-
-  int count;
-  WlEvent *events = wl_history_events(history, &count);
-  int first       = 0;
-  while (first < count && events[first].kind != WL_BIFURCATION) first++;
-  if (first < count)
-    wl_warn(path->warnings,
-            "a bifurcation at step %d (force %g): from there the run may follow an unstable branch and "
-            "overstate the force and the energy; weaken the place where `critical_mode` strains most, "
-            "to make the crack start there",
-            events[first].step, events[first].load.force);
-  free(events);
+  const WlStep *last = &history->steps[history->count - 1];
+  PetscCall(wl_warn_of_loose_loads(&path->system, path->state.damage, 1, last->load_factor, last->dissipated_energy, path->warnings));
+  wl_warn_of_course(history, path->warnings);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
