@@ -9,7 +9,7 @@ materials:
     density: 2643
     nonlocal: {kernel: bell, length: 0.3}
     damage: {law: exponential, tensile_strength: 1.0e+6, fracture_energy: 200, regularization: crack-band}
-    statistics: {modulus: 24, scale: 2.0e+6, rve_size: 0.3}
+    statistics: {modulus: 24, scale: 2.5e+6, rve_size: 0.3}
   rock: {young: 25.0e+9, poisson: 0.2}
 supports:
   - {region: far_rock, ux: 0, uy: 0}
@@ -23,4 +23,5 @@ steps: {control: arc-length, stop_at_force_ratio: 0.5}
 gauges:
   crest: {type: displacement, region: crest, direction: x}
 failure:
-  weibull: {model: nonlocal}
+  # The heel cracks under the full reservoir and holds; the dam is lost when a crack starts at its neck.
+  neck: {model: nonlocal, exclude: heel, exclude_radius: 25}

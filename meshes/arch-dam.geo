@@ -2,7 +2,7 @@
 // The dam's quadratic tetrahedra have the size `h`, and those of the rock grow with the distance from it.
 SetFactory("OpenCASCADE");
 DefineConstant[ h = 4 ];
-height = 60;  radius = 90;  foot = 9;  crest = 3;
+height = 60;  radius = 90;  foot = 12;  crest = 4;
 floor = 15;  rim = 65;  bank = 125;  bed = 50;  reach = 70;
 
 // The cross-section, turned about the arch's axis; the crown of the upstream face lies at x = y = 0.

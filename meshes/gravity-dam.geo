@@ -30,3 +30,4 @@ Physical Curve("upstream") = {5};
 Physical Curve("base") = {1};
 Physical Curve("far_rock") = {7, 8, 9};
 Physical Point("crest") = {5};
+Physical Point("heel") = {1};

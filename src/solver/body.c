@@ -271,6 +271,11 @@ PetscErrorCode wl_body_tangent(WlBody *body, const double *change, double *force
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void wl_body_blunt_tangent(WlBody *body, double share)
+{
+  for (int point = 0; body->model->softens && point < body->model->point_count; point++) body->slopes[point] *= share;
+}
+
 PetscErrorCode wl_body_dissipation(const WlBody *body, double *energy)
 {
   PetscFunctionBeginUser;

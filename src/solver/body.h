@@ -24,6 +24,9 @@ bool wl_body_softening(const WlBody *body);
 /* The change of the forces for a change of the displacement. */
 PetscErrorCode wl_body_tangent(WlBody *body, const double *change, double *forces);
 
+/* Moves the tangent towards the secant until the next try: the growth of damage counts with this share. */
+void wl_body_blunt_tangent(WlBody *body, double share);
+
 /* The energy dissipated since the settled state. */
 PetscErrorCode wl_body_dissipation(const WlBody *body, double *energy);
 

@@ -14,7 +14,7 @@ PetscErrorCode wl_warn_of_loose_loads(const WlSystem *system, const double *dama
   const WlModel *model = system->model;
   const WlLoads *loads = &system->loads;
   double *factors = WL_NEW(double, model->point_count), *elastic = WL_NEW(double, wl_local_unknowns(model));
-  double *secant  = WL_NEW(double, wl_local_unknowns(model));
+  double *secant = WL_NEW(double, wl_local_unknowns(model));
   for (int point = 0; point < model->point_count; point++) factors[point] = 1;
   PetscCall(wl_stiffness_diagonal(model, factors, elastic));
   for (int point = 0; point < model->point_count; point++) factors[point] -= damage[point];
@@ -32,10 +32,12 @@ PetscErrorCode wl_warn_of_loose_loads(const WlSystem *system, const double *dama
   PetscCall(wl_sum(model->comm, 1, &total));
   PetscCall(wl_share_largest(model->comm, 4, worst));
   if (total > NOTABLE_WORK * dissipated_energy)
-    wl_warn(warnings,
-            "a load bears on cracked material at (%.4g, %.4g, %.4g), which has lost its stiffness in compression too, so "
-            "the strength may be understated; use `regularization: crack-band` with linear cells, or apply the load "
-            "through an elastic layer", worst[1], worst[2], worst[3]);
+    wl_warn(
+        warnings,
+        "a load bears on cracked material at (%.4g, %.4g, %.4g), which has lost its stiffness in compression too, so "
+        "the strength may be understated; use `regularization: crack-band` with linear cells, or apply the load "
+        "through an elastic layer",
+        worst[1], worst[2], worst[3]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -43,15 +45,19 @@ void wl_warn_of_course(const WlHistory *history, WlWarnings *warnings)
 {
   const WlStep *last = &history->steps[history->count - 1];
   if (!wl_history_peak(history).passed && last->number > 0)
-    wl_warn(warnings, "the run ended before the peak: the force was still rising at load factor %g; raise the "
-                      "loads, or use `control: arc-length` with `stop_at_force_ratio`", last->load_factor);
+    wl_warn(warnings,
+            "the run ended before the peak: the force was still rising at load factor %g; raise the "
+            "loads, or use `control: arc-length` with `stop_at_force_ratio`",
+            last->load_factor);
 
   int count, first = 0;
   WlEvent *events = wl_history_events(history, &count);
   while (first < count && events[first].kind != WL_BIFURCATION) first++;
   if (first < count)
-    wl_warn(warnings, "a bifurcation at step %d (force %g): from there the run may follow an unstable branch and "
-                      "overstate the force and the energy; weaken the place where `critical_mode` strains most, "
-                      "to make the crack start there", events[first].step, events[first].load.force);
+    wl_warn(warnings,
+            "a bifurcation at step %d (force %g): from there the run may follow an unstable branch and "
+            "overstate the force and the energy; weaken the place where `critical_mode` strains most, "
+            "to make the crack start there",
+            events[first].step, events[first].load.force);
   free(events);
 }

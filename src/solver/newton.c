@@ -4,11 +4,13 @@
 
 #include "base/memory.h"
 
-enum { MOST_ITERATIONS = 25, MOST_BACKTRACKS = 3, MOST_KRYLOV_ITERATIONS = 150 };
+enum { MOST_ITERATIONS = 25, MOST_STALLS = 3, MOST_BACKTRACKS = 3, MOST_KRYLOV_ITERATIONS = 150, RELAXATIONS = 12 };
 
-/* Against the norm of all nodal forces, reactions included. */
-static const double FORCE_TOLERANCE = 1e-8, STALLED_TOLERANCE = 1e-4, DIRECTION_TOLERANCE = 1e-4;
-static const double KRYLOV_TOLERANCE = 1e-2;
+/* Against the norm of all nodal forces, reactions included. Iteration aims at the first. Rounding in a slender body may
+   stop it at the second, and a node that flutters inside an open crack at the third, the last resort. */
+static const double FORCE_TOLERANCE = 1e-8, ROUNDING_TOLERANCE = 1e-5, STALLED_TOLERANCE = 1e-4;
+
+static const double DIRECTION_TOLERANCE = 1e-4, KRYLOV_TOLERANCE = 1e-2, BLUNTNESS = 0.2;
 
 /* Vectors hold the free unknowns, with zeros at the fixed ones, and on rank 0 one more entry for the load factor. */
 struct WlNewton {
@@ -19,7 +21,7 @@ struct WlNewton {
   const WlFunctional *functional;
   double row_scale;    /* turns the functional into a force */
   WlSolution response; /* the secant one, scaled to forces of norm 1 */
-  WlSolution change, start;
+  WlSolution change, start, relaxed;
   Mat jacobian;
   KSP krylov;
   Vec residual, update;
@@ -150,6 +152,7 @@ PetscErrorCode wl_newton_create(WlSystem *system, WlNewton **created)
                                            .response  = wl_solution_create(model),
                                            .change    = wl_solution_create(model),
                                            .start     = wl_solution_create(model),
+                                           .relaxed   = wl_solution_create(model),
                                            .best_rate = INFINITY};
   PetscCall(create_krylov(newton));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -164,7 +167,8 @@ PetscErrorCode wl_newton_destroy(WlNewton **newton)
   PetscCall(MatDestroy(&old->jacobian));
   PetscCall(VecDestroy(&old->residual));
   PetscCall(VecDestroy(&old->update));
-  wl_solution_free(&old->response), wl_solution_free(&old->change), wl_solution_free(&old->start), free(old);
+  wl_solution_free(&old->response), wl_solution_free(&old->change), wl_solution_free(&old->start);
+  wl_solution_free(&old->relaxed), free(old);
   *newton = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -285,35 +289,81 @@ static PetscErrorCode backtrack(WlNewton *newton, double target, WlSolution *sol
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *functional, double target, WlSolution *solution,
-                               int *iterations, bool *converged)
+/* With no damage growing, nothing can change the dissipated energy. */
+static bool is_lost(const WlNewton *newton)
+{
+  return newton->functional->on_forces && !wl_body_softening(newton->system->body);
+}
+
+/* Iterates until the residual is small or stops falling. Returns it against the forces. */
+static PetscErrorCode iterate(WlNewton *newton, double target, WlSolution *solution, int *iterations, double *relative)
 {
   PetscFunctionBeginUser;
-  double norm, scale;
-  *converged                 = false;
-  newton->change.load_factor = 0;
-  PetscCall(PetscArrayzero(newton->change.displacement, wl_local_unknowns(newton->model)));
-  move(newton, solution, 0, newton->loading.held, solution);
-  PetscCall(wl_body_try(newton->system->body, solution->displacement, solution->forces));
-  PetscCall(renew_if_stale(newton));
-  PetscCall(use_functional(newton, functional));
+  double norm, scale, left;
+  PetscCall(use_functional(newton, newton->functional));
   PetscCall(measure_misfit(newton, newton->loading.held, target, solution, &norm));
-
-  for (int iteration = 0, stalls = 0; isfinite(norm); iteration++, ++*iterations) {
+  for (int iteration = 0, stalls = 0;; iteration++, ++*iterations) {
     PetscCall(force_norm(newton, solution, &scale));
-    PetscCall(PetscInfo(newton->krylov, "Newton iteration %d: relative residual %.2e\n", iteration, norm / scale));
-    /* Rounding in a slender body, or a node that flutters inside an open crack, may keep a small residual. */
-    *converged = norm <= (stalls > 3 ? STALLED_TOLERANCE : FORCE_TOLERANCE) * scale;
-    if (*converged || iteration == MOST_ITERATIONS || stalls > 5) break;
-    if (functional->on_forces && !wl_body_softening(newton->system->body)) break;
+    *relative = norm / scale;
+    PetscCall(PetscInfo(newton->krylov, "Newton iteration %d: relative residual %.2e\n", iteration, *relative));
+    if (!isfinite(norm) || *relative <= FORCE_TOLERANCE || iteration == MOST_ITERATIONS || stalls > MOST_STALLS ||
+        is_lost(newton))
+      break;
 
     const double before = norm;
-    double left;
     if (newton->waste == INFINITY) PetscCall(renew(newton));
-    PetscCall(solve_linear(newton, norm, fmax(KRYLOV_TOLERANCE, 0.5 * FORCE_TOLERANCE * scale / norm), &left));
+    PetscCall(solve_linear(newton, norm, fmax(KRYLOV_TOLERANCE, 0.5 * FORCE_TOLERANCE / *relative), &left));
     PetscCall(backtrack(newton, target, solution, &norm));
     stalls += !(norm < 0.8 * before);
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where cracks compete, Newton's method can cycle between sets of loading points. Iterating with nearly the secant is
+   slow, but drifts towards a stable set. */
+static PetscErrorCode relax(WlNewton *newton, double target, WlSolution *solution, int *iterations)
+{
+  PetscFunctionBeginUser;
+  WlBody *body = newton->system->body;
+  for (int iteration = 0; iteration < RELAXATIONS && !is_lost(newton); iteration++, ++*iterations) {
+    double value, norm, left;
+    PetscCall(renew_if_stale(newton));
+    wl_body_blunt_tangent(body, BLUNTNESS);
+    PetscCall(use_functional(newton, newton->functional));
+    /* The blunt tangent sees only that share of the dissipation, so it is asked for no more. */
+    PetscCall(wl_functional_value(newton->model, newton->functional, solution, &value));
+    const double share = newton->functional->on_forces ? BLUNTNESS : 1;
+    PetscCall(measure_misfit(newton, newton->loading.held, value + share * (target - value), solution, &norm));
+    if (!isfinite(norm)) break;
+    PetscCall(solve_linear(newton, norm, KRYLOV_TOLERANCE, &left));
+    move(newton, solution, 1, newton->loading.held, solution);
+    PetscCall(wl_body_try(body, solution->displacement, solution->forces));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *functional, double target, int patience,
+                               WlSolution *solution, int *iterations, bool *converged)
+{
+  PetscFunctionBeginUser;
+  const WlLoadCase *held = newton->loading.held;
+  double relative;
+  newton->functional         = functional;
+  newton->change.load_factor = 0;
+  PetscCall(PetscArrayzero(newton->change.displacement, wl_local_unknowns(newton->model)));
+  move(newton, solution, 0, held, solution);
+  wl_solution_copy(newton->model, solution, &newton->relaxed);
+  PetscCall(wl_body_try(newton->system->body, solution->displacement, solution->forces));
+  PetscCall(renew_if_stale(newton));
+  PetscCall(iterate(newton, target, solution, iterations, &relative));
+
+  for (int round = 0; round < patience && !(relative <= ROUNDING_TOLERANCE); round++) {
+    PetscCall(wl_body_try(newton->system->body, newton->relaxed.displacement, newton->relaxed.forces));
+    PetscCall(relax(newton, target, &newton->relaxed, iterations));
+    wl_solution_copy(newton->model, &newton->relaxed, solution);
+    PetscCall(iterate(newton, target, solution, iterations, &relative));
+  }
+  *converged = relative <= (patience > 1 ? STALLED_TOLERANCE : ROUNDING_TOLERANCE);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

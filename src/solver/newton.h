@@ -21,10 +21,10 @@ PetscErrorCode wl_newton_destroy(WlNewton **newton);
 /* Must come before the first solution, and again whenever the loading changes. */
 PetscErrorCode wl_newton_set_loading(WlNewton *newton, WlLoading loading);
 
-/* Improves a guess until it is in equilibrium and the functional has the target value, and leaves the body there. Adds
-   its iterations to the count. */
-PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *functional, double target, WlSolution *solution,
-                               int *iterations, bool *converged);
+/* Improves a guess until it is in equilibrium and the functional has the target value, and leaves the body there.
+ * `patience` is how often to fall back on a slower, safer iteration. Adds its iterations to the count. */
+PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *functional, double target, int patience,
+                               WlSolution *solution, int *iterations, bool *converged);
 
 /* Improves a guess at the path's direction in the body's present state, scaled so that the functional has the value
    `rate`. */

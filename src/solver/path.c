@@ -7,7 +7,8 @@
 #include "solver/forecast.h"
 #include "solver/stability.h"
 
-/* A turn of the path is crossed, with a warning, if the control and the force fall back by no more than this. */
+/* A turn of the path is crossed, with a warning, if the body loses no more than this share of its stiffness in it: one
+   cell of a dam may snap far back without changing anything that matters. */
 static const double SMALL_TURN = 0.02;
 
 /* The constant loads are given up once the body carries only this share of what it did. */
@@ -127,12 +128,18 @@ static PetscErrorCode check_gauge_control(const WlPath *path)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The step before the growing loads. */
+static const WlStep *starting_step(const WlPath *path, const WlHistory *history)
+{
+  return history->count > 0 && history->steps[0].number == 0 ? &history->steps[0] : &path->rest;
+}
+
 /* Readies the stepper for the growing loads, from the body's state. */
 static PetscErrorCode start_growing(WlPath *path, const WlHistory *history)
 {
   PetscFunctionBeginUser;
   if (path->system.loads.growing.empty) PetscFunctionReturn(PETSC_SUCCESS);
-  const WlStep *start = history->count > 0 && history->steps[0].number == 0 ? &history->steps[0] : &path->rest;
+  const WlStep *start = starting_step(path, history);
   path->course        = wl_course_create(&path->gauges, start);
   if (path->course.gauge >= 0) PetscCall(check_gauge_control(path));
   PetscCall(wl_stepper_start(path->stepper, main_loading(path), &path->growing, &path->course.pace, history, start));
@@ -191,25 +198,28 @@ static PetscErrorCode apply_constant_loads(WlPath *path, WlStep *step, WlError *
                              &pace, &(WlHistory){0}, step));
   pace.unit      = fmin(wl_stepper_cracking_load(path->stepper), 1);
   double carried = 0, snap = 0;
-  bool found     = true;
-  for (int i = 0; i < MOST_CONSTANT_STEPS && found && step->load_factor < 1 && step->load_factor >= BROKEN * carried; i++) {
+  bool found = true;
+  for (int i = 0; i < MOST_CONSTANT_STEPS && found && step->load_factor < 1 && step->load_factor >= BROKEN * carried;
+       i++) {
     PetscCall(step_on(path, &pace, step, &found));
     carried = fmax(carried, step->load_factor);
-    if (snap == 0 && step->load_factor < (1 - SMALL_TURN) * carried) snap = carried;
+    if (snap == 0 && step->load_factor < 0.9 * carried) snap = carried;
   }
   if (step->load_factor < 1) {
     wl_fail(stuck, WL_NO_CONVERGENCE,
             "the body does not carry the constant loads: no equilibrium was found beyond %.4g%% "
             "of them; to see it fail, let them grow under `control: arc-length`",
             100 * carried);
-    PetscFunctionReturn(wl_warn_of_loose_loads(&path->system, wl_body_state(path->system.body)->damage, step->load_factor, 0,
-                                               step->dissipated_energy, path->warnings));
+    PetscFunctionReturn(wl_warn_of_loose_loads(&path->system, wl_body_state(path->system.body)->damage,
+                                               step->load_factor, 0, step->dissipated_energy, path->warnings));
   }
 
   if (snap > 0)
-    wl_warn(path->warnings, "a crack runs unstably at %.3g%% of the constant loads, and stops again; the run leaves out "
-                            "the momentum that could drive it further", 100 * snap);
-  WlSolution solution = *wl_stepper_solution(path->stepper);
+    wl_warn(path->warnings,
+            "a crack runs unstably at %.3g%% of the constant loads, and stops again; the run leaves out "
+            "the momentum that could drive it further",
+            100 * snap);
+  WlSolution solution  = *wl_stepper_solution(path->stepper);
   solution.load_factor = 0;
   WlMeasures measures;
   bool shorten = false;
@@ -242,15 +252,21 @@ static void explain_turn(const WlPath *path, WlStep *last, const WlStep *beyond,
                                    : "this gauge's");
 }
 
+static double secant_stiffness(const WlStep *step, const WlStep *origin)
+{
+  return (step->effort - origin->effort) / (step->displacement - origin->displacement);
+}
+
 /* Where the control cannot be raised, follows the dissipated energy to see whether the path turns, and how far. */
-static PetscErrorCode look_beyond(WlPath *path, WlPace pace, WlStep *last, WlStep *step, WlError *stuck)
+static PetscErrorCode look_beyond(WlPath *path, WlPace pace, const WlStep *origin, WlStep *last, WlStep *step,
+                                  WlError *stuck)
 {
   PetscFunctionBeginUser;
   const double start = wl_course_control(&path->course, last), range = fabs(start - pace.origin);
   WlStep probe = *last;
   probe.number = step->number, probe.iterations = step->iterations, probe.gauges = step->gauges;
   probe.log_hazards = step->log_hazards, probe.integration_errors = step->integration_errors;
-  pace.free = true, pace.largest_change = SMALL_TURN / 4;
+  pace.free = true, pace.largest_change = 0.1;
 
   double control = start, lowest = start;
   bool found = !path->course.pace.free, small = true;
@@ -259,7 +275,7 @@ static PetscErrorCode look_beyond(WlPath *path, WlPace pace, WlStep *last, WlSte
     PetscCall(step_on(path, &pace, &probe, &found));
     PetscCall(wl_functional_value(path->model, &pace.control, wl_stepper_solution(path->stepper), &control));
     lowest = fmin(lowest, control);
-    small  = start - lowest <= SMALL_TURN * range && last->effort - probe.effort <= SMALL_TURN * fabs(last->effort);
+    small  = secant_stiffness(&probe, origin) >= (1 - SMALL_TURN) * secant_stiffness(last, origin);
   }
   const bool turned = lowest < start;
   if (control <= start || (turned && !small)) {
@@ -268,12 +284,12 @@ static PetscErrorCode look_beyond(WlPath *path, WlPace pace, WlStep *last, WlSte
   }
   if (turned)
     wl_warn(path->warnings,
-            "the run crossed small snap-backs, in each of which the force fell by under %g%%; "
+            "the run crossed small snap-backs, each costing under %g%% of the stiffness;  "
             "`control: arc-length` traces them",
             100 * SMALL_TURN);
   bool shorten      = false;
   *step             = probe;
-  step->dissipating = 0, step->stride = 1.0 / 16, step->curvature = NAN;
+  step->dissipating = 0, step->stride = 1.0 / 4, step->curvature = step->crest_effort = step->crest_load_factor = NAN;
   PetscCall(review(path, wl_stepper_solution(path->stepper), step, &shorten));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -294,7 +310,7 @@ static PetscErrorCode find_step(WlPath *path, WlHistory *history, WlStep *step, 
   bool found;
   step->number = last->number + 1;
   PetscCall(wl_stepper_step(path->stepper, &pace, (WlAdviser){review, path}, last, step, &found));
-  if (!found) PetscCall(look_beyond(path, pace, last, step, stuck));
+  if (!found) PetscCall(look_beyond(path, pace, starting_step(path, history), last, step, stuck));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -340,7 +356,8 @@ PetscErrorCode wl_path_conclude(WlPath *path, const WlHistory *history)
   PetscCall(wl_warn_of_coarse_cells(path->model, path->system.softening, path->state.damage, path->state.band_width,
                                     path->warnings));
   const WlStep *last = &history->steps[history->count - 1];
-  PetscCall(wl_warn_of_loose_loads(&path->system, path->state.damage, 1, last->load_factor, last->dissipated_energy, path->warnings));
+  PetscCall(wl_warn_of_loose_loads(&path->system, path->state.damage, 1, last->load_factor, last->dissipated_energy,
+                                   path->warnings));
   wl_warn_of_course(history, path->warnings);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -47,6 +47,7 @@ typedef struct {
   double stride;
   WlFunctional functional;
   double start, target; /* of the functional */
+  int patience;
 } Plan;
 
 static Point point_create(const WlModel *model)
@@ -223,7 +224,8 @@ static PetscErrorCode solve_trial(WlStepper *stepper, const WlPace *pace, const 
   PetscFunctionBeginUser;
   const Point *current = &stepper->current;
   Point *trial         = &stepper->trial;
-  PetscCall(wl_newton_solve(stepper->newton, &plan->functional, plan->target, &trial->value, iterations, found));
+  PetscCall(wl_newton_solve(stepper->newton, &plan->functional, plan->target, plan->patience, &trial->value, iterations,
+                            found));
   if (!*found) PetscFunctionReturn(PETSC_SUCCESS);
   /* On a parabola the chord is the mean of the two rates. */
   combine(stepper->model, 3, (double[]){2, -2, -length},
@@ -271,16 +273,16 @@ static PetscErrorCode solve_onset(WlStepper *stepper, const WlPace *pace, Plan *
 
 typedef struct {
   double change, roughness; /* against the range */
-  bool acceptable;
+  bool acceptable, backward;
 } Verdict;
 
-static PetscErrorCode judge(const WlStepper *stepper, const Plan *plan, double length, bool straight,
+static PetscErrorCode judge(const WlStepper *stepper, const Plan *plan, double length, bool straight, bool is_free,
                             const WlStep *last, WlStep *step, Verdict *verdict)
 {
   PetscFunctionBeginUser;
   const Point *from = &stepper->current, *to = straight ? from : &stepper->trial;
   const WlMeasures *end = &stepper->trial.measures, range = widened(stepper, end->effort, end->displacement);
-  double end_length;
+  double end_length = 0;
   PetscCall(plan_length(stepper, plan, to, &end_length));
   const WlSegment effort       = {from->measures.effort, end->effort, length * from->rates.effort,
                                   end_length * to->rates.effort};
@@ -301,9 +303,13 @@ static PetscErrorCode judge(const WlStepper *stepper, const Plan *plan, double l
   /* A step that dissipates next to nothing runs along the secant, however its ends point. */
   const bool slight = plan->dissipating && span < SLIGHT_DISSIPATION * last->dissipated_energy && !highest;
   const bool smooth = verdict->roughness <= MOST_ROUGHNESS && !doubtful;
-  /* A negative length: the control has turned, and this point lies on a branch that comes back. */
+  /* With a negative length this point lies on a branch that comes back. If the curve does not show that, it is a matter
+     of single cells. */
+  verdict->backward = end_length < 0;
   verdict->acceptable =
-      end_length > 0 && isfinite(end_length) && (smooth || slight || verdict->change < NEGLIGIBLE_CHANGE);
+      isfinite(end_length) &&
+      (verdict->backward ? !is_free && verdict->roughness < MOST_ROUGHNESS / 20 && verdict->change > NEGLIGIBLE_CHANGE
+                         : smooth || slight || verdict->change < NEGLIGIBLE_CHANGE);
   step->curvature         = (effort.end_slope - effort.start_slope) / (span * span);
   step->crest_effort      = smooth ? height : NAN;
   step->crest_load_factor = smooth ? wl_segment_at(&load_factor, crest) : NAN;
@@ -382,15 +388,18 @@ static PetscErrorCode try_plan(WlStepper *stepper, const WlPace *pace, Plan plan
 
   const bool may_crack = !softening && stepper->model->softens && !*onset_tried;
   if (!may_crack || foretold < FAR_STEP) {
+    /* For a free step halving is the cheaper cure, until it is short. Under a control, a cell that snaps by itself
+       stops Newton's method however short the step. */
+    plan.patience = !softening ? 0 : !pace->free ? 3 : first ? 0 : foretold > 20 * NEGLIGIBLE_CHANGE ? 1 : 4;
     PetscCall(predict(stepper, &plan, length, first));
     PetscCall(solve_trial(stepper, pace, &plan, length, &step->iterations, &found));
-    if (found) PetscCall(judge(stepper, &plan, length, false, last, step, verdict));
+    if (found) PetscCall(judge(stepper, &plan, length, false, pace->free, last, step, verdict));
   }
   if (!verdict->acceptable && may_crack) {
     *onset_tried = true;
     PetscCall(solve_onset(stepper, pace, &plan, length, &step->iterations, &found));
     PetscCall(plan_length(stepper, &plan, &stepper->current, &length));
-    if (found) PetscCall(judge(stepper, &plan, length, true, last, step, verdict));
+    if (found) PetscCall(judge(stepper, &plan, length, true, pace->free, last, step, verdict));
     verdict->roughness = INFINITY; /* the stride must not grow at a corner */
   }
   PetscCall(PetscInfo(NULL, "%s step of %g: %s, change %.2g, roughness %.2g\n",
@@ -403,6 +412,7 @@ static PetscErrorCode try_plan(WlStepper *stepper, const WlPace *pace, Plan plan
   PetscCall(wl_functional_value(stepper->model, &pace->control, &stepper->trial.value, &control));
   if (control > pace->cap + 1e-6 * pace->unit || (limited && verdict->change > 2 * pace->largest_change))
     verdict->acceptable = false;
+  if (verdict->backward) reverse(stepper->model, &stepper->trial);
   PetscCall(record(stepper, last, step));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
