@@ -1,6 +1,7 @@
 #include "base/collective.h"
 
 #include <stdio.h>
+#include <string.h>
 
 /* Our statuses travel as codes past PETSc's own. */
 enum { FIRST_OWN_CODE = PETSC_ERR_MAX_VALUE + 100 };
@@ -32,24 +33,35 @@ PetscErrorCode wl_raise_together(MPI_Comm comm, const WlError *error)
   SETERRQ(comm, (PetscErrorCode)(FIRST_OWN_CODE + shared.status), "%s", shared.message);
 }
 
+/* PETSc 3.18's allocator gives a line number in place of its code, and CHOLMOD's -2 is its own word for it. */
+static bool lacks_memory(const char *file, PetscErrorCode code, const char *message)
+{
+  return code == PETSC_ERR_MEM || strstr(file, "memory/mal.c") ||
+         (strstr(file, "cholmod") && strstr(message, "status -2"));
+}
+
 static PetscErrorCode catch_error(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
                                   PetscErrorType type, const char *message, void *context)
 {
-  (void)comm, (void)line, (void)file;
+  (void)comm, (void)line;
   WlError *caught = context;
   if (type != PETSC_ERROR_INITIAL) return code;
-  if ((int)code > FIRST_OWN_CODE) {
+  if (strcmp(function, "wl_raise_together") == 0 && (int)code > FIRST_OWN_CODE) {
     wl_fail(caught, (WlStatus)(code - FIRST_OWN_CODE), "%s", message);
     return code;
   }
 
-  const bool bad_option = code == PETSC_ERR_ARG_UNKNOWN_TYPE;
-  if (code == PETSC_ERR_MEM)
-    wl_fail(caught, WL_SYSTEM_FAILURE, "out of memory in %s; use more ranks or a coarser mesh", function);
-  else wl_fail(caught, bad_option ? WL_BAD_INPUT : WL_SYSTEM_FAILURE, "PETSc, in %s: %s", function, message);
-  if (!bad_option && wl_rank_count(PETSC_COMM_WORLD) > 1) {
-    fprintf(stderr, "weaklink: rank %d: %s\n", wl_rank(PETSC_COMM_WORLD), caught->message);
-    MPI_Abort(PETSC_COMM_WORLD, WL_SYSTEM_FAILURE);
+  const bool unknown_type = code == PETSC_ERR_ARG_UNKNOWN_TYPE, bad_option = strncmp(function, "PetscOptions", 12) == 0;
+  if (lacks_memory(file, code, message))
+    wl_fail(caught, WL_SYSTEM_FAILURE, "weaklink: out of memory in PETSc; use more ranks or a coarser mesh");
+  else
+    wl_fail(caught, unknown_type || bad_option ? WL_BAD_INPUT : WL_SYSTEM_FAILURE, "PETSc, in %s: %s", function,
+            message);
+  /* Every rank meets a bad value of an option, but only the first reads a file of options. */
+  const bool on_every_rank = unknown_type || strncmp(function, "PetscOptionsStringTo", 20) == 0;
+  if (!on_every_rank && wl_rank_count(MPI_COMM_WORLD) > 1) {
+    fprintf(stderr, "rank %d: %s\n", wl_rank(MPI_COMM_WORLD), caught->message);
+    MPI_Abort(MPI_COMM_WORLD, (int)caught->status);
   }
   return code;
 }

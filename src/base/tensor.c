@@ -25,11 +25,16 @@ void wl_principal_values(WlTensor t, double values[3])
 
   const double xx = t.c[WL_XX], yy = t.c[WL_YY], zz = t.c[WL_ZZ], xy = t.c[WL_XY], yz = t.c[WL_YZ], xz = t.c[WL_XZ];
   const double half_determinant = (xx * yy * zz + 2 * xy * yz * xz - xx * yz * yz - yy * xz * xz - zz * xy * xy) / 2;
-  const double angle            = acos(half_determinant > 1 ? 1 : half_determinant < -1 ? -1 : half_determinant) / 3;
-  const double along = radius * cos(angle), across = sqrt(3) * radius * sin(angle);
-  values[0] = mean + 2 * along;
-  values[1] = mean - along + across;
-  values[2] = mean - along - across;
+  const double size = fmin(fabs(half_determinant), 1), sign = half_determinant < 0 ? -1 : 1;
+
+  /* The cosine of a third of acos(size), by Newton's method on the triple-angle formula: far cheaper than acos. */
+  double cosine = 0.866 + size * (0.1625 - 0.0285 * size);
+  for (int i = 0; i < 3; i++) cosine = (8 * cosine * cosine * cosine + size) / (12 * cosine * cosine - 3);
+  const double along  = sign * radius * cosine,
+               across = radius * sqrt(3 * (1 - size * size)) / (4 * cosine * cosine - 1);
+  values[0]           = sign > 0 ? mean + 2 * along : mean - along + across;
+  values[1]           = mean - along + sign * across;
+  values[2]           = sign > 0 ? mean - along - across : mean + 2 * along;
 }
 
 /* The index of the longest of three vectors. */

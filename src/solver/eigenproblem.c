@@ -6,7 +6,7 @@
 
 /* An eigenvalue has settled once it moves less than this over WINDOW iterations. */
 static const double RELATIVE_DRIFT = 1e-3, ABSOLUTE_DRIFT = 2e-6;
-enum { WINDOW = 3, BASIS_SIZE = 30, MOST_DENSE_UNKNOWNS = 100 };
+enum { WINDOW = 3, BASIS_SIZE = 30 };
 
 struct WlEigenproblem {
   const WlSystem *system;
@@ -21,6 +21,7 @@ struct WlEigenproblem {
   double *motion, *forces; /* work */
   Mat tangent, elastic;
   EPS solver;
+
   double estimates[WINDOW];
   int most_iterations;
   WlEigenvalue progress;
@@ -126,11 +127,6 @@ static PetscErrorCode is_done(EPS solver, PetscScalar real, PetscScalar imaginar
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static bool is_tiny(const WlEigenproblem *problem)
-{
-  return problem->model->dimension * problem->model->part.total_nodes <= MOST_DENSE_UNKNOWNS;
-}
-
 static PetscErrorCode create_solver(WlEigenproblem *problem)
 {
   PetscFunctionBeginUser;
@@ -141,9 +137,11 @@ static PetscErrorCode create_solver(WlEigenproblem *problem)
   PetscCall(EPSSetOperators(solver, problem->tangent, problem->elastic));
   PetscCall(EPSSetProblemType(solver, EPS_GNHEP));
   PetscCall(EPSSetWhichEigenpairs(solver, EPS_SMALLEST_REAL));
-  if (is_tiny(problem)) PetscFunctionReturn(EPSSetType(solver, EPSLAPACK));
   PetscCall(EPSSetType(solver, EPSGD));
-  PetscCall(EPSSetDimensions(solver, 1, BASIS_SIZE, BASIS_SIZE));
+  const PetscInt basis_size =
+      (PetscInt)PetscMin(BASIS_SIZE, problem->model->dimension * problem->model->part.total_nodes);
+  PetscCall(EPSSetDimensions(solver, 1, basis_size, basis_size));
+  PetscCall(EPSGDSetRestart(solver, PetscMin(6, basis_size / 2), 1));
   PetscCall(EPSSetTolerances(solver, 0.5, PETSC_MAX_INT));
   PetscCall(EPSSetConvergenceTestFunction(solver, is_done, problem, NULL));
 
@@ -240,18 +238,6 @@ PetscErrorCode wl_eigenproblem_amplify(WlEigenproblem *problem, const double *gu
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode use_dense_matrices(const WlEigenproblem *problem)
-{
-  PetscFunctionBeginUser;
-  Mat tangent, elastic;
-  PetscCall(MatComputeOperator(problem->tangent, MATAIJ, &tangent));
-  PetscCall(MatComputeOperator(problem->elastic, MATAIJ, &elastic));
-  PetscCall(EPSSetOperators(problem->solver, tangent, elastic));
-  PetscCall(MatDestroy(&tangent));
-  PetscCall(MatDestroy(&elastic));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* LAPACK may fail to reorder the small projected problem, on all ranks alike. That is one eigenvalue not found, and
    must not end the run. */
 static PetscErrorCode run_solver(WlEigenproblem *problem, Vec mode)
@@ -267,7 +253,7 @@ static PetscErrorCode run_solver(WlEigenproblem *problem, Vec mode)
   }
   PetscCheck(!code, PETSC_COMM_SELF, code, "the eigenvalue solver failed");
   PetscCall(EPSGetEigenpair(problem->solver, 0, &problem->progress.value, NULL, mode, NULL));
-  problem->progress.converged |= is_tiny(problem);
+
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -283,7 +269,7 @@ PetscErrorCode wl_eigenproblem_solve(WlEigenproblem *problem, int guess_count, c
     PetscCall(project(problem, guesses[k], entries));
     PetscCall(VecRestoreArrayWrite(vectors[k], &entries));
   }
-  if (is_tiny(problem)) PetscCall(use_dense_matrices(problem));
+
   PetscCall(EPSGDSetInitialSize(problem->solver, guess_count));
   PetscCall(EPSSetInitialSpace(problem->solver, guess_count, vectors));
   problem->most_iterations = most_iterations;

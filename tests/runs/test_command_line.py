@@ -64,6 +64,7 @@ def test_single_dash_options_go_to_petsc(tmp_path):
     assert "-log_view" not in done.stderr
 
 
-def test_an_option_that_petsc_refuses_is_bad_input(tmp_path):
-    errors = Run(tmp_path, ONE_STEP, "-options_file", tmp_path / "absent", status=2).process.stderr
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_an_option_that_petsc_refuses_is_bad_input(tmp_path, ranks):
+    errors = Run(tmp_path, ONE_STEP, "-options_file", tmp_path / "absent", ranks=ranks, status=2).process.stderr
     assert errors.count("absent") == 1 and "PETSC ERROR" not in errors

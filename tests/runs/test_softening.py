@@ -186,3 +186,13 @@ def test_impossible_requests_are_refused(tmp_path):
     assert "fracture_energy: 0.0001 is too small" in refusal("check", write_deck(tmp_path, deck))
     deck = beam_deck({"control": "gauge", "gauge": "cmod", "target": -0.1})
     assert "check the sign" in refusal("run", write_deck(tmp_path, deck), "--output", tmp_path / "out")
+
+
+@pytest.mark.parametrize("cells", [3, 11, 101])
+def test_the_eigenvalues_of_a_bar_with_one_softening_cell(cells, tmp_path):
+    """Under load control the soft cell deforms alone, so the eigenvalue is its slope over Young's modulus."""
+    history = Run(tmp_path, crack_band_bar(length=30, cells=cells, width=0.1)).history
+    falling = (history["max_damage"] > 0) & (history["max_damage"] < 0.9)
+    slope = -STRENGTH / (2 * ENERGY * cells / (STRENGTH * 30) - STRENGTH / YOUNG) / YOUNG
+    assert falling.any() and history["eigenvalue_load_control"][falling] == pytest.approx(slope, rel=1e-3)
+    assert np.isfinite(history["eigenvalue_displacement_control"]).all()
