@@ -20,10 +20,16 @@ MAKE = """make() {
 """
 
 
+def not_needed(folder, names):
+    """The main build comes along, so that `make` finds it up to date; the others in its folder do not."""
+    others = {"sanitize", "lint", "mypy", "fuzz"} if folder == str(BUILD) else set()
+    return [name for name in names if name == ".git" or name.endswith(".out") or name in others]
+
+
 @pytest.mark.parametrize("page", [page for page, blocks in PAGES.items() if blocks])
 def test_page(tmp_path, page):
     top = tmp_path / "weaklink"
-    shutil.copytree(ROOT, top, ignore=shutil.ignore_patterns(".git", "*.out", "sanitize", "lint", "mypy", "fuzz"))
+    shutil.copytree(ROOT, top, ignore=not_needed)
     environment = {name: value for name, value in ENVIRONMENT.items() if not name.startswith(("MAKE", "MFLAGS"))}
     environment.update(PATH=f"{BUILD}:{environment['PATH']}", HOME=str(tmp_path))
     done = subprocess.run(["bash", "-exo", "pipefail", "-c", MAKE + "".join(PAGES[page])], cwd=top, env=environment,
