@@ -37,7 +37,7 @@ SOURCES := $(sort $(shell find src -name '*.c'))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 MAIN    := $(BUILD)/src/cli/main.o
 
-.PHONY: all clean libraries
+.PHONY: all clean demo libraries
 all: $(BUILD)/weaklink
 
 libraries:
@@ -59,7 +59,13 @@ $(BUILD)/weaklink: $(MAIN) $(BUILD)/libweaklink.a
 clean:
 	rm -rf $(BUILD)
 
+demo:
+	scripts/install-packages.sh build
+	$(MAKE) -j$(JOBS) all
+	$(BUILD)/weaklink run inputs/notched-beam.yaml --overwrite
+
 include scripts/install.mk
+include scripts/bench/bench.mk
 include tests/tests.mk
 include tests/fuzz/fuzz.mk
 

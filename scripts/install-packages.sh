@@ -11,7 +11,7 @@ declare -A sets=(
   [paraview]="python3-paraview python3-pil xvfb xauth libgl1-mesa-dri"
   [product]="git groff-base"
   [fuzz]="clang libclang-rt-dev"
-  [bench]="calculix-ccx python3-dolfinx python3-meshio python3-yaml"
+  [bench]="time calculix-ccx python3-dolfinx python3-meshio python3-yaml"
 )
 
 if ! command -v dpkg-query >/dev/null; then

@@ -27,6 +27,12 @@ test-product:
 	$(MAKE) -j$(JOBS) all
 	$(PYTEST) tests/product
 
+.PHONY: robustness
+robustness:
+	scripts/install-packages.sh build test
+	$(MAKE) -j$(JOBS) all
+	WEAKLINK_BUILD=$(abspath $(BUILD)) $(PYTHON) tests/robustness.py
+
 SANITIZE_FLAGS := -O2 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 test-sanitize:
 	WEAKLINK_SANITIZED=1 $(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE_FLAGS)' test

@@ -138,6 +138,7 @@ PetscErrorCode wl_analysis_conclude(WlAnalysis *analysis)
     PetscCall(wl_path_conclude(analysis->path, &results->history));
     TIMED(analysis, failure, wl_failure_conclude(analysis->failure, &results->history, &results->answers));
   }
+  PetscCall(wl_path_work(analysis->path, &results->work));
   close_books(analysis);
   const char *folder = analysis->recorder.folder;
   if (folder) TIMED(analysis, output, wl_recorder_finish(&analysis->recorder, results));

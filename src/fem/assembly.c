@@ -75,6 +75,16 @@ static void count_neighbours(const WlNumbering *numbering, double (*counts)[2])
   free(start), free(cells), free(seen_from);
 }
 
+double wl_stiffness_entry_count(const WlNumbering *local)
+{
+  const WlMesh *mesh = &local->model->part.mesh;
+  double(*counts)[2] = wl_allocate((size_t)mesh->node_count, sizeof *counts), blocks = 0;
+  count_neighbours(local, counts);
+  for (int node = 0; node < mesh->node_count; node++) blocks += counts[node][0];
+  free(counts);
+  return blocks * mesh->dimension * mesh->dimension;
+}
+
 static PetscErrorCode preallocate(const WlNumbering *numbering, Mat matrix)
 {
   PetscFunctionBeginUser;

@@ -28,6 +28,9 @@ static inline int wl_numbered_nodes(const WlNumbering *numbering, int cell)
   return numbering->corners_only ? element->corner_count : element->shape.node_count;
 }
 
+/* The entries of a local matrix. */
+double wl_stiffness_entry_count(const WlNumbering *local);
+
 /* Collective. An empty matrix; one across ranks knows the rigid-body modes. */
 PetscErrorCode wl_stiffness_create(const WlNumbering *numbering, Mat *matrix);
 

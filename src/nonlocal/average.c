@@ -105,7 +105,8 @@ PetscErrorCode wl_average_create(const WlModel *model, int material, double *bud
       wl_halo_create(model->comm, count, points, average->cluster_count, average->cluster_tree.boxes, &average->halo));
   free(points);
   PetscCall(gather_sources(average));
-  average->counts = (WlAverageCounts){.points = count, .halo_points = average->halo.count - count};
+  average->counts =
+      (WlAverageCounts){.halo_points = average->halo.count - count, .halo_ranks = average->halo.source_ranks};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -18,7 +18,7 @@ PetscErrorCode wl_average_above(WlAverage *average, double threshold, const doub
 PetscErrorCode wl_average_where(WlAverage *average, const double *wanted, const double *values, double *averages);
 
 typedef struct {
-  double points, halo_points;
+  double halo_points, halo_ranks;
   double stored_bytes;  /* of weights */
   double applied_bytes; /* weights and their indices, summed over all uses */
 } WlAverageCounts;

@@ -83,7 +83,7 @@ static PetscErrorCode deliver_parcels(MPI_Comm comm, const Parcel *parcels, WlHa
   }
   PetscCallMPI(MPI_Waitall(receiver_count, requests, MPI_STATUSES_IGNORE));
 
-  halo->count = halo->owned + copy_count;
+  halo->count = halo->owned + copy_count, halo->source_ranks = sender_count;
   PetscCall(PetscSFCreate(comm, &halo->sf));
   PetscCall(PetscSFSetGraph(halo->sf, halo->owned, copy_count, NULL, PETSC_COPY_VALUES, sources, PETSC_COPY_VALUES));
   PetscCall(PetscFree(senders));

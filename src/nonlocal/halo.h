@@ -9,6 +9,7 @@
 
 typedef struct {
   int owned, count; /* the copies follow this rank's own items */
+  int source_ranks;
   PetscSF sf;
 } WlHalo;
 

@@ -3,6 +3,7 @@
 
 #include "failure/answers.h"
 #include "fem/model.h"
+#include "solver/work.h"
 
 typedef struct {
   double total, mesh, equilibrium, stability, failure, output; /* seconds, since the run was last started */
@@ -19,6 +20,7 @@ typedef struct {
   WlWarnings warnings;         /* at the end: all of them */
   WlWarnings failure_warnings; /* those of the statistics, kept apart because `post` replaces them */
   WlTimings timings;
+  WlWork work;
 } WlResults;
 
 void wl_results_free(WlResults *results);

@@ -107,6 +107,16 @@ static json_t *timings_section(const WlTimings *timings)
                    timings->output);
 }
 
+static json_t *work_section(const WlWork *work)
+{
+  return json_pack("{sosososososososo}", "krylov_iterations", wl_json_number(work->krylov_iterations),
+                   "most_halo_points", wl_json_number(work->most_halo_points), "most_neighbour_ranks",
+                   wl_json_number(work->most_neighbour_ranks), "point_imbalance", wl_json_number(work->point_imbalance),
+                   "averaging_imbalance", wl_json_number(work->averaging_imbalance), "weight_bytes",
+                   wl_json_number(work->weight_bytes), "memory_bytes", wl_json_number(work->memory_bytes),
+                   "most_memory_bytes", wl_json_number(work->most_memory_bytes));
+}
+
 WlStatus wl_summary_save(const WlResults *results, const char *folder, WlError *error)
 {
   const WlDeck *deck     = results->deck;
@@ -132,6 +142,7 @@ WlStatus wl_summary_save(const WlResults *results, const char *folder, WlError *
   json_object_set_new(summary, "lifetime", lifetime_section(results));
   json_object_set_new(summary, "reliability", reliability_section(results));
   json_object_set_new(summary, "timings", timings_section(&results->timings));
+  json_object_set_new(summary, "work", work_section(&results->work));
   json_object_set_new(summary, "versions", wl_versions());
   json_object_set_new(summary, "deck", wl_json_text(deck->resolved));
   return wl_json_save(summary, folder, WL_SUMMARY_FILE, error);

@@ -349,7 +349,7 @@ WlAverageCounts wl_body_counts(const WlBody *body)
   for (int m = 0; m < body->model->deck->material_count; m++) {
     if (!body->averages[m]) continue;
     const WlAverageCounts counts = wl_average_counts(body->averages[m]);
-    total.points += counts.points, total.halo_points += counts.halo_points;
+    total.halo_points += counts.halo_points, total.halo_ranks += counts.halo_ranks;
     total.stored_bytes += counts.stored_bytes, total.applied_bytes += counts.applied_bytes;
   }
   return total;

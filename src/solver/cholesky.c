@@ -98,7 +98,7 @@ static PetscErrorCode analyse(WlCholesky *cholesky, const Pattern *pattern, bool
   if (triangle) cholesky->factor = cholmod_l_analyze(triangle, common);
   cholmod_l_free_sparse(&triangle, common);
   PetscCheck(cholesky->factor, PETSC_COMM_SELF, PETSC_ERR_MEM, "CHOLMOD's analysis failed");
-  cholesky->entry_count = common->lnz, cholesky->flop_count = common->fl;
+  cholesky->entry_count = common->lnz;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -12,7 +12,7 @@ typedef struct {
   int size, inner_size;   /* unknowns; the shared ones come last in the factor's order */
   int *order;             /* the matrix's row at each place in that order */
   WlTriangle triangle;
-  double entry_count, flop_count;
+  double entry_count;
 } WlCholesky;
 
 /* Orders the unknowns of a sequential AIJ matrix by nested dissection. `shared` has a flag for each block of rows. */

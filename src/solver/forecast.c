@@ -1,7 +1,80 @@
 #include "solver/forecast.h"
 
+#include "base/memory.h"
+#include "fem/assembly.h"
+#include "fem/workload.h"
+#include "solver/cholesky.h"
+
+/* Sizes in bytes, from the arrays that each part allocates and checked against the peaks of real runs. */
+static const double LIBRARIES = 52e6, MATRIX_ENTRY = 12, MULTIGRID_OVER_MATRIX = 3.0;
+
+/* Where damage will grow is unknown, but the mesh is finest there and so holds most of the weights. */
+static const double AVERAGED_SHARE = 0.6;
+
+static double weight_bytes(const WlSystem *system)
+{
+  const WlModel *model = system->model;
+  double weights       = 0;
+  for (int cell = 0; cell < model->part.mesh.cell_count; cell++) {
+    const int material = model->part.mesh.materials[cell];
+    if (!system->softening[material].curve.law || system->softening[material].fracture_energy > 0) continue;
+    for (int point = model->point_start[cell]; point < model->point_start[cell + 1]; point++) {
+      const double neighbours = wl_neighbour_count(&model->deck->materials[material].nonlocal, model->dimension,
+                                                   model->point_volumes[point] / model->deck->thickness);
+      /* A cluster of eight points reaches further than each of them, and none has more than all. */
+      weights += fmin(pow(pow(neighbours, 1.0 / model->dimension) + 1.5, model->dimension),
+                      (double)model->part.total_cells * model->elements[model->part.mesh.kinds[cell]].rule.count);
+    }
+  }
+  return AVERAGED_SHARE * weights * (sizeof(float) + sizeof(int) / 8.0);
+}
+
+typedef struct {
+  double kept, passing; /* between renewals, and on top of that during one */
+} Bytes;
+
+/* A factor's size depends on the body's shape, so this rank's part is ordered as it would be for a run. */
+static PetscErrorCode preconditioner_bytes(const WlSystem *system, Bytes *bytes)
+{
+  PetscFunctionBeginUser;
+  const WlModel *model = system->model;
+  WlStrategy strategy;
+  WlNumbering numbering;
+  PetscCall(wl_choose_strategy(model, &strategy));
+  PetscCall(wl_numbering_create(model, system->loads.fixed, wl_is_on_corners(strategy), &numbering));
+  WlNumbering local    = wl_local_numbering(&numbering);
+  const double entries = wl_stiffness_entry_count(&local);
+  *bytes               = (Bytes){MATRIX_ENTRY * entries * MULTIGRID_OVER_MATRIX, 0};
+  if (wl_is_factorised(strategy)) {
+    Mat matrix;
+    WlCholesky cholesky;
+    bool *shared = WL_NEW(bool, model->part.mesh.node_count);
+    PetscCall(wl_stiffness_create(&local, &matrix));
+    PetscCall(wl_stiffness_add(&local, model->point_volumes, matrix));
+    PetscCall(wl_cholesky_create(matrix, shared, &cholesky));
+    const cholmod_factor *factor = cholesky.factor;
+    bytes->kept                  = MATRIX_ENTRY * entries + 4.6 * cholesky.entry_count + 12.0 * (double)factor->ssize;
+    bytes->passing               = 8 * (entries + (double)factor->xsize + (double)factor->maxcsize);
+    wl_cholesky_free(&cholesky), free(shared);
+    PetscCall(MatDestroy(&matrix));
+  }
+  wl_numbering_free(&local), wl_numbering_free(&numbering);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_forecast_memory(const WlSystem *system, double *bytes)
 {
-  *bytes = 5e7 + 1500.0 * wl_owned_unknowns(system->model);
-  return wl_sum(system->model->comm, 1, bytes);
+  PetscFunctionBeginUser;
+  const WlModel *model   = system->model;
+  const bool eigenvalues = model->softens && model->deck->stability;
+  const double vectors   = 38 + 40 * model->softens + 130 * eigenvalues;
+  const double per_point = 12 + model->dimension * model->dimension + 32 * model->softens;
+  double budget;
+  Bytes preconditioner;
+  PetscCall(wl_weight_budget(&budget));
+  PetscCall(preconditioner_bytes(system, &preconditioner));
+  *bytes = LIBRARIES + sizeof(double) * (vectors * wl_local_unknowns(model) + per_point * model->point_count) +
+           fmin(weight_bytes(system), budget) + (1 + eigenvalues) * preconditioner.kept + preconditioner.passing;
+  PetscCall(wl_sum(model->comm, 1, bytes));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -378,6 +378,14 @@ double wl_path_failure_strain(const WlPath *path, int material)
   return softening->curve.law && softening->fracture_energy == 0 ? softening->curve.failure_strain : NAN;
 }
 
+PetscErrorCode wl_path_work(const WlPath *path, WlWork *work)
+{
+  PetscFunctionBeginUser;
+  PetscCall(wl_count_work(&path->system, work));
+  if (path->stepper) work->krylov_iterations = wl_stepper_krylov_count(path->stepper);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_path_memory_forecast(WlPath *path, double *bytes)
 {
   return wl_forecast_memory(&path->system, bytes);

@@ -3,6 +3,7 @@
 
 #include "solver/history.h"
 #include "solver/state.h"
+#include "solver/work.h"
 
 typedef struct WlPath WlPath;
 
@@ -43,6 +44,8 @@ double wl_path_stability_time(const WlPath *path);
 /* The failure strain in use for a material: the deck's, or that found for its fracture energy; NAN if it is elastic
    or has one for each cell. Local. */
 double wl_path_failure_strain(const WlPath *path, int material);
+
+PetscErrorCode wl_path_work(const WlPath *path, WlWork *work);
 
 /* A forecast of the peak memory in bytes, summed over the ranks. */
 PetscErrorCode wl_path_memory_forecast(WlPath *path, double *bytes);

@@ -20,11 +20,6 @@ struct WlPreconditioner {
   Vec in, out;
 };
 
-static bool on_corners(WlStrategy strategy)
-{
-  return strategy == WL_CORNERS_FACTORISED || strategy == WL_CORNERS_MULTIGRID;
-}
-
 PetscErrorCode wl_choose_strategy(const WlModel *model, WlStrategy *strategy)
 {
   PetscFunctionBeginUser;
@@ -151,10 +146,10 @@ static PetscErrorCode create_solver(WlPreconditioner *self)
   PetscCall(KSPSetType(self->solver, KSPCG));
   PetscCall(KSPSetNormType(self->solver, KSP_NORM_UNPRECONDITIONED));
   PetscCall(KSPSetTolerances(self->solver, 1e-8, 0, 1e8, 3000));
-  PetscCall(
-      KSPSetOperators(self->solver, self->stiffness, on_corners(self->strategy) ? self->stiffness : self->assembled));
+  PetscCall(KSPSetOperators(self->solver, self->stiffness,
+                            wl_is_on_corners(self->strategy) ? self->stiffness : self->assembled));
   PetscCall(KSPGetPC(self->solver, &pc));
-  if (on_corners(self->strategy)) PetscCall(use_corner_level(self, pc));
+  if (wl_is_on_corners(self->strategy)) PetscCall(use_corner_level(self, pc));
   else if (self->strategy == WL_FACTORISATION) PetscCall(use_factorisation(self, pc));
   else PetscCall(use_multigrid(pc));
   PetscCall(PCSetUseAmat(pc, PETSC_FALSE));
@@ -177,9 +172,8 @@ PetscErrorCode wl_preconditioner_create(const WlBatches *batches, const bool *fi
   for (int point = 0; point < model->point_count; point++) self->damage[point] = 1; /* an empty matrix */
   for (int i = 0; i < local; i++) self->diagonal[i] = 1;
   PetscCall(wl_choose_strategy(model, &self->strategy));
-  PetscCall(wl_numbering_create(model, fixed, on_corners(self->strategy), &self->numbering));
-  if (self->strategy == WL_FACTORISATION || self->strategy == WL_CORNERS_FACTORISED)
-    PetscCall(wl_substructures_create(&self->numbering, &self->substructures));
+  PetscCall(wl_numbering_create(model, fixed, wl_is_on_corners(self->strategy), &self->numbering));
+  if (wl_is_factorised(self->strategy)) PetscCall(wl_substructures_create(&self->numbering, &self->substructures));
   const PetscInt rows = model->dimension * self->numbering.owned_nodes;
   if (self->substructures)
     PetscCall(MatCreateShell(model->comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, NULL, &self->assembled));
@@ -225,7 +219,7 @@ PetscErrorCode wl_preconditioner_renew(WlPreconditioner *self, const double *dam
   }
   if (self->substructures) PetscCall(wl_substructures_add(self->substructures, factors));
   else PetscCall(wl_stiffness_add(&self->numbering, factors, self->assembled));
-  if (on_corners(self->strategy)) {
+  if (wl_is_on_corners(self->strategy)) {
     for (int point = 0; point < model->point_count; point++) factors[point] = 1 - self->damage[point];
     PetscCall(wl_stiffness_diagonal(model, factors, self->diagonal));
   }

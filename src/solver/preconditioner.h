@@ -13,6 +13,16 @@ typedef enum {
   WL_CORNERS_MULTIGRID,
 } WlStrategy;
 
+static inline bool wl_is_on_corners(WlStrategy strategy)
+{
+  return strategy == WL_CORNERS_FACTORISED || strategy == WL_CORNERS_MULTIGRID;
+}
+
+static inline bool wl_is_factorised(WlStrategy strategy)
+{
+  return strategy == WL_FACTORISATION || strategy == WL_CORNERS_FACTORISED;
+}
+
 PetscErrorCode wl_choose_strategy(const WlModel *model, WlStrategy *strategy);
 
 /* Both arguments must outlive it. */

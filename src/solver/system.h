@@ -5,7 +5,7 @@
 #include "solver/body.h"
 #include "solver/preconditioner.h"
 
-typedef struct {
+typedef struct WlSystem {
   const WlModel *model;
   WlBatches batches;
   WlLoads loads;

@@ -42,7 +42,8 @@ def kinds(run):
 def assert_energy_balances(history):
     force, displacement = np.append(0, history["force"]), np.append(0, history["displacement"])
     work = np.cumsum((force[1:] + force[:-1]) / 2 * np.diff(displacement))
-    assert work == pytest.approx(history["force"] * history["displacement"] / 2 + history["dissipated_energy"], rel=0.01)
+    stored = history["force"] * history["displacement"] / 2
+    assert work == pytest.approx(stored + history["dissipated_energy"], rel=0.01)
 
 
 @pytest.mark.parametrize("mesh", [{"cells": 7}, {"cells": 21, "order": 2}, {"cells": 101, "quads": 0, "width": 1}],
@@ -162,7 +163,8 @@ def test_constant_loads_crack_the_body_as_growing_ones_do(tmp_path):
                      {"type": "force", "region": "punch", "value": [0, -500]}]
     staged = Run(tmp_path / "staged", {**deck, "steps": {"count": 1}}).history
     assert staged["step"][0] == 0 and staged["max_damage"][0] > 0.3
-    assert staged["cmod"][[0, -1]] == pytest.approx(growing["cmod"][np.isin(growing["force"].round(), [5000, 5500])], rel=1e-3)
+    same_forces = np.isin(growing["force"].round(), [5000, 5500])
+    assert staged["cmod"][[0, -1]] == pytest.approx(growing["cmod"][same_forces], rel=1e-3)
     deck["loads"][0]["value"] = [0, -9000]
     assert "constant loads" in Run(tmp_path / "broken", deck, status=3).process.stderr
 

@@ -1,0 +1,162 @@
+"""Prints the tables of docs/performance.md. Usage: bench.py BUILD [SECTION]...; OOFEM may name that program."""
+import os
+import re
+import sys
+from pathlib import Path
+from typing import Callable
+
+import peers
+from timing import REFERENCE, ROOT, Bench, Run, Timing, measure
+
+BARE = ("stability=false", "output.every=0")
+BEAMS = {"notched": 15, "notched-fine": 30, "notched-3d": 30}
+
+
+def row(case: str, target: str, result: str, met: bool, detail: str) -> None:
+    print(f"| {case} | {target} | {result}{'' if met else ' (short)'} | {detail} |", flush=True)
+
+
+def cost(timing: Timing) -> str:
+    return f"{timing.seconds:.3g} s, {timing.megabytes:.0f} MB"
+
+
+def forecast_row(bench: Bench, name: str, run: Run, deck: Path, *settings: str) -> None:
+    forecast = bench.forecast(deck, *settings, ranks=run.summary["ranks"])
+    error = forecast / run.megabytes - 1
+    row(f"memory forecast, {name}", "within 30%", f"{error:+.0%}", abs(error) <= 0.3,
+        f"{forecast:.0f} MB against {run.megabytes:.0f} MB")
+
+
+def against_oofem(bench: Bench) -> None:
+    for name, target in BEAMS.items():
+        deck = REFERENCE / f"{name}.yaml"
+        ours = bench.run(deck, *BARE, repeats=3)
+        forecast_row(bench, f"`{name}`", ours, deck, *BARE)
+        if not os.environ.get("OOFEM"):
+            row(f"`{name}` against OOFEM", f"{target} times", "not run", True, f"{cost(ours)}; OOFEM is not set")
+            continue
+        theirs, force = peers.oofem(os.environ["OOFEM"], deck, bench.folder)
+        ratio = theirs.seconds / ours.seconds
+        row(f"`{name}` against OOFEM", f"{target} times, no more memory", f"{ratio:.1f} times",
+            ratio >= target and ours.megabytes <= theirs.megabytes,
+            f"{cost(ours)} against {cost(theirs)}; largest force {max(ours.column('force')):.0f} and {force:.0f}")
+
+
+def block_settings(bench: Bench) -> tuple[Path, str]:
+    mesh = bench.mesh(REFERENCE / "block.geo", "block")
+    return mesh, f"mesh={{file: '{mesh}'}}"
+
+
+def block(bench: Bench) -> None:
+    mesh, setting = block_settings(bench)
+    settings = (setting, "output.every=0", "gauges.tip={type: displacement, region: tip, direction: z}")
+    ours = bench.run(REFERENCE / "block.yaml", *settings, repeats=3)
+    forecast_row(bench, "`block`", ours, REFERENCE / "block.yaml", *settings)
+    (fenicsx, first), (calculix, second) = peers.fenicsx(mesh, bench.folder), peers.calculix(mesh, bench.folder)
+    ratio = min(fenicsx.seconds, calculix.seconds) / ours.seconds
+    row("`block` against FEniCSx and CalculiX", "3 times, no more memory than FEniCSx", f"{ratio:.1f} times",
+        ratio >= 3 and ours.megabytes <= fenicsx.megabytes,
+        f"{cost(ours)} against {cost(fenicsx)} and {cost(calculix)}; deflection {-ours.column('tip')[0]:.5f}, "
+        f"{first:.5f} and {second:.5f}")
+
+
+def failure(bench: Bench) -> None:
+    deck, setting = ROOT / "scripts" / "bench" / "block-failure.yaml", block_settings(bench)[1]
+    small = bench.run(deck, setting).summary["timings"]
+    large = bench.run(deck, setting, "materials.concrete.nonlocal.length=0.01",
+                      "materials.concrete.statistics.rve_size=0.01").summary["timings"]
+    for case, target, seconds, base in (
+            ("failure stage against the elastic solution, `block`", 1, small["failure"], small["equilibrium"]),
+            ("the same stage on a body 1000 times larger", 5, large["failure"], small["failure"])):
+        row(case, f"at most {target} times", f"{seconds / base:.2f} times", seconds <= target * base,
+            f"{seconds:.2f} s against {base:.2f} s")
+
+
+def overheads(bench: Bench) -> None:
+    for name in BEAMS:
+        deck = REFERENCE / f"{name}.yaml"
+        bare = bench.run(deck, *BARE, repeats=3)
+        for case, target, setting in (("both eigenvalues", 2, BARE[1]), ("fields", 1.15, BARE[0])):
+            run = bench.run(deck, setting, repeats=3)
+            ratio = run.seconds / bare.seconds
+            row(f"{case} at every step, `{name}`", f"at most {target} times", f"{ratio:.2f} times", ratio <= target,
+                f"{cost(run)} against {cost(bare)}")
+
+
+def two_ranks(bench: Bench) -> None:
+    for name, settings in (("notched-3d", BARE), ("block", (block_settings(bench)[1], *BARE))):
+        one, two = (bench.run(REFERENCE / f"{name}.yaml", *settings, ranks=ranks, repeats=3) for ranks in (1, 2))
+        ratio = one.seconds / two.seconds
+        row(f"two ranks against one, `{name}`", "1.7 times", f"{ratio:.2f} times", ratio >= 1.7,
+            f"{two.seconds:.3g} s against {one.seconds:.3g} s")
+
+
+def kernel(bench: Bench) -> None:
+    output = measure([bench.build / "scripts" / "bench" / "kernel", REFERENCE / "notched-3d.yaml"], bench.folder).output
+    size, rate, memory, arithmetic = map(float, output.split()[-4:])
+    share = rate / min(memory, arithmetic)
+    row("the averaging kernel", "60% of the machine's limit", f"{share:.0%}", share >= 0.6,
+        f"{rate / 1e9:.1f} GB/s over {size / 1e6:.0f} MB; memory gives {memory / 1e9:.1f} GB/s, and arithmetic would "
+        f"keep up with {arithmetic / 1e9:.0f}")
+
+
+def tenfold(bench: Bench) -> None:
+    runs = []
+    for scale in (1, 10**0.5):
+        mesh = bench.mesh(REFERENCE / "beam.geo", "beam", depth=100 * scale, notch=20 * scale, band=25 * scale, h=1)
+        # The deflection at the peak grows about as the square root of the size.
+        runs.append(bench.run(REFERENCE / "notched.yaml", f"mesh.file={mesh}", f"loads.0.uy={-0.045 * scale**0.5}",
+                              "steps.count=15", *BARE))
+    small, large = runs
+    unknowns = [run.summary["mesh"]["unknowns"] for run in runs]
+    to_ten = 10 * unknowns[0] / unknowns[1]
+    time = large.seconds / len(large.history) / (small.seconds / len(small.history)) * to_ten
+    memory = large.megabytes / small.megabytes * to_ten
+    row("ten times the unknowns", "13 times the step, 11 times the memory", f"{time:.1f} and {memory:.1f} times",
+        time <= 13 and memory <= 11, f"{unknowns[1]} unknowns: {cost(large)}; {unknowns[0]}: {cost(small)}")
+
+
+def dams(bench: Bench) -> None:
+    deck = ROOT / "inputs" / "arch-dam.yaml"
+    elastic = ("materials.concrete.damage=null", "steps.count=1", "failure.chain={model: chain}")
+    softening = ("materials.concrete.damage.regularization=nonlocal", "failure=null", "loads.2.ux=0.0036",
+                 "materials.concrete.nonlocal={kernel: bell, length: 1.5}", "steps.count=12")
+    for case, target, size, settings in (("elastic with nonlocal and chain statistics", 2e6, 0.8, elastic),
+                                         ("softening past first cracking", 5e5, 1.37, softening)):
+        mesh = bench.mesh(ROOT / "meshes" / "arch-dam.geo", "dam", h=size)
+        run = bench.run(deck, f"mesh={{file: '{mesh}'}}", *settings, ranks=2)
+        unknowns, damage = run.summary["mesh"]["unknowns"], run.column("max_damage")[-1]
+        row(f"arch dam on two ranks, {case}", f"{target:,.0f} unknowns in 16 GB", f"{unknowns:,} unknowns",
+            unknowns >= target and run.megabytes <= 16000 and (damage > 0 or settings == elastic),
+            f"{cost(run)}; {len(run.history)} steps, damage {damage:.2f}")
+        forecast_row(bench, "that dam", run, deck, f"mesh={{file: '{mesh}'}}", *settings)
+
+
+def many_ranks(bench: Bench) -> None:
+    print("\n| ranks | force against one rank | Krylov iterations | most halo points | most neighbour ranks | "
+          "imbalance: points, averaging | messages and reductions a rank and iteration | most MB a rank |\n"
+          "|---|---|---|---|---|---|---|---|")
+    alone: list[float] = []
+    for ranks in (1, 4, 16, 64):
+        run = bench.run(REFERENCE / "notched-3d.yaml", *BARE, "loads.0.uy=-0.027", "steps.count=9", ranks=ranks,
+                        options=["-log_view"])
+        alone = alone or run.column("force")
+        work = run.summary["work"]
+        change = max(abs(force / first - 1) for force, first in zip(run.column("force"), alone))
+        messages, reductions = (float(re.findall(rf"MPI {name}:\s+(\S+)", run.output)[0]) / work["krylov_iterations"]
+                                for name in ("(?:Messages|Msg Count)", "Reductions"))
+        print(f"| {ranks} | {change:.0e} | {work['krylov_iterations']:.0f} | {work['most_halo_points']:.0f} | "
+              f"{work['most_neighbour_ranks']:.0f} | {work['point_imbalance']:.2f}, {work['averaging_imbalance']:.2f} "
+              f"| {messages:.0f}, {reductions:.0f} | {work['most_memory_bytes'] / 1e6:.0f} |", flush=True)
+
+
+SECTIONS: list[Callable[[Bench], None]] = [against_oofem, block, failure, overheads, two_ranks, kernel, tenfold, dams,
+                                           many_ranks]
+
+if __name__ == "__main__":
+    by_name = {section.__name__: section for section in SECTIONS}
+    if not set(sys.argv[2:]) <= set(by_name):
+        sys.exit(f"The sections are: {' '.join(by_name)}")
+    print("| case | target | result | measured |\n|---|---|---|---|")
+    for chosen in sys.argv[2:] or by_name:
+        by_name[chosen](Bench(Path(sys.argv[1]).resolve()))
