@@ -161,6 +161,7 @@ static void narrow(WlAverager *averager, int image, const WlBox *focus)
   clear(&view->small, count), clear(&view->large, count);
   WL_RESERVE(averager->chosen, averager->chosen_capacity, count + 1);
   view->singles.point_count = 0;
+  const bool packs          = !averager->kernels[averager->material].line_of_sight;
   for (int i = 0; i < count; i++) {
     Source source      = nearby->items[near[i]];
     source.blocks      = kept_blocks(averager, source.cell);
@@ -169,7 +170,7 @@ static void narrow(WlAverager *averager, int image, const WlBox *focus)
     if (source.blocks.rows) source.range_square = range * range;
     if (wl_box_gap_square(&centre, &box) >= source.range_square) continue;
     Sources *list = source.blocks.rows ? &view->small : &view->large;
-    if (source.blocks.point_count == 1) add_single(view, averager->row_count, source.blocks.rows);
+    if (source.blocks.point_count == 1 && packs) add_single(view, averager->row_count, source.blocks.rows);
     else list->items[list->count++] = source;
   }
 }
@@ -210,27 +211,67 @@ static bool in_range(const Source *source, const double x[3])
   return wl_dot(gap, gap) < source->range_square;
 }
 
+typedef enum { SEEN, PARTLY_SEEN, HIDDEN } Sight;
+
+/* For a small cell, its corners tell. */
+static Sight sight_of(const WlAverager *averager, int index)
+{
+  const WlBall *ball   = &averager->ball;
+  const WlCells *cells = averager->field->cells;
+  const WlCell *cell   = &cells->cells[index];
+  double x[3], reference[3], centre[3];
+  bool in_front = true;
+  wl_image_point(ball->image, cell->centre, x);
+  for (int i = 0; in_front && i < ball->blockers.count; i++) {
+    const WlFacet *blocker = &ball->surface->facets[ball->blockers.items[i]];
+    in_front               = wl_facet_height(blocker, x) > blocker->warp + cell->radius;
+  }
+  if (in_front) return SEEN;
+
+  const WlTopology *topology = wl_topology_of(cell);
+  int hidden                 = 0;
+  wl_reference_centre(topology, centre);
+  for (int corner = 0; corner < topology->corner_count; corner++) {
+    for (int i = 0; i < 3; i++) reference[i] = centre[i] + 0.999 * (topology->corners[corner][i] - centre[i]);
+    wl_cells_position(cells, index, reference, x);
+    hidden += wl_ball_hides(ball, x);
+  }
+  return hidden == 0 ? SEEN : hidden == topology->corner_count ? HIDDEN : PARTLY_SEEN;
+}
+
+static void add_overlap(const WlAverager *averager, int cell, double sums[WL_MOST_ROWS])
+{
+  double moments[WL_MAX_TERMS];
+  if (!wl_overlap_moments(averager->field->cells, cell, &averager->ball, moments)) return;
+  const WlStressParts stress = wl_field_combine(averager->field, cell, moments);
+  sums[WL_VOLUME_ROW] += moments[0];
+  for (int i = 0; i < WL_MAX_PARTS * WL_COMPONENTS; i++)
+    sums[WL_STRESS_ROW + i] += stress.parts[i / WL_COMPONENTS].c[i % WL_COMPONENTS];
+}
+
 /* Adds what one image gives to the weighted stress, and returns its weight. */
 static double add_view(const WlAverager *averager, const View *view, WlStressParts *total)
 {
-  const WlBall *ball  = &averager->ball;
-  int count           = 1;
-  averager->chosen[0] = view->singles;
+  const WlBall *ball        = &averager->ball;
+  int count                 = 1;
+  averager->chosen[0]       = view->singles;
+  double sums[WL_MOST_ROWS] = {0};
   for (const Source *source = view->small.items; source < view->small.items + view->small.count; source++) {
+    bool whole = in_range(source, ball->centre);
+    if (ball->blockers.count > 0 && whole) {
+      const Sight sight = sight_of(averager, source->cell);
+      if (sight == PARTLY_SEEN) add_overlap(averager, source->cell, sums);
+      whole = sight == SEEN;
+    }
     averager->chosen[count] = source->blocks;
-    count += in_range(source, ball->centre);
+    count += whole;
   }
-  double sums[WL_MOST_ROWS] = {0}, moments[WL_MAX_TERMS];
   wl_blocks_sum(ball, averager->row_count, count, averager->chosen, sums);
+  for (const Source *source = view->large.items; source < view->large.items + view->large.count; source++)
+    if (in_range(source, ball->centre)) add_overlap(averager, source->cell, sums);
+
   WlStressParts sum;
   memcpy(&sum, sums + WL_STRESS_ROW, sizeof sum);
-
-  for (const Source *source = view->large.items; source < view->large.items + view->large.count; source++) {
-    if (!in_range(source, ball->centre) || !wl_overlap_moments(averager->field->cells, source->cell, ball, moments))
-      continue;
-    sum = wl_parts_add_scaled(sum, 1, wl_field_combine(averager->field, source->cell, moments));
-    sums[WL_VOLUME_ROW] += moments[0];
-  }
   for (int part = 0; part < WL_MAX_PARTS; part++) sum.parts[part] = wl_image_tensor(ball->image, sum.parts[part]);
   *total = wl_parts_add_scaled(*total, 1, sum);
   return sums[WL_VOLUME_ROW];

@@ -74,7 +74,7 @@ WlBlocks wl_cell_blocks(const WlStressField *field, int index, const WlBall *bal
 
 /* Inlined for constant arguments, so that the sums stay in registers. */
 static inline __attribute__((always_inline)) void sum_rows(const WlBall *ball, WlKernel kernel, int row_count,
-                                                           bool hidden, int count, const WlBlocks *list, double sums[])
+                                                           int count, const WlBlocks *list, double sums[])
 {
   const double scale = 1 / (ball->reach * ball->reach), *centre = ball->centre;
   WlLanes totals[WL_MOST_ROWS] = {{0}};
@@ -82,10 +82,8 @@ static inline __attribute__((always_inline)) void sum_rows(const WlBall *ball, W
     const WlLanes *block = blocks->rows;
     for (int first = 0; first < blocks->point_count; first += WL_LANES, block += row_count) {
       const WlLanes x = block[0] - centre[0], y = block[1] - centre[1], z = block[2] - centre[2];
-      WlLanes weights = wl_ball_weights(kernel, scale * (x * x + y * y + z * z)) * block[WL_VOLUME_ROW];
-      for (int lane = 0; hidden && lane < WL_LANES; lane++)
-        if (weights[lane] > 0 && wl_ball_hides(ball, (double[]){block[0][lane], block[1][lane], block[2][lane]}))
-          weights[lane] = 0;
+      const WlLanes weights = wl_ball_weights(kernel, scale * (x * x + y * y + z * z)) * block[WL_VOLUME_ROW];
+
       totals[WL_VOLUME_ROW] += weights;
       for (int row = WL_STRESS_ROW; row < row_count; row++) totals[row] += weights * block[row];
     }
@@ -96,16 +94,15 @@ static inline __attribute__((always_inline)) void sum_rows(const WlBall *ball, W
 static inline __attribute__((always_inline)) void sum_by_kernel(const WlBall *ball, int row_count, int count,
                                                                 const WlBlocks *list, double sums[])
 {
-  if (ball->kernel == WL_GAUSS) sum_rows(ball, WL_GAUSS, row_count, false, count, list, sums);
-  else if (ball->kernel == WL_BELL) sum_rows(ball, WL_BELL, row_count, false, count, list, sums);
-  else sum_rows(ball, ball->kernel, row_count, false, count, list, sums);
+  if (ball->kernel == WL_GAUSS) sum_rows(ball, WL_GAUSS, row_count, count, list, sums);
+  else if (ball->kernel == WL_BELL) sum_rows(ball, WL_BELL, row_count, count, list, sums);
+  else sum_rows(ball, ball->kernel, row_count, count, list, sums);
 }
 
 void wl_blocks_sum(const WlBall *ball, int row_count, int count, const WlBlocks *list, double sums[WL_MOST_ROWS])
 {
   enum { PLANE_ROWS = WL_STRESS_ROW + WL_YZ, SOLID_ROWS = WL_STRESS_ROW + WL_COMPONENTS };
-  if (ball->blockers.count > 0) sum_rows(ball, ball->kernel, row_count, true, count, list, sums);
-  else if (row_count == PLANE_ROWS) sum_by_kernel(ball, PLANE_ROWS, count, list, sums);
+  if (row_count == PLANE_ROWS) sum_by_kernel(ball, PLANE_ROWS, count, list, sums);
   else if (row_count == SOLID_ROWS) sum_by_kernel(ball, SOLID_ROWS, count, list, sums);
   else sum_by_kernel(ball, WL_MOST_ROWS, count, list, sums);
 }

@@ -23,5 +23,6 @@ static inline int wl_row_count(const WlStressField *field)
 /* The points that a cell needs for the ball's kernel and quality; none if it is too large for points. Free `rows`. */
 WlBlocks wl_cell_blocks(const WlStressField *field, int cell, const WlBall *ball);
 
-/* Adds the weights of the points to sums[WL_VOLUME_ROW], and their weighted stresses to the sums after it. */
+/* Adds the weights of the points to sums[WL_VOLUME_ROW], and their weighted stresses to the sums after it.
+ None of them may be hidden. */
 void wl_blocks_sum(const WlBall *ball, int row_count, int count, const WlBlocks *list, double sums[WL_MOST_ROWS]);

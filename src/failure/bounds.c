@@ -112,17 +112,22 @@ PetscErrorCode wl_bounds_update(WlBounds *bounds, WlIntegrand *integrand)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The rough average at a corner. The cells at a node share it, unless a slit may part what they see. */
 static WlStressParts glimpse(WlBounds *bounds, WlIntegrand *integrand, int index, int corner)
 {
-  const WlMesh *mesh = &integrand->entry->cells->model->part.mesh;
-  const WlCell *cell = &integrand->entry->cells->cells[index];
-  const int node     = wl_cell_nodes(mesh, index)[corner];
+  const WlEntry *entry = integrand->entry;
+  const WlMesh *mesh   = &entry->cells->model->part.mesh;
+  const WlCell *cell   = &entry->cells->cells[index];
+  const double *node   = mesh->coordinates[wl_cell_nodes(mesh, index)[corner]];
+  const bool apart =
+      entry->kernels[cell->material].line_of_sight && wl_surface_nearest(entry->surface, node, 1e-6 * cell->size).facet;
   if (!bounds->glimpses) bounds->glimpses = WL_NEW(struct WlGlimpse, mesh->node_count);
-  struct WlGlimpse *known = &bounds->glimpses[node];
-  if (known->material_plus_one != cell->material + 1) {
-
+  struct WlGlimpse *known = &bounds->glimpses[wl_cell_nodes(mesh, index)[corner]];
+  if (apart || known->material_plus_one != cell->material + 1) {
+    double x[3];
+    for (int i = 0; i < 3; i++) x[i] = node[i] + (apart ? 1e-4 * (cell->centre[i] - node[i]) : 0);
     wl_averager_focus(integrand->averager, cell->material, &cell->box, WL_ROUGH_QUALITY);
-    *known = (struct WlGlimpse){cell->material + 1, wl_averager_at(integrand->averager, mesh->coordinates[node])};
+    *known = (struct WlGlimpse){cell->material + 1, wl_averager_at(integrand->averager, x)};
   }
   return wl_integrand_stress(integrand, index, wl_topology_of(cell)->corners[corner], known->stress);
 }
@@ -160,7 +165,7 @@ void wl_bounds_glance(WlBounds *bounds, WlIntegrand *integrand, int index)
 
   const WlCell *cell             = &integrand->entry->cells->cells[sleeper->cell];
   const WlNonlocalParams *kernel = &integrand->entry->kernels[cell->material];
-  const bool smooth              = !kernel->line_of_sight && !(integrand->source.local && cell->degree > 1);
+  const bool smooth              = !(integrand->source.local && cell->degree > 1);
   double *hazards                = bounds->hazards + (size_t)index * integrand->levels.count;
   if (smooth && cell->size < 1.5 * kernel->length)
     bound_by_glimpses(bounds, integrand, sleeper->cell, kernel->length, hazards);

@@ -138,6 +138,9 @@ static PetscErrorCode set_threshold(WlIntegral *integral, double tolerance, WlGo
 
   census = take_census(integral, goal, census.highest);
   PetscCall(wl_sum(comm, BANDS + 1, census.bands));
+  double refinable = 0;
+  for (int band = 0; band <= BANDS; band++) refinable += census.bands[band];
+  if (refinable < worst / 4) PetscFunctionReturn(PETSC_SUCCESS); /* what is left cannot be lessened */
   int kept = BANDS;
   for (double rest = census.bands[kept];
        kept > 1 && (rest += census.bands[kept - 1]) < 0.75 * tolerance / ALIGNED_SHARE;)

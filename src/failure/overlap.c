@@ -43,15 +43,19 @@ static void add_nodes(const WlBall *ball, double low, double high, double scale,
   nodes->count += count;
 }
 
-/* The nodes along an axis, between the ball's limits and the cell's. */
-static void place_nodes(const Overlap *overlap, int axis, double middle, double from, double to, Nodes *nodes)
+static void clip_to_cell(const Overlap *overlap, int axis, double ends[2])
 {
-  const int simplex_axes = overlap->topology->simplex_axes, multiple = axis == 0 ? 4 : 1;
+  const int simplex_axes = overlap->topology->simplex_axes;
   double low = axis < simplex_axes ? 0 : -1, high = 1;
   for (int outer = axis + 1; outer < simplex_axes; outer++) high -= overlap->at[outer];
-  if (from > low) low = from;
-  if (to < high) high = to;
+  if (ends[0] < low) ends[0] = low;
+  if (ends[1] > high) ends[1] = high;
+}
 
+static void place_nodes(const Overlap *overlap, int axis, double middle, const double ends[2], Nodes *nodes)
+{
+  const int multiple = axis == 0 ? 4 : 1;
+  double low = ends[0], high = ends[1];
   nodes->count = 0;
   if (overlap->ball->kernel == WL_EXPONENTIAL && low < middle && middle < high) { /* it has a cusp there */
     add_nodes(overlap->ball, low, middle, overlap->factor[axis][axis], multiple, nodes);
@@ -87,25 +91,47 @@ static double bent_limit(double line[3][4], double guess, double side)
   return guess + (room > 0 ? side * sqrt(room) - lead : -side * speed * 4) / speed;
 }
 
-static void hide_nodes(const WlBall *ball, double line[3][4], Nodes *nodes)
+static bool is_hidden(const WlBall *ball, double line[3][4], double s)
 {
-  for (int n = 0; n < nodes->count; n++) {
-    const double s = nodes->points[n];
-    double y[3];
-    for (int i = 0; i < 3; i++) y[i] = ball->centre[i] + ball->reach * (line[0][i] + s * (line[1][i] + s * line[2][i]));
-    if (wl_ball_hides(ball, y)) nodes->weights[n] = 0;
+  double y[3];
+  for (int i = 0; i < 3; i++) y[i] = ball->centre[i] + ball->reach * (line[0][i] + s * (line[1][i] + s * line[2][i]));
+  return wl_ball_hides(ball, y);
+}
+
+/* Where a shadow covers one end of a line, moves that end to the shadow's edge and returns true. */
+static bool trim_shadow(const WlBall *ball, double line[3][4], double ends[2])
+{
+  const double inset = 1e-4 * (ends[1] - ends[0]);
+  const bool far     = is_hidden(ball, line, ends[1] - inset);
+  if (far == is_hidden(ball, line, ends[0] + inset)) return false;
+  double seen = ends[!far], hidden = ends[far];
+  for (int halving = 0; halving < 10 + ball->quality; halving++) {
+    const double middle = (seen + hidden) / 2;
+    if (is_hidden(ball, line, middle)) hidden = middle;
+    else seen = middle;
   }
+  ends[far] = (seen + hidden) / 2;
+  return true;
+}
+
+static void line_nodes(const Overlap *overlap, double line[3][4], Nodes *nodes)
+{
+  const WlBall *ball = overlap->ball;
+  double middle;
+  const double half = chord(overlap, 0, &middle);
+  double ends[2]    = {middle - half, middle + half};
+  if (!overlap->affine) ends[0] = bent_limit(line, ends[0], -1), ends[1] = bent_limit(line, ends[1], 1);
+  clip_to_cell(overlap, 0, ends);
+  const bool sorted = ball->blockers.count == 0 || ends[0] >= ends[1] || trim_shadow(ball, line, ends);
+  place_nodes(overlap, 0, middle, ends, nodes);
+  for (int n = 0; !sorted && n < nodes->count; n++)
+    if (is_hidden(ball, line, nodes->points[n])) nodes->weights[n] = 0;
 }
 
 static void integrate_line(const Overlap *overlap, double line[3][4], double moments[3])
 {
-  double middle;
-  const double half = chord(overlap, 0, &middle);
   Nodes nodes;
-  if (overlap->affine) place_nodes(overlap, 0, middle, middle - half, middle + half, &nodes);
-  else place_nodes(overlap, 0, middle, bent_limit(line, middle - half, -1), bent_limit(line, middle + half, 1), &nodes);
-  if (overlap->ball->blockers.count > 0) hide_nodes(overlap->ball, line, &nodes);
-
+  line_nodes(overlap, line, &nodes);
   for (; nodes.count % WL_LANES; nodes.count++) nodes.points[nodes.count] = nodes.weights[nodes.count] = 0;
   WlLanes sums[3] = {{0}};
   for (int first = 0; first < nodes.count; first += WL_LANES) {
@@ -136,7 +162,9 @@ static void chord_nodes(const Overlap *overlap, int axis, Nodes *nodes)
 {
   double middle;
   const double half = chord(overlap, axis, &middle);
-  place_nodes(overlap, axis, middle, middle - half, middle + half, nodes);
+  double ends[2]    = {middle - half, middle + half};
+  clip_to_cell(overlap, axis, ends);
+  place_nodes(overlap, axis, middle, ends, nodes);
 }
 
 static void integrate_slice(Overlap *overlap, const double *slice, double moments[9])

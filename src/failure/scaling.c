@@ -73,26 +73,33 @@ static PetscErrorCode find_knot(const WlScaling *scaling, double load, Knot *kno
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Adds the knots after `low` up to `high`, halving until a chord misses the hazard by less than `tolerance`. The
-   cubics through the knots then miss it by far less. */
-static PetscErrorCode tabulate(WlScaling *scaling, Knot low, Knot high, double tolerance, int depth)
+/* Whether the parabola through every other one of five evenly spaced knots foretells the rest. */
+static bool is_smooth(const WlScaling *scaling, const Knot knots[5], double tolerance)
+{
+  const WlEntry *entry = entry_of(scaling);
+  double highest = 0, lowest = INFINITY, miss = 0;
+  for (int i = 0; i < 5; i++) highest = fmax(highest, knots[i].root), lowest = fmin(lowest, knots[i].root);
+  for (int i = 1; i < 5; i += 2)
+    miss =
+        fmax(miss, fabs(knots[i].root - (3 * knots[2 * i - 2].root + 6 * knots[2].root - knots[6 - 2 * i].root) / 8));
+  if (highest < fmax(wl_hazard_root(entry, log(1e-32)), 0.9 * scaling->roots.y[0]) ||
+      lowest > wl_hazard_root(entry, log(CERTAIN)))
+    return true;
+  const bool remote = highest < wl_hazard_root(entry, log(1e-14)) || lowest > wl_hazard_root(entry, log(20));
+  return entry->modulus * miss <= (remote ? 10 : 0.5) * tolerance * highest;
+}
+
+/* Adds all of a panel of three knots but the first, halving it until it is smooth. */
+static PetscErrorCode tabulate(WlScaling *scaling, const Knot panel[3], double tolerance, int depth)
 {
   PetscFunctionBeginUser;
-  const WlEntry *entry = entry_of(scaling);
-  Knot middle          = {0};
-  PetscCall(find_knot(scaling, (low.load + high.load) / 2, &middle));
-  const double highest = fmax(fmax(middle.root, high.root), scaling->roots.y[0]);
-  const double miss    = entry->modulus * fabs(middle.root - (low.root + high.root) / 2) / highest;
-  const bool idle = highest < wl_hazard_root(entry, log(1e-32)) || low.root > wl_hazard_root(entry, log(CERTAIN)) ||
-                    fmax(low.root, high.root) < 0.9 * highest;
-  const double slack = highest < wl_hazard_root(entry, log(1e-14)) ? 10 : 1;
-  if (depth < 2 || (miss > slack * tolerance && !idle && depth < 24)) {
-    PetscCall(tabulate(scaling, low, middle, tolerance, depth + 1));
-    PetscCall(tabulate(scaling, middle, high, tolerance, depth + 1));
-  } else {
-    wl_spline_add(&scaling->roots, middle.load, middle.root);
-    wl_spline_add(&scaling->roots, high.load, high.root);
-  }
+  Knot knots[5] = {[0] = panel[0], [2] = panel[1], [4] = panel[2]};
+  for (int i = 1; i < 5; i += 2) PetscCall(find_knot(scaling, (knots[i - 1].load + knots[i + 1].load) / 2, &knots[i]));
+  if (depth < 24 && !is_smooth(scaling, knots, tolerance)) {
+    PetscCall(tabulate(scaling, knots, tolerance, depth + 1));
+    PetscCall(tabulate(scaling, knots + 2, tolerance, depth + 1));
+  } else
+    for (int i = 1; i < 5; i++) wl_spline_add(&scaling->roots, knots[i].load, knots[i].root);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -105,7 +112,7 @@ static void keep_sample(void *context, const WlSample *sample, const double surp
   bool matters = false;
   wl_integrand_hazards(&integral->integrand, sample->cell, &sample->stress, hazards);
   for (int k = 0; k < integral->integrand.levels.count; k++)
-    matters |= sample->volume * hazards[k] > 1e-10 * integral->hazard[k];
+    matters |= sample->volume * hazards[k] > 1e-9 * integral->hazard[k];
   if (!matters) return;
   WL_RESERVE(scaling->samples, scaling->sample_capacity, scaling->sample_count + 1);
   scaling->samples[scaling->sample_count++] = *sample;
@@ -130,7 +137,9 @@ static PetscErrorCode reduce(WlScaling *scaling, double tolerance)
     PetscCall(find_knot(scaling, 2 * end.load, &end));
   wl_spline_free(&scaling->roots);
   wl_spline_add(&scaling->roots, start.load, start.root);
-  PetscCall(tabulate(scaling, start, end, tolerance, 0));
+  Knot panel[3] = {[0] = start, [2] = end};
+  PetscCall(find_knot(scaling, end.load / 2, &panel[1]));
+  PetscCall(tabulate(scaling, panel, tolerance, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -30,6 +30,13 @@ WlFacetPoint wl_facet_centre(const WlFacet *facet);
 /* The outward unit normal of a face. */
 void wl_facet_normal(const WlFacet *facet, const WlFacetPoint *point, double normal[3]);
 
+/* How far x lies outside the tangent plane at a face's centre. */
+static inline double wl_facet_height(const WlFacet *facet, const double x[3])
+{
+  const double gap[3] = {x[0] - facet->centre[0], x[1] - facet->centre[1], x[2] - facet->centre[2]};
+  return wl_dot(gap, facet->normal);
+}
+
 /* Finds the point nearest to x and returns its distance. */
 double wl_facet_nearest(const WlFacet *facet, const double x[3], WlFacetPoint *nearest);
 
