@@ -214,19 +214,25 @@ static bool in_range(const Source *source, const double x[3])
 typedef enum { SEEN, PARTLY_SEEN, HIDDEN } Sight;
 
 /* For a small cell, its corners tell. */
-static Sight sight_of(const WlAverager *averager, int index)
+static Sight sight_of(WlAverager *averager, int index)
 {
   const WlBall *ball   = &averager->ball;
   const WlCells *cells = averager->field->cells;
   const WlCell *cell   = &cells->cells[index];
   double x[3], reference[3], centre[3];
-  bool in_front = true;
   wl_image_point(ball->image, cell->centre, x);
-  for (int i = 0; in_front && i < ball->blockers.count; i++) {
+  const WlBox between = wl_box_union(wl_point_box(ball->x), wl_box_grown(wl_point_box(x), cell->radius));
+  WlFound *suspects   = &averager->found;
+  suspects->count     = 0;
+  for (int i = 0; i < ball->blockers.count; i++) {
     const WlFacet *blocker = &ball->surface->facets[ball->blockers.items[i]];
-    in_front               = wl_facet_height(blocker, x) > blocker->warp + cell->radius;
+    if (wl_box_gap_square(&blocker->box, &between) == 0 &&
+        wl_facet_height(blocker, x) <= blocker->warp + cell->radius) {
+      WL_RESERVE(suspects->items, suspects->capacity, suspects->count + 1);
+      suspects->items[suspects->count++] = ball->blockers.items[i];
+    }
   }
-  if (in_front) return SEEN;
+  if (suspects->count == 0) return SEEN;
 
   const WlTopology *topology = wl_topology_of(cell);
   int hidden                 = 0;
@@ -234,7 +240,8 @@ static Sight sight_of(const WlAverager *averager, int index)
   for (int corner = 0; corner < topology->corner_count; corner++) {
     for (int i = 0; i < 3; i++) reference[i] = centre[i] + 0.999 * (topology->corners[corner][i] - centre[i]);
     wl_cells_position(cells, index, reference, x);
-    hidden += wl_ball_hides(ball, x);
+    wl_image_point(ball->image, x, x);
+    hidden += wl_surface_hides(ball->surface, suspects, ball->x, x);
   }
   return hidden == 0 ? SEEN : hidden == topology->corner_count ? HIDDEN : PARTLY_SEEN;
 }
@@ -250,7 +257,7 @@ static void add_overlap(const WlAverager *averager, int cell, double sums[WL_MOS
 }
 
 /* Adds what one image gives to the weighted stress, and returns its weight. */
-static double add_view(const WlAverager *averager, const View *view, WlStressParts *total)
+static double add_view(WlAverager *averager, const View *view, WlStressParts *total)
 {
   const WlBall *ball        = &averager->ball;
   int count                 = 1;

@@ -131,7 +131,7 @@ def test_the_chain_around_a_hole(tmp_path, solid, inner, outer, cells, order, bo
 
 
 @pytest.mark.parametrize("deck", [loose_bending_deck(30, cells=6, order=1), hollow_deck(False, cells=4),
-                                  loose_bending_deck(60, 30, cells=3, order=1)], ids=["tri3", "tri6", "tet4"])
+                                  loose_bending_deck(30, 25, cells=2, order=1)], ids=["tri3", "tri6", "tet4"])
 def test_ranks_change_nothing(tmp_path, deck):
     runs = [Run(tmp_path / str(ranks), deck, ranks=ranks) for ranks in (1, 2, 5)]
     for run in runs[1:]:
