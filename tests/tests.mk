@@ -14,7 +14,7 @@ $(UNITS): %: %.o $(BUILD)/libweaklink.a
 test:
 	scripts/install-packages.sh build test
 	$(MAKE) -j$(JOBS) all units
-	$(PYTEST) tests/unit tests/runs
+	$(PYTEST) tests/unit tests/runs $(PYTEST_FLAGS)
 
 test-paraview:
 	scripts/install-packages.sh build test paraview
@@ -34,8 +34,10 @@ robustness:
 	WEAKLINK_BUILD=$(abspath $(BUILD)) $(PYTHON) tests/robustness.py
 
 SANITIZE_FLAGS := -O2 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+# Long runs of code that smaller tests reach too.
+TOO_LONG := --ignore tests/runs/test_robustness_slice.py -k "not notched-3d"
 test-sanitize:
-	WEAKLINK_SANITIZED=1 $(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE_FLAGS)' test
+	WEAKLINK_SANITIZED=1 $(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE_FLAGS)' PYTEST_FLAGS='$(TOO_LONG)' test
 
 format:
 	clang-format -i $(C_FILES)
