@@ -1,6 +1,6 @@
 title: Notched beam in three-point bending
 units: {length: mm, force: N}
-mesh: {file: ../meshes/beam.geo, parameters: {depth: 100, notch: 20}}
+mesh: {file: ../meshes/beam.geo, parameters: {depth: 100, notch: 20, h: 1.6, band: 15}}
 model: {type: plane-stress, thickness: 50}
 materials:
   concrete:

@@ -30,7 +30,7 @@ def crack_band_bar(law="linear", **arguments):
 
 def beam_deck(steps, **parameters):
     deck = load_deck(ROOT / "inputs" / "notched-beam.yaml")
-    deck["mesh"]["parameters"].update({"h": 5, **parameters})
+    deck["mesh"]["parameters"].update({"h": 5, "band": 25, **parameters})
     del deck["failure"]
     return {**deck, "steps": steps, "output": {"every": 0}}
 
