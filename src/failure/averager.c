@@ -213,7 +213,7 @@ static bool in_range(const Source *source, const double x[3])
 
 typedef enum { SEEN, PARTLY_SEEN, HIDDEN } Sight;
 
-/* For a small cell, its corners tell. */
+/* For a small cell, its corners tell. Leaves the blockers that may hide it in the list `found`. */
 static Sight sight_of(WlAverager *averager, int index)
 {
   const WlBall *ball   = &averager->ball;
@@ -246,11 +246,11 @@ static Sight sight_of(WlAverager *averager, int index)
   return hidden == 0 ? SEEN : hidden == topology->corner_count ? HIDDEN : PARTLY_SEEN;
 }
 
-static void add_overlap(const WlAverager *averager, int cell, double sums[WL_MOST_ROWS])
+static void add_overlap(const WlStressField *field, const WlBall *ball, int cell, double sums[WL_MOST_ROWS])
 {
   double moments[WL_MAX_TERMS];
-  if (!wl_overlap_moments(averager->field->cells, cell, &averager->ball, moments)) return;
-  const WlStressParts stress = wl_field_combine(averager->field, cell, moments);
+  if (!wl_overlap_moments(field->cells, cell, ball, moments)) return;
+  const WlStressParts stress = wl_field_combine(field, cell, moments);
   sums[WL_VOLUME_ROW] += moments[0];
   for (int i = 0; i < WL_MAX_PARTS * WL_COMPONENTS; i++)
     sums[WL_STRESS_ROW + i] += stress.parts[i / WL_COMPONENTS].c[i % WL_COMPONENTS];
@@ -267,7 +267,9 @@ static double add_view(WlAverager *averager, const View *view, WlStressParts *to
     bool whole = in_range(source, ball->centre);
     if (ball->blockers.count > 0 && whole) {
       const Sight sight = sight_of(averager, source->cell);
-      if (sight == PARTLY_SEEN) add_overlap(averager, source->cell, sums);
+      WlBall shaded     = *ball;
+      shaded.blockers   = averager->found;
+      if (sight == PARTLY_SEEN) add_overlap(averager->field, &shaded, source->cell, sums);
       whole = sight == SEEN;
     }
     averager->chosen[count] = source->blocks;
@@ -275,7 +277,7 @@ static double add_view(WlAverager *averager, const View *view, WlStressParts *to
   }
   wl_blocks_sum(ball, averager->row_count, count, averager->chosen, sums);
   for (const Source *source = view->large.items; source < view->large.items + view->large.count; source++)
-    if (in_range(source, ball->centre)) add_overlap(averager, source->cell, sums);
+    if (in_range(source, ball->centre)) add_overlap(averager->field, ball, source->cell, sums);
 
   WlStressParts sum;
   memcpy(&sum, sums + WL_STRESS_ROW, sizeof sum);

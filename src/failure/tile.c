@@ -218,8 +218,11 @@ void wl_tile_integrate(WlIntegrand *integrand, const WlPatch *patch, WlTile *til
   Tally tally          = {.integrand = integrand, .tile = tile};
   wl_tile_visit(integrand, patch, tile, tally_sample, &tally);
 
+  /* Across a jump the estimate is no larger than the error, and rows of like cells repeat that error. */
+  const bool in_rows   = wl_topology_of(&integrand->entry->cells->cells[patch->cell])->simplex_axes < 3;
+  const double caution = (patch->cut || patch->piece) && in_rows ? 1.8 : 1;
   for (int k = 0; k < integrand->levels.count; k++) {
-    for (int axis = 0; axis < 3; axis++) tile->errors[axis][k] = fabs(tile->errors[axis][k]);
+    for (int axis = 0; axis < 3; axis++) tile->errors[axis][k] = caution * fabs(tile->errors[axis][k]);
     guard_peaks(&tally, patch->dimension, k);
   }
 }

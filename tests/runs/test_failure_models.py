@@ -172,7 +172,7 @@ def test_compression_never_fails(tmp_path):
 
 def test_a_graft_that_cannot_exist_is_refused(tmp_path):
     deck = bending_deck()
-    deck["materials"]["concrete"]["statistics"]["cov"] = 0.95
+    deck["materials"]["concrete"]["statistics"].update(cov=0.9, graft_probability=0.5)
     message = refusal("run", write_deck(tmp_path, deck), "--output", tmp_path / "out", ranks=2)
     assert "materials.concrete.statistics: no Gauss-Weibull graft" in message
 
