@@ -276,6 +276,13 @@ void wl_body_blunt_tangent(WlBody *body, double share)
   for (int point = 0; body->model->softens && point < body->model->point_count; point++) body->slopes[point] *= share;
 }
 
+PetscErrorCode wl_body_max_damage(const WlBody *body, double *damage)
+{
+  *damage = 0;
+  for (int point = 0; point < body->model->point_count; point++) *damage = PetscMax(*damage, body->state.damage[point]);
+  return wl_max(body->model->comm, 1, damage);
+}
+
 PetscErrorCode wl_body_dissipation(const WlBody *body, double *energy)
 {
   PetscFunctionBeginUser;

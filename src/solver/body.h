@@ -27,6 +27,8 @@ PetscErrorCode wl_body_tangent(WlBody *body, const double *change, double *force
 /* Moves the tangent towards the secant until the next try: the growth of damage counts with this share. */
 void wl_body_blunt_tangent(WlBody *body, double share);
 
+PetscErrorCode wl_body_max_damage(const WlBody *body, double *damage);
+
 /* The energy dissipated since the settled state. */
 PetscErrorCode wl_body_dissipation(const WlBody *body, double *energy);
 

@@ -27,6 +27,7 @@ struct WlNewton {
   Vec residual, update;
   double best_rate, waste; /* Krylov iterations: the fewest for a digit since the last renewal, and those beyond that */
   double krylov_count;
+  double held_straining, growing_straining;
 };
 
 PetscErrorCode wl_functional_value(const WlModel *model, const WlFunctional *functional, const WlSolution *solution,
@@ -190,6 +191,7 @@ static PetscErrorCode find_response(WlNewton *newton)
   double norm;
   PetscCall(wl_estimate_response(system, system->preconditioner, newton->loading.growing, response));
   PetscCall(force_norm(newton, response, &norm));
+  if (norm == 0) PetscFunctionReturn(PETSC_SUCCESS); /* the loads go straight into supports */
   response->load_factor /= norm;
   for (int i = 0; i < wl_local_unknowns(newton->model); i++) response->displacement[i] /= norm;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -204,15 +206,26 @@ static PetscErrorCode renew(WlNewton *newton)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The norm of the forces that a load case's motions would cause if the free unknowns stood still. */
+static PetscErrorCode straining_forces(WlNewton *newton, const WlLoadCase *loads, double *norm)
+{
+  PetscFunctionBeginUser;
+  *norm = 0;
+  if (!loads || loads->empty) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(wl_secant_forces(&newton->system->batches, NULL, loads->motions, newton->change.forces));
+  PetscCall(force_norm(newton, &newton->change, norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_newton_set_loading(WlNewton *newton, WlLoading loading)
 {
   PetscFunctionBeginUser;
+  double damage;
   newton->loading = loading;
-  bool damaged    = false;
-  for (int point = 0; point < newton->model->point_count; point++)
-    damaged |= wl_body_state(newton->system->body)->damage[point] > 0;
-  PetscCall(wl_any(newton->model->comm, &damaged));
-  PetscCall(damaged ? renew(newton) : find_response(newton));
+  PetscCall(straining_forces(newton, loading.held, &newton->held_straining));
+  PetscCall(straining_forces(newton, loading.growing, &newton->growing_straining));
+  PetscCall(wl_body_max_damage(newton->system->body, &damage));
+  PetscCall(damage > 0 ? renew(newton) : find_response(newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -304,7 +317,9 @@ static PetscErrorCode iterate(WlNewton *newton, double target, WlSolution *solut
   PetscCall(measure_misfit(newton, newton->loading.held, target, solution, &norm));
   for (int iteration = 0, stalls = 0;; iteration++, ++*iterations) {
     PetscCall(force_norm(newton, solution, &scale));
-    *relative = norm / scale;
+    /* A body that its supports move without straining it has no forces but rounding. */
+    scale     = fmax(scale, 1e-7 * (newton->held_straining + fabs(solution->load_factor) * newton->growing_straining));
+    *relative = norm == 0 ? 0 : norm / scale;
     PetscCall(PetscInfo(newton->krylov, "Newton iteration %d: relative residual %.2e\n", iteration, *relative));
     if (!isfinite(norm) || *relative <= FORCE_TOLERANCE || iteration == MOST_ITERATIONS || stalls > MOST_STALLS ||
         is_lost(newton))

@@ -23,7 +23,7 @@ struct WlPath {
   WlGauges gauges;
   WlSolution constant, growing; /* the undamaged body's responses */
   WlElasticResponse response;
-  WlStepper *stepper;
+  WlStepper stepper;
   WlStability *stability;
   WlCourse course;
   WlStep rest; /* the unloaded body */
@@ -54,7 +54,7 @@ PetscErrorCode wl_path_destroy(WlPath **path)
   WlPath *old = *path;
   if (!old) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(wl_stability_destroy(&old->stability));
-  PetscCall(wl_stepper_destroy(&old->stepper));
+  PetscCall(wl_tracer_destroy(&old->stepper.tracer));
   wl_gauges_free(&old->gauges);
   PetscCall(wl_system_destroy(&old->system));
   wl_solution_free(&old->constant), wl_solution_free(&old->growing), wl_course_free(&old->course);
@@ -108,7 +108,7 @@ static PetscErrorCode create_stepper(WlPath *path)
   PetscFunctionBeginUser;
   const WlElasticResponse *response;
   PetscCall(wl_path_elastic_response(path, &response));
-  PetscCall(wl_stepper_create(&path->system, &path->stepper));
+  PetscCall(wl_tracer_create(&path->system, &path->stepper.tracer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -142,10 +142,10 @@ static PetscErrorCode start_growing(WlPath *path, const WlHistory *history)
   const WlStep *start = starting_step(path, history);
   path->course        = wl_course_create(&path->gauges, start);
   if (path->course.gauge >= 0) PetscCall(check_gauge_control(path));
-  PetscCall(wl_stepper_start(path->stepper, main_loading(path), &path->growing, &path->course.pace, history, start));
+  PetscCall(wl_stepper_start(&path->stepper, main_loading(path), &path->growing, &path->course.pace, history, start));
 
   WlMeasures unit;
-  const double cracking_load = wl_stepper_cracking_load(path->stepper);
+  const double cracking_load = path->stepper.cracking_load;
   PetscCall(wl_measure(path->model, (WlLoading){.growing = &path->system.loads.growing}, &path->growing, &unit));
   wl_course_scale(&path->course, cracking_load, cracking_load * unit.displacement);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -183,7 +183,7 @@ static PetscErrorCode step_on(WlPath *path, const WlPace *pace, WlStep *step, bo
 {
   PetscFunctionBeginUser;
   WlStep next = *step;
-  PetscCall(wl_stepper_step(path->stepper, pace, (WlAdviser){0}, step, &next, found));
+  PetscCall(wl_stepper_step(&path->stepper, pace, (WlAdviser){0}, step, &next, found));
   if (*found) *step = next;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -194,9 +194,9 @@ static PetscErrorCode apply_constant_loads(WlPath *path, WlStep *step, WlError *
   PetscFunctionBeginUser;
   WlPace pace  = {.control = {.on_load_factor = 1}, .cap = 1, .free = true, .largest_change = 0.1};
   step->stride = 1;
-  PetscCall(wl_stepper_start(path->stepper, (WlLoading){.growing = &path->system.loads.constant}, &path->constant,
+  PetscCall(wl_stepper_start(&path->stepper, (WlLoading){.growing = &path->system.loads.constant}, &path->constant,
                              &pace, &(WlHistory){0}, step));
-  pace.unit      = fmin(wl_stepper_cracking_load(path->stepper), 1);
+  pace.unit      = fmin(path->stepper.cracking_load, 1);
   double carried = 0, snap = 0;
   bool found = true;
   for (int i = 0; i < MOST_CONSTANT_STEPS && found && step->load_factor < 1 && step->load_factor >= BROKEN * carried;
@@ -219,7 +219,7 @@ static PetscErrorCode apply_constant_loads(WlPath *path, WlStep *step, WlError *
             "a crack runs unstably at %.3g%% of the constant loads, and stops again; the run leaves out "
             "the momentum that could drive it further",
             100 * snap);
-  WlSolution solution  = *wl_stepper_solution(path->stepper);
+  WlSolution solution  = path->stepper.tracer.current.value;
   solution.load_factor = 0;
   WlMeasures measures;
   bool shorten = false;
@@ -273,7 +273,7 @@ static PetscErrorCode look_beyond(WlPath *path, WlPace pace, const WlStep *origi
   for (int i = 0; i < MOST_HIDDEN_STEPS && found && small && control <= start + 1e-4 * range && control < pace.cap;
        i++) {
     PetscCall(step_on(path, &pace, &probe, &found));
-    PetscCall(wl_functional_value(path->model, &pace.control, wl_stepper_solution(path->stepper), &control));
+    PetscCall(wl_functional_value(path->model, &pace.control, &path->stepper.tracer.current.value, &control));
     lowest = fmin(lowest, control);
     small  = secant_stiffness(&probe, origin) >= (1 - SMALL_TURN) * secant_stiffness(last, origin);
   }
@@ -290,7 +290,7 @@ static PetscErrorCode look_beyond(WlPath *path, WlPace pace, const WlStep *origi
   bool shorten      = false;
   *step             = probe;
   step->dissipating = 0, step->stride = 1.0 / 4, step->curvature = step->crest_effort = step->crest_load_factor = NAN;
-  PetscCall(review(path, wl_stepper_solution(path->stepper), step, &shorten));
+  PetscCall(review(path, &path->stepper.tracer.current.value, step, &shorten));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -309,7 +309,7 @@ static PetscErrorCode find_step(WlPath *path, WlHistory *history, WlStep *step, 
   const WlPace pace = wl_course_pace(&path->course, last);
   bool found;
   step->number = last->number + 1;
-  PetscCall(wl_stepper_step(path->stepper, &pace, (WlAdviser){review, path}, last, step, &found));
+  PetscCall(wl_stepper_step(&path->stepper, &pace, (WlAdviser){review, path}, last, step, &found));
   if (!found) PetscCall(look_beyond(path, pace, starting_step(path, history), last, step, stuck));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -321,7 +321,7 @@ static PetscErrorCode check_stability(WlPath *path, WlStep *step)
   if (!path->stability) PetscFunctionReturn(PETSC_SUCCESS);
   const double started = wl_clock();
   PetscCall(wl_push_stage("stability"));
-  PetscCall(wl_stability_evaluate(path->stability, wl_stepper_direction(path->stepper)->displacement, step));
+  PetscCall(wl_stability_evaluate(path->stability, path->stepper.tracer.current.rate.displacement, step));
   PetscCall(PetscLogStagePop());
   if (isnan(step->eigenvalue_load_control + step->eigenvalue_displacement_control))
     wl_warn(path->warnings, "an eigenvalue did not converge in some steps and is left empty there");
@@ -382,7 +382,7 @@ PetscErrorCode wl_path_work(const WlPath *path, WlWork *work)
 {
   PetscFunctionBeginUser;
   PetscCall(wl_count_work(&path->system, work));
-  if (path->stepper) work->krylov_iterations = wl_stepper_krylov_count(path->stepper);
+  if (path->stepper.tracer.newton) work->krylov_iterations = wl_newton_krylov_count(path->stepper.tracer.newton);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -109,3 +109,14 @@ def test_the_cantilever_block_with_each_solver(ranks, h, options, tmp_path):
 def test_bad_supports_are_named(supports, words, tmp_path):
     deck = {**patch_deck("tri3"), "supports": supports, "loads": [{"type": "pressure", "region": "face1", "value": 1}]}
     assert words in refusal("check", write_deck(tmp_path, deck))
+
+
+@pytest.mark.parametrize("load", [{"type": "displacement", "region": "face0", "ux": 0.5},
+                                  {"type": "displacement", "region": "face0", "ux": 0.5, "constant": True},
+                                  {"type": "force", "region": "origin", "value": [0, 3]}], ids=str)
+def test_a_load_that_strains_nothing_gives_no_stress(load, tmp_path):
+    deck = {**patch_deck("tri6"), "loads": [load], "supports": [{"region": "origin", "uy": 0}],
+            "gauges": {"stress": {"type": "stress", "region": "inner", "component": "xx"}}}
+    if load["type"] == "force":
+        deck["supports"].append({"region": "face0", "ux": 0})
+    assert Run(tmp_path, deck).history["stress"] == pytest.approx([0], abs=1e-6)
