@@ -102,18 +102,24 @@ static PetscErrorCode solve(WlStability *stability, Control *control, const doub
 {
   PetscFunctionBeginUser;
   PetscCall(choose_preconditioner(stability, control, expected, step->max_damage));
-  if (control == &stability->displacement_control) PetscCall(advance_probes(stability, control->problem, step->number));
-  const double *guesses[PROBES + 2] = {direction, [PROBES + 1] = control->mode};
-  for (int k = 0; k < PROBES; k++) guesses[k + 1] = stability->probes[k];
+  const Control *held = &stability->displacement_control;
+  if (control == held) PetscCall(advance_probes(stability, control->problem, step->number));
+
+  /* Whatever can deform with the displacement held can do so with it free, so the load control needs no probes. */
+  const double *guesses[PROBES + 2] = {direction};
+  int count                         = 1;
+  for (int k = 0; k < PROBES && control == held; k++) guesses[count++] = stability->probes[k];
+  if (control != held && !isnan(held->value)) guesses[count++] = held->mode;
+  guesses[count] = control->mode;
 
   WlEigenvalue found;
-  PetscCall(wl_eigenproblem_solve(control->problem, PROBES + 1 + !isnan(control->value), guesses, FIRST_TRY, &found,
+  PetscCall(wl_eigenproblem_solve(control->problem, count + !isnan(control->value), guesses, FIRST_TRY, &found,
                                   control->mode));
   stability->stale |= found.value < 0 && found.iterations > SLOW;
   if (!found.converged) {
     expected = fmin(fmax(found.value, stability->load_control.value), WL_UNSTABLE);
     PetscCall(choose_preconditioner(stability, control, expected, step->max_damage));
-    PetscCall(wl_eigenproblem_solve(control->problem, PROBES + 2, guesses, SECOND_TRY, &found, control->mode));
+    PetscCall(wl_eigenproblem_solve(control->problem, count + 1, guesses, SECOND_TRY, &found, control->mode));
   }
   control->value = found.converged ? found.value : NAN;
   PetscFunctionReturn(PETSC_SUCCESS);
