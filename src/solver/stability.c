@@ -96,32 +96,41 @@ static PetscErrorCode advance_probes(WlStability *stability, WlEigenproblem *pro
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* `expected` is a guess at the eigenvalue, of which only a negative one is of use. */
-static PetscErrorCode solve(WlStability *stability, Control *control, const double *direction, double expected,
+static PetscErrorCode search(WlStability *stability, Control *control, int count, const double *const *guesses,
+                             double max_damage)
+{
+  PetscFunctionBeginUser;
+  WlEigenvalue found;
+  PetscCall(wl_eigenproblem_solve(control->problem, count, guesses, FIRST_TRY, &found, control->mode));
+  stability->stale |= found.value < 0 && found.iterations > SLOW;
+  if (!found.converged) {
+    const double expected = fmin(fmax(found.value, stability->load_control.value), WL_UNSTABLE);
+    PetscCall(choose_preconditioner(stability, control, expected, max_damage));
+    PetscCall(wl_eigenproblem_solve(control->problem, count, guesses, SECOND_TRY, &found, control->mode));
+  }
+  control->value = found.converged ? found.value : NAN;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The search settles on any eigenvector among its guesses that happens to look lowest at first. Where the path is
+   `falling`, the eigenvalue must be negative, and a search from the path's direction alone has no such lure. */
+static PetscErrorCode solve(WlStability *stability, Control *control, const double *direction, bool falling,
                             const WlStep *step)
 {
   PetscFunctionBeginUser;
-  PetscCall(choose_preconditioner(stability, control, expected, step->max_damage));
-  const Control *held = &stability->displacement_control;
-  if (control == held) PetscCall(advance_probes(stability, control->problem, step->number));
-
-  /* Whatever can deform with the displacement held can do so with it free, so the load control needs no probes. */
+  const bool probed = control == &stability->displacement_control;
+  /* Only a negative guess at the eigenvalue is of use. */
+  const double expected             = falling ? stability->load_control.value : control->value;
   const double *guesses[PROBES + 2] = {direction};
   int count                         = 1;
-  for (int k = 0; k < PROBES && control == held; k++) guesses[count++] = stability->probes[k];
-  if (control != held && !isnan(held->value)) guesses[count++] = held->mode;
-  guesses[count] = control->mode;
-
-  WlEigenvalue found;
-  PetscCall(wl_eigenproblem_solve(control->problem, count + !isnan(control->value), guesses, FIRST_TRY, &found,
-                                  control->mode));
-  stability->stale |= found.value < 0 && found.iterations > SLOW;
-  if (!found.converged) {
-    expected = fmin(fmax(found.value, stability->load_control.value), WL_UNSTABLE);
-    PetscCall(choose_preconditioner(stability, control, expected, step->max_damage));
-    PetscCall(wl_eigenproblem_solve(control->problem, count + 1, guesses, SECOND_TRY, &found, control->mode));
-  }
-  control->value = found.converged ? found.value : NAN;
+  PetscCall(choose_preconditioner(stability, control, expected, step->max_damage));
+  if (probed) PetscCall(advance_probes(stability, control->problem, step->number));
+  for (int k = 0; k < PROBES && probed; k++) guesses[count++] = stability->probes[k];
+  if (!isnan(control->value)) guesses[count++] = control->mode;
+  PetscCall(search(stability, control, count, guesses, step->max_damage));
+  if (!falling || !(control->value > 0)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(choose_preconditioner(stability, control, fmin(expected, WL_UNSTABLE), step->max_damage));
+  PetscCall(search(stability, control, 1, guesses, step->max_damage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -145,8 +154,11 @@ PetscErrorCode wl_stability_evaluate(WlStability *stability, const double *direc
   if (step->max_damage == 0 && !wl_body_softening(stability->system->body)) PetscFunctionReturn(PETSC_SUCCESS);
 
   Control *load = &stability->load_control, *held = &stability->displacement_control;
-  PetscCall(solve(stability, held, direction, step->displacement_trend < 0 ? load->value : held->value, step));
-  PetscCall(solve(stability, load, direction, load->value, step));
+  PetscCall(solve(stability, held, direction, step->displacement_trend < 0, step));
+  PetscCall(solve(stability, load, direction, step->effort_trend < 0, step));
+  /* Whatever can deform with the displacement held can do so with it free, so the load control needs no probes. */
+  if (load->value > held->value + 1e-3 * fabs(held->value) + 1e-5)
+    PetscCall(search(stability, load, 1, (const double *[]){held->mode}, step->max_damage));
   step->eigenvalue_load_control = load->value, step->eigenvalue_displacement_control = held->value;
   PetscCall(show_mode(stability, held->value < WL_UNSTABLE ? held->mode : load->mode));
   PetscFunctionReturn(PETSC_SUCCESS);
