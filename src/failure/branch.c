@@ -196,15 +196,14 @@ bool wl_branch_has_gap(const WlElasticResponse *elastic, const WlHistory *histor
   }
   if (next.rise <= knots[1].rise || knots[1].root > wl_hazard_root(entry, log(15))) return false;
 
-  /* Under constant loads that leave hazard of their own, the first steps are measured against the typical strength. */
-  const double measure =
-      knots[1].root > wl_hazard_root(entry, log(1e-12)) ? fmax(next.rise, scaling->typical / 4) : next.rise;
-  if (next.rise - knots[1].rise > LONGEST_STEP * measure) return true;
+  /* Just after constant loads the rise is tiny, and a share of what would double the root stands in for it. */
+  const double doubling = elastic->constant ? next.root * (next.rise - knots[1].rise) / (next.root - knots[1].root) : 0;
+  if (next.rise - knots[1].rise > LONGEST_STEP * fmax(next.rise, doubling / 2)) return true;
   if (knots[1].rise <= 0) return false;
   if (!damaged || knots[0].rise == -INFINITY) {
     knots[0].rise = knots[1].rise * (1 - TANGENT_SPAN);
     knots[0].root = knots[1].root + elastic_root(entry, &undamaged, knots[0].rise, 0) -
                     elastic_root(entry, &undamaged, knots[1].rise, 0);
   }
-  return chord_error(knots, holds_quantile(entry, knots[1], next)) > CHORD_TOLERANCE * measure;
+  return chord_error(knots, holds_quantile(entry, knots[1], next)) > CHORD_TOLERANCE * fmax(next.rise, doubling / 20);
 }

@@ -78,6 +78,18 @@ def test_each_averaging_in_a_uniform_bar(tmp_path, count):
     assert median["force"] == approx(700 * (np.log(2) / 200)**(1 / MODULUS), rel=1e-3) and median["load_factor"] is None
 
 
+def test_constant_loads_that_cause_damage_come_first(tmp_path):
+    deck = smooth_bar_deck(0, 2)
+    deck["materials"]["concrete"]["statistics"]["scale"] = 5
+    deck["loads"] = [{"type": "traction", "region": "right", "value": [stress, 0], "constant": constant}
+                     for stress, constant in ((1.2, True), (1.7, False))]
+    deck["failure"] = {"strain": {"model": "nonlocal"}}
+    run = Run(tmp_path, deck)
+    found = quantiles(run.summary["failure"]["strain"])
+    expected = {p: (smooth_stress(5 * (hazard_of(p) / 200)**(1 / MODULUS) / 30000) - 1.2) / 1.7 for p in found}
+    assert found == approx(expected, rel=3e-3) and len(run.history["step"]) < 40
+
+
 def test_a_run_that_ends_before_its_peak_says_what_it_cannot_know(tmp_path):
     deck = smooth_bar_deck(0.9e-4, 5)
     deck["materials"]["concrete"]["statistics"]["scale"] = SCALE
