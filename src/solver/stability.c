@@ -9,7 +9,8 @@ enum { SLOW = 16, FIRST_TRY = 40, SECOND_TRY = 200, PROBES = 2 };
 
 typedef struct {
   WlEigenproblem *problem;
-  double *mode;
+  double *mode, *spare_mode;
+  
   double value; /* of the last step; NAN before the first */
 } Control;
 
@@ -30,8 +31,8 @@ PetscErrorCode wl_stability_create(WlSystem *system, WlStability **created)
   WlStability *stability = *created = WL_NEW(WlStability, 1);
   *stability                        = (WlStability){.system               = system,
                                                     .model                = system->model,
-                                                    .load_control         = {.mode = WL_NEW(double, count), .value = NAN},
-                                                    .displacement_control = {.mode = WL_NEW(double, count), .value = NAN},
+                                                    .load_control         = {.mode = WL_NEW(double, count), .spare_mode = WL_NEW(double, count), .value = NAN},
+                                                    .displacement_control = {.mode = WL_NEW(double, count), .spare_mode = WL_NEW(double, count), .value = NAN},
                                                     .stale                = true,
                                                     .shown                = WL_NEW(double, wl_local_unknowns(system->model))};
   for (int k = 0; k < PROBES; k++) stability->probes[k] = WL_NEW(double, count);
@@ -53,7 +54,8 @@ PetscErrorCode wl_stability_destroy(WlStability **stability)
   PetscCall(wl_eigenproblem_destroy(&old->displacement_control.problem));
   PetscCall(wl_preconditioner_destroy(&old->shifted));
   for (int k = 0; k < PROBES; k++) free(old->probes[k]);
-  free(old->load_control.mode), free(old->displacement_control.mode), free(old->shown), free(old);
+  free(old->load_control.mode), free(old->displacement_control.mode), free(old->shown);
+  free(old->load_control.spare_mode), free(old->displacement_control.spare_mode), free(old);
   *stability = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -106,14 +108,32 @@ static PetscErrorCode search(WlStability *stability, Control *control, int count
   if (!found.converged) {
     const double expected = fmin(fmax(found.value, stability->load_control.value), WL_UNSTABLE);
     PetscCall(choose_preconditioner(stability, control, expected, max_damage));
-    PetscCall(wl_eigenproblem_solve(control->problem, count, guesses, SECOND_TRY, &found, control->mode));
+    const double *again[] = {guesses[0], control->mode};
+ PetscCall(wl_eigenproblem_solve(control->problem, 2, again, SECOND_TRY, &found, control->mode));
   }
   control->value = found.converged ? found.value : NAN;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The search settles on any eigenvector among its guesses that happens to look lowest at first. Where the path is
-   `falling`, the eigenvalue must be negative, and a search from the path's direction alone has no such lure. */
+static void swap_modes(Control *control)
+{
+  double *mode  = control->mode;
+  control->mode = control->spare_mode, control->spare_mode = mode;
+}
+
+/* A search settles on any eigenvector among its guesses that looks lowest at first. This one has a single guess and so
+   no such lure, and the lower of the two results stands. */
+static PetscErrorCode search_again(WlStability *stability, Control *control, const double *guess, double max_damage)
+{
+  PetscFunctionBeginUser;
+  const double first = control->value;
+  swap_modes(control);
+  PetscCall(search(stability, control, 1, &guess, max_damage));
+  if (!(control->value < first)) swap_modes(control), control->value = first;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The result is doubted if it has risen since the last step, or is positive though the path is `falling`. */
 static PetscErrorCode solve(WlStability *stability, Control *control, const double *direction, bool falling,
                             const WlStep *step)
 {
@@ -126,11 +146,16 @@ static PetscErrorCode solve(WlStability *stability, Control *control, const doub
   PetscCall(choose_preconditioner(stability, control, expected, step->max_damage));
   if (probed) PetscCall(advance_probes(stability, control->problem, step->number));
   for (int k = 0; k < PROBES && probed; k++) guesses[count++] = stability->probes[k];
-  if (!isnan(control->value)) guesses[count++] = control->mode;
+  const double earlier = control->value;
+  swap_modes(control);
+  if (!isnan(earlier)) guesses[count++] = control->spare_mode;
   PetscCall(search(stability, control, count, guesses, step->max_damage));
-  if (!falling || !(control->value > 0)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(choose_preconditioner(stability, control, fmin(expected, WL_UNSTABLE), step->max_damage));
-  PetscCall(search(stability, control, 1, guesses, step->max_damage));
+  if (control->value > earlier + 0.05 * fabs(earlier) + 1e-5 && control->value > 0)
+    PetscCall(search_again(stability, control, control->spare_mode, step->max_damage));
+  if (falling && control->value > 0) {
+    PetscCall(choose_preconditioner(stability, control, fmin(expected, WL_UNSTABLE), step->max_damage));
+    PetscCall(search_again(stability, control, direction, step->max_damage));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -158,7 +183,7 @@ PetscErrorCode wl_stability_evaluate(WlStability *stability, const double *direc
   PetscCall(solve(stability, load, direction, step->effort_trend < 0, step));
   /* Whatever can deform with the displacement held can do so with it free, so the load control needs no probes. */
   if (load->value > held->value + 1e-3 * fabs(held->value) + 1e-5)
-    PetscCall(search(stability, load, 1, (const double *[]){held->mode}, step->max_damage));
+    PetscCall(search_again(stability, load, held->mode, step->max_damage));
   step->eigenvalue_load_control = load->value, step->eigenvalue_displacement_control = held->value;
   PetscCall(show_mode(stability, held->value < WL_UNSTABLE ? held->mode : load->mode));
   PetscFunctionReturn(PETSC_SUCCESS);
