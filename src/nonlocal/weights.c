@@ -49,7 +49,8 @@ void wl_weighted_sums(int count, const int *sources, const WlWeights *weights, c
   for (; k + CHAINS <= count; k += CHAINS) {
     __builtin_prefetch(weights + k + 64), __builtin_prefetch(weights + k + 66);
     for (int c = 0; c < CHAINS; c++)
-      for (int p = 0; p < PARTS; p++) chains[c][p] += wl_widen(weights[k + c].of + p * WL_LANES) * values[sources[k + c]];
+      for (int p = 0; p < PARTS; p++)
+        chains[c][p] += wl_widen(weights[k + c].of + p * WL_LANES) * values[sources[k + c]];
   }
   for (; k < count; k++)
     for (int p = 0; p < PARTS; p++) chains[0][p] += wl_widen(weights[k].of + p * WL_LANES) * values[sources[k]];

@@ -8,6 +8,9 @@
 static const double RELATIVE_DRIFT = 1e-3, ABSOLUTE_DRIFT = 2e-6;
 enum { WINDOW = 3, BASIS_SIZE = 30 };
 
+/* The least squared cosine between vectors that count as parallel. */
+static const double PARALLEL = 0.5;
+
 struct WlEigenproblem {
   const WlSystem *system;
   const WlModel *model;
@@ -17,8 +20,10 @@ struct WlEigenproblem {
   WlPreconditioner *preconditioner;
   WlSolution response; /* the preconditioner's, to a motion or force along the axis */
   double response_energy;
-  double stiffness;        /* a typical entry of the matrices */
-  double *motion, *forces; /* work */
+  double stiffness;                  /* a typical entry of the matrices */
+  double *motion, *forces;           /* work */
+  double *known_input, *known_image; /* of the preconditioner */
+  bool residual_due;                 /* the next vector to precondition is a residual */
   Mat tangent, elastic;
   EPS solver;
 
@@ -90,6 +95,25 @@ static PetscErrorCode invert(const WlEigenproblem *problem, const double *in, do
   return project(problem, out, out);
 }
 
+/* Each iteration first preconditions a vector that only serves to project its correction, and that changes little. Its
+   last image does as well while the two are nearly parallel, which saves almost half of the work. */
+static PetscErrorCode invert_roughly(WlEigenproblem *problem, const double *in, double *out)
+{
+  PetscFunctionBeginUser;
+  const double *known = problem->known_input;
+  double products[]   = {wl_owned_dot(problem->model, in, known), wl_owned_dot(problem->model, in, in),
+                         wl_owned_dot(problem->model, known, known)};
+  PetscCall(wl_sum(problem->model->comm, WL_COUNT(products), products));
+  if (products[0] * products[0] > PARALLEL * products[1] * products[2]) {
+    for (int i = 0; i < problem->count; i++) out[i] = products[0] / products[2] * problem->known_image[i];
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(invert(problem, in, out));
+  PetscCall(PetscArraycpy(problem->known_input, in, problem->count));
+  PetscCall(PetscArraycpy(problem->known_image, out, problem->count));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode precondition(PC pc, Vec x, Vec y)
 {
   PetscFunctionBeginUser;
@@ -99,7 +123,8 @@ static PetscErrorCode precondition(PC pc, Vec x, Vec y)
   PetscCall(PCShellGetContext(pc, &problem));
   PetscCall(VecGetArrayRead(x, &in));
   PetscCall(VecGetArrayWrite(y, &out));
-  PetscCall(invert(problem, in, out));
+  PetscCall(problem->residual_due ? invert(problem, in, out) : invert_roughly(problem, in, out));
+  problem->residual_due = false;
   PetscCall(VecRestoreArrayWrite(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -123,7 +148,8 @@ static PetscErrorCode is_done(EPS solver, PetscScalar real, PetscScalar imaginar
     const bool exact                       = residual < 1e-13 * problem->stiffness;
     *progress = (WlEigenvalue){real, exact || drift < RELATIVE_DRIFT * fabs(real) + ABSOLUTE_DRIFT, (int)iteration + 1};
   }
-  *error = progress->converged || progress->iterations >= problem->most_iterations ? 0 : 1;
+  problem->residual_due = true;
+  *error                = progress->converged || progress->iterations >= problem->most_iterations ? 0 : 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -167,13 +193,15 @@ PetscErrorCode wl_eigenproblem_create(const WlSystem *system, WlSpace space, WlE
   const WlModel *model    = system->model;
   const WlLoads *loads    = &system->loads;
   WlEigenproblem *problem = *created = WL_NEW(WlEigenproblem, 1);
-  *problem                           = (WlEigenproblem){.system   = system,
-                                                        .model    = model,
-                                                        .count    = wl_owned_unknowns(model),
-                                                        .axis     = WL_NEW(double, wl_owned_unknowns(model)),
-                                                        .response = wl_solution_create(model),
-                                                        .motion   = WL_NEW(double, wl_local_unknowns(model)),
-                                                        .forces   = WL_NEW(double, wl_local_unknowns(model))};
+  *problem                           = (WlEigenproblem){.system      = system,
+                                                        .model       = model,
+                                                        .count       = wl_owned_unknowns(model),
+                                                        .axis        = WL_NEW(double, wl_owned_unknowns(model)),
+                                                        .known_input = WL_NEW(double, wl_owned_unknowns(model)),
+                                                        .known_image = WL_NEW(double, wl_owned_unknowns(model)),
+                                                        .response    = wl_solution_create(model),
+                                                        .motion      = WL_NEW(double, wl_local_unknowns(model)),
+                                                        .forces      = WL_NEW(double, wl_local_unknowns(model))};
   for (int i = 0; space != WL_AS_SUPPORTED && i < problem->count; i++)
     problem->axis[i] = space == WL_MOTIONS_RELEASED ? loads->growing.motions[i]
                        : loads->fixed[i]            ? 0
@@ -202,7 +230,8 @@ PetscErrorCode wl_eigenproblem_destroy(WlEigenproblem **problem)
   PetscCall(EPSDestroy(&old->solver));
   PetscCall(MatDestroy(&old->tangent));
   PetscCall(MatDestroy(&old->elastic));
-  wl_solution_free(&old->response), free(old->axis), free(old->motion), free(old->forces), free(old);
+  wl_solution_free(&old->response), free(old->axis), free(old->motion), free(old->forces);
+  free(old->known_input), free(old->known_image), free(old);
   *problem = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -274,6 +303,8 @@ PetscErrorCode wl_eigenproblem_solve(WlEigenproblem *problem, int guess_count, c
   PetscCall(EPSSetInitialSpace(problem->solver, guess_count, vectors));
   problem->most_iterations = most_iterations;
   problem->progress        = (WlEigenvalue){0};
+  problem->residual_due    = false;
+  PetscCall(PetscArrayzero(problem->known_input, problem->count));
   Vec result;
   PetscCall(VecCreateMPIWithArray(problem->model->comm, 1, problem->count, PETSC_DETERMINE, mode, &result));
   PetscCall(run_solver(problem, result));

@@ -10,7 +10,7 @@ enum { SLOW = 16, FIRST_TRY = 40, SECOND_TRY = 200, PROBES = 2 };
 typedef struct {
   WlEigenproblem *problem;
   double *mode, *spare_mode;
-  
+
   double value; /* of the last step; NAN before the first */
 } Control;
 
@@ -29,12 +29,13 @@ PetscErrorCode wl_stability_create(WlSystem *system, WlStability **created)
   PetscFunctionBeginUser;
   const int count        = wl_owned_unknowns(system->model);
   WlStability *stability = *created = WL_NEW(WlStability, 1);
-  *stability                        = (WlStability){.system               = system,
-                                                    .model                = system->model,
-                                                    .load_control         = {.mode = WL_NEW(double, count), .spare_mode = WL_NEW(double, count), .value = NAN},
-                                                    .displacement_control = {.mode = WL_NEW(double, count), .spare_mode = WL_NEW(double, count), .value = NAN},
-                                                    .stale                = true,
-                                                    .shown                = WL_NEW(double, wl_local_unknowns(system->model))};
+  *stability                        = (WlStability){
+                             .system               = system,
+                             .model                = system->model,
+                             .load_control         = {.mode = WL_NEW(double, count), .spare_mode = WL_NEW(double, count), .value = NAN},
+                             .displacement_control = {.mode = WL_NEW(double, count), .spare_mode = WL_NEW(double, count), .value = NAN},
+                             .stale                = true,
+                             .shown                = WL_NEW(double, wl_local_unknowns(system->model))};
   for (int k = 0; k < PROBES; k++) stability->probes[k] = WL_NEW(double, count);
   if (!system->model->softens) PetscFunctionReturn(PETSC_SUCCESS);
   const bool by_displacement = system->loads.growing.travel > 0;
@@ -109,7 +110,7 @@ static PetscErrorCode search(WlStability *stability, Control *control, int count
     const double expected = fmin(fmax(found.value, stability->load_control.value), WL_UNSTABLE);
     PetscCall(choose_preconditioner(stability, control, expected, max_damage));
     const double *again[] = {guesses[0], control->mode};
- PetscCall(wl_eigenproblem_solve(control->problem, 2, again, SECOND_TRY, &found, control->mode));
+    PetscCall(wl_eigenproblem_solve(control->problem, 2, again, SECOND_TRY, &found, control->mode));
   }
   control->value = found.converged ? found.value : NAN;
   PetscFunctionReturn(PETSC_SUCCESS);
