@@ -7,6 +7,9 @@
 /* A curve has four points a decade from 1e-12 to 1e-2, one at each 0.02, and three more towards 1. */
 enum { TAIL_POINTS = 41, BULK_POINTS = 49, CURVE_POINTS = TAIL_POINTS + BULK_POINTS + 3 };
 
+/* If the constant loads alone are this likely to break the body, a mean of the growing load says nothing. */
+static const double FAILS_UNLOADED = 0.5;
+
 static double curve_probability(int point)
 {
   if (point < TAIL_POINTS) return pow(10, point / 4.0 - 12);
@@ -30,7 +33,7 @@ static void explain_gaps(const WlFailureSpec *spec, const WlDistribution *streng
             "failure.%s: the constant loads alone give a failure probability of %.3g, which exceeds %g, so no growing "
             "load belongs to that quantile or any lower one",
             spec->name, start, exceeded);
-  if (isinf(missed) || start == 1) return;
+  if (isinf(missed) || start > FAILS_UNLOADED) return;
   if (strength->unfinished)
     wl_warn(
         warnings,
@@ -55,11 +58,12 @@ void wl_conclude_strength(const WlFailureSpec *spec, const WlDistribution *stren
         (WlQuantile){probability, wl_branch_load(branch, offset + wl_distribution_quantile(strength, probability))};
   }
 
-  WlHazardTable *table    = wl_hazard_table_create(strength);
-  const WlMoments moments = wl_distribution_moments(&table->distribution);
-  answers->mean           = wl_branch_load(branch, offset + moments.mean);
-  answers->cov            = moments.cov;
-  answers->curve          = WL_NEW(WlQuantile, CURVE_POINTS);
+  WlHazardTable *table = wl_hazard_table_create(strength);
+  WlMoments moments    = wl_distribution_moments(&table->distribution);
+  if (wl_distribution_cdf(strength, 0) > FAILS_UNLOADED) moments.mean = moments.cov = NAN;
+  answers->mean  = wl_branch_load(branch, offset + moments.mean);
+  answers->cov   = moments.cov;
+  answers->curve = WL_NEW(WlQuantile, CURVE_POINTS);
   for (int point = 0; point < CURVE_POINTS; point++) {
     const double load = wl_distribution_quantile(&table->distribution, curve_probability(point));
     if (!isnan(load))

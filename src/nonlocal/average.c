@@ -196,16 +196,17 @@ static const Block *weights_of(WlAverage *average, Cluster *cluster)
   return &cluster->block;
 }
 
-static void average_cluster(WlAverage *average, Cluster *cluster, double *averages)
+static void average_cluster(WlAverage *average, Cluster *cluster, const double *values, double *averages)
 {
   const Block *block = weights_of(average, cluster);
   double sums[WL_CLUSTER_SIZE];
-  wl_weighted_sums(block->count, block->sources, block->weights, average->values, sums);
+  wl_weighted_sums(block->count, block->sources, block->weights, values, sums);
   for (int i = 0; i < WL_CLUSTER_SIZE; i++) averages[cluster->points[i]] = sums[i] * block->scales[i];
   average->counts.applied_bytes += block_bytes(block);
 }
 
-static PetscErrorCode load_values(WlAverage *average, const double *values)
+/* Brings the values of all sources into the grid's order. */
+static PetscErrorCode load_values(WlAverage *average, const double *values, double *loaded)
 {
   PetscFunctionBeginUser;
   values += average->first_point;
@@ -214,7 +215,7 @@ static PetscErrorCode load_values(WlAverage *average, const double *values)
     PetscCall(wl_halo_exchange(&average->halo, sizeof(double), average->arrivals));
     values = average->arrivals;
   }
-  for (int i = 0; i < average->grid.count; i++) average->values[i] = values[average->grid.points[i]];
+  for (int i = 0; i < average->grid.count; i++) loaded[i] = values[average->grid.points[i]];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -240,23 +241,35 @@ static void wake_clusters(WlAverage *average, double threshold)
 PetscErrorCode wl_average_above(WlAverage *average, double threshold, const double *values, double *averages)
 {
   PetscFunctionBeginUser;
-  PetscCall(load_values(average, values));
+  PetscCall(load_values(average, values, average->values));
   wake_clusters(average, threshold);
   PetscCall(PetscArrayzero(averages + average->first_point, average->halo.owned));
   for (Cluster *cluster = average->clusters; cluster < average->clusters + average->cluster_count; cluster++)
-    if (cluster->awake) average_cluster(average, cluster, averages);
+    if (cluster->awake) average_cluster(average, cluster, average->values, averages);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode wl_average_where(WlAverage *average, const double *wanted, const double *values, double *averages)
 {
   PetscFunctionBeginUser;
-  PetscCall(load_values(average, values));
+  PetscCall(load_values(average, values, average->values));
   for (Cluster *cluster = average->clusters; cluster < average->clusters + average->cluster_count; cluster++) {
     bool needed = false;
     for (int i = 0; i < WL_CLUSTER_SIZE; i++) needed |= wanted[cluster->points[i]] != 0;
-    if (needed) average_cluster(average, cluster, averages);
+    if (needed) average_cluster(average, cluster, average->values, averages);
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_average_fields(WlAverage *average, int count, double *const *fields)
+{
+  PetscFunctionBeginUser;
+  const size_t stride = (size_t)average->grid.count;
+  double *loaded      = WL_NEW(double, count *stride);
+  for (int k = 0; k < count; k++) PetscCall(load_values(average, fields[k], loaded + k * stride));
+  for (Cluster *cluster = average->clusters; cluster < average->clusters + average->cluster_count; cluster++)
+    for (int k = 0; k < count; k++) average_cluster(average, cluster, loaded + k * stride, fields[k]);
+  free(loaded);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -17,6 +17,9 @@ PetscErrorCode wl_average_above(WlAverage *average, double threshold, const doub
 /* Averages wherever `wanted` is not 0; other points may be left as they are. */
 PetscErrorCode wl_average_where(WlAverage *average, const double *wanted, const double *values, double *averages);
 
+/* Averages several fields everywhere, in place, and reads the weights only once. */
+PetscErrorCode wl_average_fields(WlAverage *average, int count, double *const *fields);
+
 typedef struct {
   double halo_points, halo_ranks;
   double stored_bytes;  /* of weights */

@@ -60,15 +60,16 @@ PetscErrorCode wl_cell_average_apply(WlCellAverage *average, WlTensor *tensors)
   PetscFunctionBeginUser;
   const WlModel *lumped = &average->lumped;
   const int count = lumped->point_count, components = lumped->dimension == 3 ? WL_COMPONENTS : WL_XY + 1;
-  double *values = WL_NEW(double, 2 * (size_t)count), *averages = values + count;
+  double *values  = WL_NEW(double, components *(size_t)count), *fields[WL_COMPONENTS];
+  int field_count = 0;
   for (int i = 0; i < components; i++) {
-    if (i == WL_ZZ && lumped->deck->type == WL_PLANE_STRESS) continue;
-    for (int cell = 0; cell < count; cell++) values[cell] = averages[cell] = tensors[cell].c[i];
-    for (int m = 0; m < lumped->deck->material_count; m++)
-      if (average->averages[m])
-        PetscCall(wl_average_where(average->averages[m], lumped->point_volumes, values, averages));
-    for (int cell = 0; cell < count; cell++) tensors[cell].c[i] = averages[cell];
+    for (int cell = 0; cell < count; cell++) values[i * (size_t)count + cell] = tensors[cell].c[i];
+    if (i != WL_ZZ || lumped->deck->type != WL_PLANE_STRESS) fields[field_count++] = values + i * (size_t)count;
   }
+  for (int m = 0; m < lumped->deck->material_count; m++)
+    if (average->averages[m]) PetscCall(wl_average_fields(average->averages[m], field_count, fields));
+  for (int i = 0; i < components; i++)
+    for (int cell = 0; cell < count; cell++) tensors[cell].c[i] = values[i * (size_t)count + cell];
   free(values);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

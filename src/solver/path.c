@@ -68,6 +68,22 @@ static WlLoading main_loading(const WlPath *path)
   return (WlLoading){&path->system.loads.constant, &path->system.loads.growing};
 }
 
+static PetscErrorCode check_gauge_control(const WlPath *path, const WlCourse *course)
+{
+  PetscFunctionBeginUser;
+  const WlDeck *deck = path->model->deck;
+  double rate;
+  if (course->gauge < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(wl_functional_value(path->model, &course->pace.control, &path->growing, &rate));
+  if (!(rate * course->pace.unit > 0))
+    WL_RAISE(path->model->comm, WL_BAD_INPUT,
+             "%s.target: the gauge \"%s\" starts at %g and changes by %g for each unit of load factor, so the loads do "
+             "not take it to %g; check the sign, or the order of `from` and `to`",
+             deck->steps.place, deck->gauges[course->gauge].name, course->gauge_sign * course->pace.origin + 0,
+             course->gauge_sign * rate, deck->steps.target);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode solve_elastic(WlPath *path)
 {
   PetscFunctionBeginUser;
@@ -87,6 +103,13 @@ static PetscErrorCode solve_elastic(WlPath *path)
                                        .growing_force   = growing.force,
                                        .constant_effort = constant.effort,
                                        .growing_effort  = growing.effort};
+  if (!loads->constant.empty) PetscFunctionReturn(PETSC_SUCCESS);
+
+  /* The gauge's start is known already, so a bad target can be refused before any result is overwritten. */
+  WlCourse course           = wl_course_create(&path->gauges, &path->rest);
+  const PetscErrorCode code = check_gauge_control(path, &course);
+  wl_course_free(&course);
+  PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -112,22 +135,6 @@ static PetscErrorCode create_stepper(WlPath *path)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode check_gauge_control(const WlPath *path)
-{
-  PetscFunctionBeginUser;
-  const WlDeck *deck = path->model->deck;
-  const WlPace *pace = &path->course.pace;
-  double rate;
-  PetscCall(wl_functional_value(path->model, &pace->control, &path->growing, &rate));
-  if (!(rate * pace->unit > 0))
-    WL_RAISE(path->model->comm, WL_BAD_INPUT,
-             "%s.target: the gauge \"%s\" starts at %g and changes by %g for each unit of load factor, so the loads do "
-             "not take it to %g; check the sign, or the order of `from` and `to`",
-             deck->steps.place, deck->gauges[deck->steps.gauge].name, path->course.gauge_sign * pace->origin + 0,
-             path->course.gauge_sign * rate, deck->steps.target);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The step before the growing loads. */
 static const WlStep *starting_step(const WlPath *path, const WlHistory *history)
 {
@@ -141,7 +148,7 @@ static PetscErrorCode start_growing(WlPath *path, const WlHistory *history)
   if (path->system.loads.growing.empty) PetscFunctionReturn(PETSC_SUCCESS);
   const WlStep *start = starting_step(path, history);
   path->course        = wl_course_create(&path->gauges, start);
-  if (path->course.gauge >= 0) PetscCall(check_gauge_control(path));
+  PetscCall(check_gauge_control(path, &path->course));
   PetscCall(wl_stepper_start(&path->stepper, main_loading(path), &path->growing, &path->course.pace, history, start));
 
   WlMeasures unit;
