@@ -60,6 +60,7 @@ $(BUILD)/lint/%.ok: %.c .clang-tidy
 lint:
 	scripts/install-packages.sh build lint
 	clang-format --dry-run --Werror $(C_FILES)
+	scripts/check-layers.sh
 	$(MAKE) -j$(JOBS) lint-c
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir $(BUILD)/mypy scripts
