@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "deck/history_columns.h"
 
 /* A name that becomes part of a file name may triple in length there. */
 enum { MAX_NAME_LENGTH = 72 };
@@ -113,16 +114,7 @@ static WlStatus check_name(const WlNode *node, WlError *error)
 
 static WlStatus check_column_name(const WlDeck *deck, const WlNode *node, WlError *error)
 {
-  static const char *const columns[] = {"step",
-                                        "load_factor",
-                                        "displacement",
-                                        "force",
-                                        "nominal_stress",
-                                        "max_damage",
-                                        "dissipated_energy",
-                                        "iterations",
-                                        "eigenvalue_load_control",
-                                        "eigenvalue_displacement_control"};
+  static const char *const columns[] = {WL_FIRST_HISTORY_COLUMNS, WL_LAST_HISTORY_COLUMNS};
   bool taken                         = false;
   for (int i = 0; i < WL_COUNT(columns); i++) taken |= strcmp(node->key, columns[i]) == 0;
   for (int i = 0; i < deck->failure_count; i++)

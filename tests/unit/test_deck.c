@@ -146,6 +146,8 @@ WL_TEST(impossible_decks_are_named)
       {"loads=[]", "no loads"},
       {"model={type: solid, thickness: 50}", "does not apply where type is solid"},
       {"gauges.force={type: reaction, region: a, direction: x}", "already has a column"},
+      {"gauges.stored_energy={type: reaction, region: a, direction: x}", "already has a column"},
+      {"gauges.external_work={type: reaction, region: a, direction: x}", "already has a column"},
       {"gauges.pf_weibull={type: reaction, region: a, direction: x}", "already has a column"},
       {"steps={control: gauge, gauge: cmod, target: 1}", "no entry \"cmod\" under gauges"},
       {"mesh.file=beam.msh", "only a .geo file has parameters"},
