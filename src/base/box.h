@@ -27,6 +27,13 @@ static inline WlBox wl_box_union(WlBox a, WlBox b)
   return a;
 }
 
+static inline WlBox wl_box_around(int count, double (*points)[3])
+{
+  WlBox box = wl_empty_box();
+  for (int i = 0; i < count; i++) box = wl_box_union(box, wl_point_box(points[i]));
+  return box;
+}
+
 static inline WlBox wl_box_grown(WlBox box, double margin)
 {
   for (int i = 0; i < 3; i++) box.low[i] -= margin, box.high[i] += margin;

@@ -1,6 +1,8 @@
 /* Vectors, 3x3 matrices and symmetric tensors. Plane problems use them too, with zeros out of the plane. */
 #pragma once
 
+#include <math.h>
+
 typedef enum { WL_XX, WL_YY, WL_ZZ, WL_XY, WL_YZ, WL_XZ, WL_COMPONENTS } WlComponent;
 
 /* Shear strains are tensor components: half the engineering ones. */
@@ -11,6 +13,12 @@ typedef struct {
 static inline double wl_dot(const double a[3], const double b[3])
 {
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+static inline double wl_distance(const double a[3], const double b[3])
+{
+  const double gap[3] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+  return sqrt(wl_dot(gap, gap));
 }
 
 static inline void wl_cross(const double a[3], const double b[3], double product[3])

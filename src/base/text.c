@@ -3,7 +3,6 @@
 #include <ctype.h>
 #include <errno.h>
 #include <iconv.h>
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -90,6 +89,12 @@ char *wl_trim(char *text)
   return text;
 }
 
+void wl_blank_controls(char *text)
+{
+  for (; *text; text++)
+    if ((unsigned char)*text < ' ') *text = ' ';
+}
+
 WlNumberForm wl_parse_number(const char *text, double *value)
 {
   char copy[128] = "";
@@ -125,6 +130,17 @@ WlNumberText wl_number_text(double value)
   return number;
 }
 
+WlPointText wl_point_text(int dimension, int digits, const double x[3])
+{
+  WlPointText point;
+  char z[32] = "";
+  if (dimension == 3) snprintf(z, sizeof z, ", %.*g", digits, x[2]);
+  snprintf(point.text, sizeof point.text, "(%.*g, %.*g%s)", digits, x[0], digits, x[1], z);
+  return point;
+}
+
+enum { LONGEST_WORD = 64 };
+
 /* The lower case of a byte of UTF-8. */
 static int folded(const char *word, size_t index)
 {
@@ -140,13 +156,30 @@ bool wl_same_word(const char *a, const char *b)
   return !a[i] && !b[i];
 }
 
+int wl_word_index(const char *word, const char *list)
+{
+  for (int index = 0; *list; index++) {
+    const int length = (int)strcspn(list, "|");
+    char entry[LONGEST_WORD];
+    snprintf(entry, sizeof entry, "%.*s", length, list);
+    if (wl_same_word(word, entry)) return index;
+    list += length + (list[length] == '|');
+  }
+  return -1;
+}
+
 bool wl_has_extension(const char *path, const char *extension)
 {
   const char *dot = strrchr(path, '.');
   return dot && wl_same_word(dot, extension);
 }
 
-enum { LONGEST_WORD = 64 };
+char *wl_path_beside(const char *path, const char *name)
+{
+  const char *slash = strrchr(path, '/');
+  const int folder  = slash && *name != '/' ? (int)(slash + 1 - path) : 0;
+  return wl_format("%.*s%s", folder, path, name);
+}
 
 static int least(int a, int b)
 {

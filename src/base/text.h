@@ -16,6 +16,9 @@ char *wl_text_decode(const char *bytes, size_t size);
 /* Cuts the white space from both ends, in place, and returns the new start. */
 char *wl_trim(char *text);
 
+/* Turns control characters into spaces, in place. */
+void wl_blank_controls(char *text);
+
 typedef enum { WL_NUMBER, WL_NO_NUMBER, WL_NOT_FINITE, WL_HAS_COMMA } WlNumberForm;
 
 /* Reads the whole of `text` as a decimal number, such as 12, -.5, 1e-3 or 1.0D-3, with any spaces around it.
@@ -29,10 +32,23 @@ typedef struct {
 /* The fewest digits that read back as `value`. */
 WlNumberText wl_number_text(double value);
 
+typedef struct {
+  char text[96];
+} WlPointText;
+
+/* Such as "(0.5, 3)". */
+WlPointText wl_point_text(int dimension, int digits, const double x[3]);
+
 /* Equal but for the case of ASCII and Latin-1 letters. */
 bool wl_same_word(const char *a, const char *b);
 
+/* The index of a word in a list such as "first|second", whatever its case, or -1. */
+int wl_word_index(const char *word, const char *list);
+
 bool wl_has_extension(const char *path, const char *extension);
+
+/* The path that `name` stands for when the file at `path` gives it, for the caller to free. */
+char *wl_path_beside(const char *path, const char *name);
 
 /* The candidate that `word` is most likely a misspelling of, or NULL. Candidates may be NULL. */
 const char *wl_nearest_word(const char *word, int count, const char *const *candidates);

@@ -14,14 +14,7 @@ static const char UNITS[] = "Pa|kPa|MPa|GPa|psi|ksi|N/mm2|N/mm²|N/mm^2|N/m2|N/m
 
 bool wl_is_among(const char *text, const char *words)
 {
-  while (*words) {
-    const int length = (int)strcspn(words, "|");
-    char word[LONGEST];
-    snprintf(word, sizeof word, "%.*s", length, words);
-    if (wl_same_word(text, word)) return true;
-    words += length + (words[length] == '|');
-  }
-  return false;
+  return wl_word_index(text, words) >= 0;
 }
 
 bool wl_is_unit(const char *text)

@@ -1,7 +1,6 @@
 /* Walks the tree and the schema together: unknown, repeated and missing keys, defaults, and lists of sections. */
 #include <string.h>
 
-#include "base/memory.h"
 #include "base/text.h"
 #include "deck/schema.h"
 

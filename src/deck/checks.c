@@ -23,12 +23,10 @@ WlStatus wl_check_mesh_spec(WlDeck *deck, void *spec, const WlNode *node, WlErro
 {
   WlMeshSpec *mesh = spec;
   if (!*mesh->file) return wl_node_fail(node, error, "the name of the file is empty");
-  const char *slash = strrchr(deck->path, '/');
-  const int folder  = slash && *mesh->file != '/' ? (int)(slash + 1 - deck->path) : 0;
-  char *path        = wl_arena_keep(&deck->arena, wl_format("%.*s%s", folder, deck->path, mesh->file));
+  char *path = wl_arena_keep(&deck->arena, wl_path_beside(deck->path, mesh->file));
   /* A deck from Windows may part its folders with backslashes. */
   if (access(path, F_OK) != 0)
-    for (char *c = path + folder; (c = strchr(c, '\\'));) *c = '/';
+    for (char *c = path + strlen(path) - strlen(mesh->file); (c = strchr(c, '\\'));) *c = '/';
   mesh->file = path;
 
   const WlNode *parameters = wl_node_find(node, "parameters");

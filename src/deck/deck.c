@@ -46,3 +46,10 @@ void wl_deck_free(WlDeck *deck)
   wl_arena_free(&deck->arena);
   *deck = (WlDeck){0};
 }
+
+bool wl_deck_softens(const WlDeck *deck)
+{
+  for (int i = 0; i < deck->material_count; i++)
+    if (deck->materials[i].damage.given) return true;
+  return false;
+}

@@ -174,6 +174,9 @@ WlStatus wl_deck_parse(const char *path, const char *text, int override_count, c
 
 void wl_deck_free(WlDeck *deck);
 
+/* Whether some material has a damage law. */
+bool wl_deck_softens(const WlDeck *deck);
+
 static inline int wl_deck_dimension(const WlDeck *deck)
 {
   return deck->type == WL_SOLID ? 3 : 2;

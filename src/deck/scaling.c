@@ -74,13 +74,6 @@ static void scale_load(Changes *changes, int index, double ratio)
   }
 }
 
-bool wl_deck_softens(const WlDeck *deck)
-{
-  for (int i = 0; i < deck->material_count; i++)
-    if (deck->materials[i].damage.given) return true;
-  return false;
-}
-
 static void scale_steps(Changes *changes, WlScaling scaling, double ratio)
 {
   const WlDeck *deck       = changes->deck;

@@ -14,5 +14,3 @@ WlStatus wl_deck_scale(const WlDeck *deck, WlScaling scaling, WlDeck *scaled, Wl
 /* What a force and a gauge's reading grow by when lengths grow by `ratio`. The thickness of a plane model stays. */
 double wl_force_factor(const WlDeck *deck, double ratio);
 double wl_gauge_factor(const WlDeck *deck, int gauge, double ratio);
-
-bool wl_deck_softens(const WlDeck *deck);

@@ -53,13 +53,15 @@ typedef struct {
   size_t count_offset;
 } WlKey;
 
+/* Checks across keys. The deck holds all that comes earlier in the table; `node` is the section with its defaults. */
+typedef WlStatus WlSectionCheck(WlDeck *deck, void *spec, const WlNode *node, WlError *error);
+
 struct WlSection {
   const WlKey *keys;
   int key_count;
   size_t size;
   size_t name_field, place_field, given_field; /* offsets plus one; 0 where the struct has no such field */
-  /* Checks across keys. The deck holds all that comes earlier in the table; `node` is the section with its defaults. */
-  WlStatus (*check)(WlDeck *deck, void *spec, const WlNode *node, WlError *error);
+  WlSectionCheck *check;
 };
 
 const WlSection *wl_deck_schema(void);

@@ -76,7 +76,6 @@ WlStatus wl_node_fail(const WlNode *node, WlError *error, const char *format, ..
   wl_fail(error, WL_BAD_INPUT, "%s: %s", place, cause);
   free(place);
   /* The message quotes the deck, but must stay one line and must not steer the terminal. */
-  for (char *c = error->message; *c; c++)
-    if ((unsigned char)*c < ' ') *c = ' ';
+  wl_blank_controls(error->message);
   return WL_BAD_INPUT;
 }

@@ -53,13 +53,12 @@ PetscErrorCode wl_model_create(MPI_Comm comm, const WlDeck *deck, WlWarnings *wa
   *model                    = (WlModel){.comm       = comm,
                                         .deck       = deck,
                                         .dimension  = wl_deck_dimension(deck),
+                                        .softens    = wl_deck_softens(deck),
                                         .elements   = WL_NEW(WlElement, WL_CELL_KINDS),
                                         .elasticity = WL_NEW(WlElasticity, deck->material_count)};
   for (WlCellKind kind = 0; kind < WL_CELL_KINDS; kind++) wl_element_init(kind, &model->elements[kind]);
-  for (int m = 0; m < deck->material_count; m++) {
+  for (int m = 0; m < deck->material_count; m++)
     model->elasticity[m] = wl_elasticity(deck->type, deck->materials[m].young, deck->materials[m].poisson);
-    model->softens |= deck->materials[m].damage.given;
-  }
   PetscCall(distribute_mesh(model, warnings));
   place_points(model);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,6 +2,7 @@
 
 #include <gsl/gsl_eigen.h>
 
+#include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "base/tensor.h"
 #include "mesh/queries.h"
@@ -89,24 +90,18 @@ WlStatus wl_prescribe(const WlDeck *deck, const WlMesh *mesh, WlPrescribed **pre
   return WL_OK;
 }
 
-static int find_root(int *parents, int node)
-{
-  while (parents[node] != node) node = parents[node] = parents[parents[node]];
-  return node;
-}
-
 /* Numbers the connected pieces of the mesh, and returns their count. */
 static int label_pieces(const WlMesh *mesh, int *pieces)
 {
   int *parents = WL_NEW(int, mesh->node_count), count = 0;
   for (int node = 0; node < mesh->node_count; node++) parents[node] = node;
   for (int cell = 0; cell < mesh->cell_count; cell++) {
-    const int *nodes = wl_cell_nodes(mesh, cell), root = find_root(parents, nodes[0]);
-    for (int a = 1; a < wl_cell_node_count(mesh, cell); a++) parents[find_root(parents, nodes[a])] = root;
+    const int *nodes = wl_cell_nodes(mesh, cell), root = wl_find_root(parents, nodes[0]);
+    for (int a = 1; a < wl_cell_node_count(mesh, cell); a++) parents[wl_find_root(parents, nodes[a])] = root;
   }
   for (int node = 0; node < mesh->node_count; node++)
     if (parents[node] == node) pieces[node] = count++;
-  for (int node = 0; node < mesh->node_count; node++) pieces[node] = pieces[find_root(parents, node)];
+  for (int node = 0; node < mesh->node_count; node++) pieces[node] = pieces[wl_find_root(parents, node)];
   free(parents);
   return count;
 }

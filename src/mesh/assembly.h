@@ -47,7 +47,7 @@ WlStatus wl_mark_boundaries(WlAssembly *assembly);
 WlMember wl_opposite_face(const WlAssembly *assembly, WlMember face);
 
 typedef struct {
-  char text[128];
+  char text[160];
 } WlMeshPlace;
 
 /* Such as `node 12 at (0.5, 3)` and `element 7 near (0.5, 3)`, by the file's tags. */

@@ -1,5 +1,6 @@
 /* Parts that no face connects, and nodes of the surface that coincide. */
 #include "base/memory.h"
+#include "base/tensor.h"
 #include "mesh/assembly.h"
 
 /* Nodes coincide within this share of the shortest edge of the surface. */
@@ -19,8 +20,7 @@ typedef struct {
 
 static double distance(const WlMesh *mesh, int a, int b)
 {
-  const WlBox box = wl_box_union(wl_point_box(mesh->coordinates[a]), wl_point_box(mesh->coordinates[b]));
-  return wl_box_diagonal(&box);
+  return wl_distance(mesh->coordinates[a], mesh->coordinates[b]);
 }
 
 static int compare_along(const void *a, const void *b)

@@ -1,6 +1,6 @@
 /* Which cells meet at each face, and whether they fit. */
-#include <string.h>
 
+#include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "mesh/assembly.h"
 
@@ -37,12 +37,6 @@ static uint64_t signature(const Matching *matching, WlMember face)
   return sum;
 }
 
-static int find_part(int *parts, int cell)
-{
-  while (parts[cell] != cell) cell = parts[cell] = parts[parts[cell]];
-  return cell;
-}
-
 static WlStatus join(const Matching *matching, WlMember a, WlMember b, int lowest, bool crowded)
 {
   WlAssembly *assembly = matching->assembly;
@@ -58,7 +52,7 @@ static WlStatus join(const Matching *matching, WlMember a, WlMember b, int lowes
                    wl_cell_place_text(mesh, a.cell).text, wl_cell_place_text(mesh, b.cell).text, fault);
 
   mesh->across[a.cell][a.index] = mesh->across[b.cell][b.index] = 0;
-  const int first = find_part(assembly->parts, a.cell), second = find_part(assembly->parts, b.cell);
+  const int first = wl_find_root(assembly->parts, a.cell), second = wl_find_root(assembly->parts, b.cell);
   assembly->parts[first > second ? first : second] = first > second ? second : first;
   return WL_OK;
 }
@@ -90,7 +84,7 @@ WlStatus wl_match_faces(WlAssembly *assembly)
       wl_side_table_add(&assembly->faces, &corners, face);
     }
   }
-  for (int cell = 0; cell < mesh->cell_count; cell++) assembly->parts[cell] = find_part(assembly->parts, cell);
+  for (int cell = 0; cell < mesh->cell_count; cell++) assembly->parts[cell] = wl_find_root(assembly->parts, cell);
   return WL_OK;
 }
 

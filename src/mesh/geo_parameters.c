@@ -65,10 +65,8 @@ static WlStatus follow_include(Search *search, const char *path, Token command, 
     search->incomplete |= is(command, "Include");
     return WL_OK;
   }
-  const char *slash = strrchr(path, '/');
-  const int folder  = slash && name.text[1] != '/' ? (int)(slash + 1 - path) : 0;
-  const char *other =
-      wl_arena_keep(&search->arena, wl_format("%.*s%.*s", folder, path, (int)name.length - 2, name.text + 1));
+  const char *unquoted = wl_arena_keep(&search->arena, wl_format("%.*s", (int)name.length - 2, name.text + 1));
+  const char *other    = wl_arena_keep(&search->arena, wl_path_beside(path, unquoted));
   return is(command, "Include") || wl_has_extension(other, ".geo") ? search_script(search, other, error) : WL_OK;
 }
 

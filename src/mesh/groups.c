@@ -1,6 +1,7 @@
 /* The file's groups of elements become groups of cells and of their sides. */
 #include "base/memory.h"
 #include "mesh/assembly.h"
+#include "mesh/queries.h"
 
 typedef struct {
   const WlAssembly *assembly;
@@ -68,22 +69,16 @@ static int find_members(const Finder *finder, int dimension, int element, WlMemb
   return found[0].cell >= 0;
 }
 
-static int compare_members(const void *first, const void *second)
-{
-  const WlMember *a = first, *b = second;
-  return a->cell != b->cell ? a->cell - b->cell : a->index - b->index;
-}
-
 static void sort_without_repeats(WlGroup *group)
 {
   WlMember *members = group->members;
   int count         = 1;
-  while (count < group->count && compare_members(&members[count - 1], &members[count]) < 0) count++;
+  while (count < group->count && wl_compare_members(&members[count - 1], &members[count]) < 0) count++;
   if (count >= group->count) return;
-  qsort(members, (size_t)group->count, sizeof *members, compare_members);
+  qsort(members, (size_t)group->count, sizeof *members, wl_compare_members);
   count = 1;
   for (int i = 1; i < group->count; i++)
-    if (compare_members(&members[i], &members[count - 1]) != 0) members[count++] = members[i];
+    if (wl_compare_members(&members[i], &members[count - 1]) != 0) members[count++] = members[i];
   group->count = count;
 }
 

@@ -4,15 +4,15 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "mesh/assembly.h"
 #include "mesh/gmsh.h"
 
 static WlMeshPlace place_text(const WlMesh *mesh, const char *what, int64_t tag, const char *where, const double x[3])
 {
   WlMeshPlace place;
-  char z[32] = "";
-  if (mesh->dimension == 3) snprintf(z, sizeof z, ", %.9g", x[2]);
-  snprintf(place.text, sizeof place.text, "%s %lld %s (%.9g, %.9g%s)", what, (long long)tag, where, x[0], x[1], z);
+  snprintf(place.text, sizeof place.text, "%s %lld %s %s", what, (long long)tag, where,
+           wl_point_text(mesh->dimension, 9, x).text);
   return place;
 }
 

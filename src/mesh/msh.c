@@ -42,8 +42,7 @@ static char *read_group_name(WlMshReader *reader)
   if (!line) return WL_NEW(char, 1);
   char *name = wl_trim(line), *closing = strrchr(name, '"');
   if (*name == '"' && closing > name) name++, *closing = '\0';
-  for (char *c = name; *c; c++)
-    if ((unsigned char)*c < ' ') *c = ' ';
+  wl_blank_controls(name);
   name = wl_format("%s", name);
   free(line);
   return name;

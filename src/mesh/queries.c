@@ -4,10 +4,7 @@
 
 WlBox wl_mesh_bounds(const WlMesh *mesh)
 {
-  WlBox bounds = wl_empty_box();
-  for (int node = 0; node < mesh->node_count; node++)
-    bounds = wl_box_union(bounds, wl_point_box(mesh->coordinates[node]));
-  return bounds;
+  return wl_box_around(mesh->node_count, mesh->coordinates);
 }
 
 bool *wl_region_nodes(const WlMesh *mesh, const WlRegion *region)
@@ -23,4 +20,10 @@ bool *wl_region_nodes(const WlMesh *mesh, const WlRegion *region)
     }
   }
   return inside;
+}
+
+int wl_compare_members(const void *first, const void *second)
+{
+  const WlMember *a = first, *b = second;
+  return a->cell != b->cell ? a->cell - b->cell : a->index - b->index;
 }

@@ -7,3 +7,6 @@ WlBox wl_mesh_bounds(const WlMesh *mesh);
 
 /* A flag for each node, set on those of a region, for the caller to free. */
 bool *wl_region_nodes(const WlMesh *mesh, const WlRegion *region);
+
+/* For qsort: members by their cell, then by their index. */
+int wl_compare_members(const void *first, const void *second);

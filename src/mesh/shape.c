@@ -1,7 +1,8 @@
 #include "mesh/shape.h"
 
-#include <gsl/gsl_linalg.h>
 #include <string.h>
+
+#include "base/dense.h"
 
 static bool has_monomial(const WlCellInfo *info, const int powers[3])
 {
@@ -49,14 +50,7 @@ void wl_shape_init(WlCellKind kind, WlShape *shape)
     wl_node_reference(kind, node, reference);
     evaluate_monomials(shape, reference, at_nodes[node], slopes);
   }
-  const size_t n = (size_t)shape->node_count;
-  size_t pivots[WL_MAX_NODES];
-  gsl_permutation permutation = {n, pivots};
-  gsl_matrix_view matrix      = gsl_matrix_view_array_with_tda(at_nodes[0], n, n, WL_MAX_NODES);
-  gsl_matrix_view inverse     = gsl_matrix_view_array_with_tda(shape->coefficients[0], n, n, WL_MAX_NODES);
-  int sign;
-  gsl_linalg_LU_decomp(&matrix.matrix, &permutation, &sign);
-  gsl_linalg_LU_invert(&matrix.matrix, &permutation, &inverse.matrix);
+  wl_dense_invert(shape->node_count, WL_MAX_NODES, at_nodes[0], shape->coefficients[0]);
 }
 
 void wl_shape_evaluate(const WlShape *shape, const double reference[3], double values[], double slopes[][3])

@@ -57,12 +57,6 @@ static void number_nodes(WlSplitter *splitter, int rank_count)
   }
 }
 
-static int compare_members(const void *first, const void *second)
-{
-  const WlMember *a = first, *b = second;
-  return a->cell != b->cell ? a->cell - b->cell : a->index - b->index;
-}
-
 static void sort_members(WlSplitter *splitter)
 {
   const WlMesh *whole = splitter->whole;
@@ -73,7 +67,7 @@ static void sort_members(WlSplitter *splitter)
     WlMember *members = splitter->members[g] = WL_NEW(WlMember, group->count);
     for (int i = 0; i < group->count; i++)
       members[i] = (WlMember){places[group->members[i].cell], group->members[i].index};
-    qsort(members, (size_t)group->count, sizeof *members, compare_members);
+    qsort(members, (size_t)group->count, sizeof *members, wl_compare_members);
   }
   free(places);
 }

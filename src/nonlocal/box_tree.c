@@ -58,10 +58,9 @@ static WlBox build(WlBoxTree *tree, const WlBox *boxes, Entry *entries, int firs
 
 WlBoxTree wl_box_tree_create(int count, const WlBox *boxes)
 {
-  WlBoxTree tree = {.item_count = count,
-                    .order      = WL_NEW(int, count),
-                    .boxes      = WL_NEW(WlBox, count),
-                    .nodes      = WL_NEW(WlTreeNode, 2 * (count / WL_LEAF_SIZE + 1))};
+  WlBoxTree tree = {.order = WL_NEW(int, count),
+                    .boxes = WL_NEW(WlBox, count),
+                    .nodes = WL_NEW(WlTreeNode, 2 * (count / WL_LEAF_SIZE + 1))};
   Entry *entries = WL_NEW(Entry, count);
   for (int item = 0; item < count; item++) {
     entries[item].item = item;

@@ -14,7 +14,7 @@ typedef struct {
 } WlTreeNode;
 
 typedef struct {
-  int item_count, node_count;
+  int node_count;
   int *order;   /* the items, arranged so that each run of WL_LEAF_SIZE is a compact leaf */
   WlBox *boxes; /* in that order */
   WlTreeNode *nodes;

@@ -29,12 +29,11 @@ static int64_t key_of(const WlGrid *grid, int64_t x, int64_t y, int64_t z)
 
 WlGrid wl_grid_create(int count, double (*positions)[3], double reach)
 {
-  WlBox bounds = count > 0 ? wl_empty_box() : (WlBox){0};
-  for (int i = 0; i < count; i++) bounds = wl_box_union(bounds, wl_point_box(positions[i]));
-  WlGrid grid = {.count   = count,
-                 .spacing = fmax(reach / 2, wl_box_diagonal(&bounds) / MOST_CELLS_PER_AXIS),
-                 .keys    = WL_NEW(int64_t, count),
-                 .points  = WL_NEW(int, count)};
+  const WlBox bounds = count > 0 ? wl_box_around(count, positions) : (WlBox){0};
+  WlGrid grid        = {.count   = count,
+                        .spacing = fmax(reach / 2, wl_box_diagonal(&bounds) / MOST_CELLS_PER_AXIS),
+                        .keys    = WL_NEW(int64_t, count),
+                        .points  = WL_NEW(int, count)};
   for (int axis = 0; axis < 3; axis++) {
     grid.origin[axis]      = bounds.low[axis];
     grid.extent[axis]      = 1 + (int64_t)((bounds.high[axis] - bounds.low[axis]) / grid.spacing);

@@ -110,8 +110,9 @@ static double probability_excess(double log_mean_load, void *context)
   return log(event_probability(design.event) / design.target);
 }
 
-static double no_hazard(void *context __attribute__((unused)), double load __attribute__((unused)))
+static double no_hazard(void *context, double load)
 {
+  (void)context, (void)load;
   return -INFINITY;
 }
 

@@ -6,6 +6,7 @@
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_interp.h>
 
+#include "base/memory.h"
 #include "strength/chain.h"
 
 enum { SPLINE_NODES = 40, GRAFT_STARTS = 5 };
@@ -29,7 +30,7 @@ static WlGraft material_of(const Problem *problem, const double *values)
   if (problem->anchor_rves > 0) scale /= wl_uniform_chain_stress(&(WlUniformChain){material, problem->anchor_rves}, 1);
   double *stresses[] = {&material.scale, &material.graft_stress, &material.core_mean, &material.deviation,
                         &material.mean};
-  for (size_t i = 0; i < sizeof stresses / sizeof *stresses; i++) *stresses[i] *= scale;
+  for (int i = 0; i < WL_COUNT(stresses); i++) *stresses[i] *= scale;
   return material;
 }
 

@@ -116,17 +116,22 @@ static int free_count(const WlSearch *search)
   return count;
 }
 
+static int freedom_left(const WlSizeCurve *curve, int free_count)
+{
+  return curve->specimens - (free_count < curve->count ? free_count : curve->count);
+}
+
 /* The variance of one specimen's logarithm; NAN if no degree of freedom is left. */
 static double variance(const WlSizeCurve *curve, double misfit, int free_count)
 {
-  const int freedom = curve->specimens - (free_count < curve->count ? free_count : curve->count);
+  const int freedom = freedom_left(curve, free_count);
   return freedom > 0 ? fmax((misfit + curve->scatter) / freedom, LEAST_SCATTER * LEAST_SCATTER) : NAN;
 }
 
 /* The rise of the misfit that is significant at 5%. */
 static double allowance(const WlSizeCurve *curve, double misfit, int free_count)
 {
-  const int freedom   = curve->specimens - (free_count < curve->count ? free_count : curve->count);
+  const int freedom   = freedom_left(curve, free_count);
   const double normal = gsl_cdf_ugaussian_Qinv(0.025);
   if (freedom <= 0) return gsl_pow_2(normal * ASSUMED_SCATTER);
   const double student = gsl_cdf_tdist_Qinv(0.025, freedom);
