@@ -10,7 +10,7 @@ typedef struct {
   bool side_guessed, side_unknown;
 } Application;
 
-static void add_weight(const WlModel *model, const WlSample *sample, void *context)
+static void add_weight(const WlModel *model, const WlRegionSample *sample, void *context)
 {
   const Application *application = context;
   const double density           = model->deck->materials[model->part.mesh.materials[sample->cell]].density;
@@ -20,7 +20,7 @@ static void add_weight(const WlModel *model, const WlSample *sample, void *conte
 }
 
 /* A pressure on an inner face acts on one side only, or it would cancel. */
-static bool pushes_this_side(const WlModel *model, const WlSample *sample, Application *application)
+static bool pushes_this_side(const WlModel *model, const WlRegionSample *sample, Application *application)
 {
   const int pushed = application->load->pushes, own = model->part.mesh.materials[sample->cell];
   if (pushed >= 0 && own != sample->across) {
@@ -33,7 +33,7 @@ static bool pushes_this_side(const WlModel *model, const WlSample *sample, Appli
   return upward < 0;
 }
 
-static void add_pressure(const WlModel *model, const WlSample *sample, void *context)
+static void add_pressure(const WlModel *model, const WlRegionSample *sample, void *context)
 {
   Application *application = context;
   const WlLoadSpec *load   = application->load;

@@ -13,11 +13,11 @@ static const double GAUSS_WEIGHTS[GAUSS_COUNT] = {0.17392742256872693, 0.3260725
 typedef struct {
   const WlModel *model;
   double level;
-  WlSampleVisitor *visit;
+  WlRegionVisitor *visit;
   void *context;
   const WlShape *shape;
   double positions[WL_MAX_NODES][3];
-  WlSample sample;
+  WlRegionSample sample;
 } Walk;
 
 typedef struct {
@@ -52,7 +52,7 @@ static double depth_at(Walk *walk, Reference reference)
 /* A segment (two corners), or a triangle (three) as a collapsed square. */
 static void visit_simplex(Walk *walk, int corner_count, const Reference *corners)
 {
-  WlSample *sample = &walk->sample;
+  WlRegionSample *sample = &walk->sample;
   for (int k = 0; k < (corner_count == 2 ? GAUSS_COUNT : GAUSS_COUNT * GAUSS_COUNT); k++) {
     const int along = k % GAUSS_COUNT, towards = k / GAUSS_COUNT;
     Reference reference = between(corners[0], corners[1], GAUSS_POINTS[along]);
@@ -153,7 +153,7 @@ static void visit_member(Walk *walk, int dimension, WlMember member)
   if (side.corner_count == 4) visit_below_level(walk, 3, (Reference[]){corners[0], corners[2], corners[3]}, CUT_DEPTH);
 }
 
-void wl_visit_region(const WlModel *model, const WlRegion *region, double level, WlSampleVisitor *visit, void *context)
+void wl_visit_region(const WlModel *model, const WlRegion *region, double level, WlRegionVisitor *visit, void *context)
 {
   const WlMesh *mesh = &model->part.mesh;
   Walk walk          = {.model = model, .level = level, .visit = visit, .context = context};
@@ -174,14 +174,15 @@ void wl_visit_region(const WlModel *model, const WlRegion *region, double level,
   free(visited);
 }
 
-void wl_add_at_sample(const WlModel *model, const WlSample *sample, int width, const double *vector, double *values)
+void wl_add_at_sample(const WlModel *model, const WlRegionSample *sample, int width, const double *vector,
+                      double *values)
 {
   const int *nodes = wl_cell_nodes(&model->part.mesh, sample->cell);
   for (int a = 0; a < wl_cell_node_count(&model->part.mesh, sample->cell); a++)
     for (int i = 0; i < width; i++) values[width * nodes[a] + i] += sample->measure * sample->shapes[a] * vector[i];
 }
 
-static void add_share(const WlModel *model, const WlSample *sample, void *shares)
+static void add_share(const WlModel *model, const WlRegionSample *sample, void *shares)
 {
   wl_add_at_sample(model, sample, 1, &(double){sample->across >= 0 ? 0.5 : 1}, shares);
 }

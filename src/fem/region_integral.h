@@ -11,16 +11,17 @@ typedef struct {
   double x[3];      /* its position */
   double normal[3]; /* for a face: the unit normal out of the cell */
   double shapes[WL_MAX_NODES];
-} WlSample;
+} WlRegionSample;
 
-typedef void WlSampleVisitor(const WlModel *model, const WlSample *sample, void *context);
+typedef void WlRegionVisitor(const WlModel *model, const WlRegionSample *sample, void *context);
 
 /* Visits the samples of a region, or of all cells if it is empty. Only those parts of faces and curves count that lie
    below `level` (INFINITY: all), along y in the plane and z in space. */
-void wl_visit_region(const WlModel *model, const WlRegion *region, double level, WlSampleVisitor *visit, void *context);
+void wl_visit_region(const WlModel *model, const WlRegion *region, double level, WlRegionVisitor *visit, void *context);
 
 /* Adds a vector at a sample to `width` values for each local node, by the shape functions. */
-void wl_add_at_sample(const WlModel *model, const WlSample *sample, int width, const double *vector, double *values);
+void wl_add_at_sample(const WlModel *model, const WlRegionSample *sample, int width, const double *vector,
+                      double *values);
 
 /* Collective. Each owned node's share of a region, for the caller to free, and the region's whole measure. */
 PetscErrorCode wl_region_shares(const WlModel *model, const WlRegion *region, double **shares, double *measure);

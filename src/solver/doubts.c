@@ -1,7 +1,7 @@
 #include "solver/doubts.h"
 
 #include "base/memory.h"
-#include "fem/assembly.h"
+#include "fem/stiffness.h"
 
 /* A node is loose below this share of its stiffness. Its load matters once the work of moving it alone is this share
    of the energy dissipated. */

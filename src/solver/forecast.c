@@ -1,7 +1,7 @@
 #include "solver/forecast.h"
 
 #include "base/memory.h"
-#include "fem/assembly.h"
+#include "fem/stiffness.h"
 #include "fem/workload.h"
 #include "solver/cholesky.h"
 

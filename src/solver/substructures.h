@@ -2,7 +2,7 @@
    of the interface between the parts, so that a solution takes one reduction. All functions are collective. */
 #pragma once
 
-#include "fem/assembly.h"
+#include "fem/stiffness.h"
 
 typedef struct WlSubstructures WlSubstructures;
 

@@ -1,4 +1,4 @@
-#include "fem/assembly.h"
+#include "fem/stiffness.h"
 
 #include "base/memory.h"
 
