@@ -1,8 +1,9 @@
 #include "failure/basis.h"
 
-#include <gsl/gsl_linalg.h>
 #include <math.h>
 #include <string.h>
+
+#include "base/dense.h"
 
 static bool has_term(const WlTopology *topology, int degree, const int powers[3])
 {
@@ -26,17 +27,6 @@ static void place_point(const WlTopology *topology, int degree, const int powers
   }
 }
 
-static void invert_into_fit(double monomials[][WL_MAX_TERMS], WlBasis *basis)
-{
-  const size_t count = (size_t)basis->count;
-  size_t pivots[WL_MAX_TERMS];
-  int sign;
-  gsl_matrix_view at_points = gsl_matrix_view_array_with_tda(monomials[0], count, count, WL_MAX_TERMS);
-  gsl_matrix_view fit       = gsl_matrix_view_array_with_tda(basis->fit[0], count, count, WL_MAX_TERMS);
-  gsl_linalg_LU_decomp(&at_points.matrix, &(gsl_permutation){count, pivots}, &sign);
-  gsl_linalg_LU_invert(&at_points.matrix, &(gsl_permutation){count, pivots}, &fit.matrix);
-}
-
 void wl_basis_init(WlCellKind kind, const WlElement *element, int degree, WlBasis *basis)
 {
   const WlTopology *topology = wl_cell_info(kind)->topology;
@@ -56,7 +46,7 @@ void wl_basis_init(WlCellKind kind, const WlElement *element, int degree, WlBasi
       for (int q = 0; q < element->rule.count; q++)
         basis->from_gauss_points[p][q] += basis->values[p][a] * element->extrapolation[a][q];
   }
-  invert_into_fit(monomials, basis);
+  wl_dense_invert(basis->count, WL_MAX_TERMS, monomials[0], basis->fit[0]);
 }
 
 void wl_basis_fit(const WlBasis *basis, int width, const double *values, double *terms)

@@ -27,12 +27,6 @@ static void fit_geometry(const WlModel *model, int cell, bool affine, const WlBa
   wl_basis_fit(basis, 4, values[0], terms[0]);
 }
 
-static double distance(const double a[3], const double b[3])
-{
-  const double gap[3] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-  return sqrt(wl_dot(gap, gap));
-}
-
 /* How far the cell departs from an affine one, along each axis. */
 static void measure_bends(const WlShape *shape, double positions[][3], double bends[3])
 {
@@ -54,7 +48,7 @@ static void enclose(const WlCellInfo *info, double positions[][3], const double 
     cell->box = wl_box_union(cell->box, wl_point_box(positions[a]));
     for (int i = 0; i < 3; i++) cell->centre[i] += positions[a][i] / info->node_count;
   }
-  for (int a = 0; a < info->node_count; a++) cell->radius = fmax(cell->radius, distance(positions[a], cell->centre));
+  for (int a = 0; a < info->node_count; a++) cell->radius = fmax(cell->radius, wl_distance(positions[a], cell->centre));
   cell->radius += bulge * sqrt(wl_dot(bends, bends));
   for (int i = 0; i < 3; i++) cell->box.low[i] -= bulge * bends[i], cell->box.high[i] += bulge * bends[i];
 }
@@ -71,7 +65,7 @@ static WlCell describe(const WlModel *model, int index)
   for (int i = 0; i < 3; i++) cell.origin[i] = positions[0][i];
   for (int e = 0; e < topology->edge_count; e++) {
     const int *ends = topology->edges[e].corners;
-    cell.size       = fmax(cell.size, distance(positions[ends[0]], positions[ends[1]]));
+    cell.size       = fmax(cell.size, wl_distance(positions[ends[0]], positions[ends[1]]));
   }
   for (int p = model->point_start[index]; p < model->point_start[index + 1]; p++)
     cell.volume += model->point_volumes[p] / model->deck->thickness;
@@ -206,7 +200,7 @@ WlLinearMap wl_cells_linear_map(const WlCells *cells, int cell, const double x[3
     double next[3] = {map.reference[0], map.reference[1], map.reference[2]};
     wl_reference_clamp(topology, next);
     const bool outside = wl_reference_margin(topology, map.reference) < -0.02;
-    if (distance(base, next) < (outside ? 1e-2 : 1e-5)) break;
+    if (wl_distance(base, next) < (outside ? 1e-2 : 1e-5)) break;
     for (int i = 0; i < 3; i++) base[i] = next[i];
   }
   return map;

@@ -1,6 +1,7 @@
 #include "failure/diagnosis.h"
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "failure/singularities.h"
 
 /* Jumps are half the range of the stress at a node, over the stress in the cell. */
@@ -93,15 +94,13 @@ static void note(const WlMesh *mesh, double amount, int node, double kind, Findi
   if (amount > finding->largest) *finding = (Finding){amount, {x[0], x[1], x[2]}, kind, finding->total};
 }
 
-/* Completes the finding over the ranks, and gives its place in words for the caller to free. */
-static PetscErrorCode settle(const WlModel *model, Finding *finding, char **place)
+/* Completes the finding over the ranks, and gives its place in words. */
+static PetscErrorCode settle(const WlModel *model, Finding *finding, WlPointText *place)
 {
   PetscFunctionBeginUser;
   PetscCall(wl_sum(model->comm, 1, &finding->total));
   PetscCall(wl_share_largest(model->comm, 5, (double *)finding));
-  const double *x = finding->x;
-  *place =
-      model->dimension == 2 ? wl_format("(%.8g, %.8g)", x[0], x[1]) : wl_format("(%.8g, %.8g, %.8g)", x[0], x[1], x[2]);
+  *place = wl_point_text(model->dimension, 8, finding->x);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -125,7 +124,7 @@ static PetscErrorCode warn_of_singularity(const Survey *survey, WlWarnings *warn
   }
   free(kinds);
 
-  char *place = NULL;
+  WlPointText place;
   PetscCall(settle(model, &finding, &place));
   *found = finding.total > SINGULAR_SHARE;
   if (*found)
@@ -134,8 +133,7 @@ static PetscErrorCode warn_of_singularity(const Survey *survey, WlWarnings *warn
         "failure.%s: %.0f%% of the hazard sits at a stress singularity, %s at %s, where a local stress does not "
         "converge as the mesh is refined; average it (model: nonlocal with averaging: strain, or the chain with its "
         "boundary layer), or leave the place out with `exclude`",
-        entry->spec->name, 100 * finding.total, wl_singularity_name((WlSingularity)finding.kind), place);
-  free(place);
+        entry->spec->name, 100 * finding.total, wl_singularity_name((WlSingularity)finding.kind), place.text);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -153,7 +151,7 @@ static PetscErrorCode warn_of_jumps(const Survey *survey, bool averaged, WlWarni
       note(&model->part.mesh, survey->shares[index] * survey->jumps[index] * felt, survey->hot_nodes[index], 0,
            &finding);
   }
-  char *place = NULL;
+  WlPointText place;
   PetscCall(settle(model, &finding, &place));
   if (finding.total > LARGE_JUMP)
     wl_warn(
@@ -161,8 +159,7 @@ static PetscErrorCode warn_of_jumps(const Survey *survey, bool averaged, WlWarni
         "failure.%s: the stress jumps by about %.0f%% between the cells that carry the hazard, most near %s, and the "
         "strengths may be off by a like share; integration_error does not cover that, so refine the mesh there or "
         "use quadratic cells",
-        entry->spec->name, 200 * finding.total, place);
-  free(place);
+        entry->spec->name, 200 * finding.total, place.text);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -26,10 +26,7 @@ static PetscErrorCode find_law(const WlModel *model, const WlFailureSpec *spec, 
 {
   PetscFunctionBeginUser;
   const WlStatistics *statistics = &material->statistics;
-  *law                           = (WlGraft){.modulus      = statistics->modulus,
-                                             .scale        = statistics->scale,
-                                             .threshold    = statistics->threshold,
-                                             .graft_stress = INFINITY};
+  *law                           = wl_graft_tail(statistics->modulus, statistics->scale, statistics->threshold);
   WlError error;
   if (spec->model == WL_CHAIN && wl_graft_create(statistics, law, &error) != WL_OK)
     WL_RAISE(model->comm, error.status, "%s.statistics: %s", material->place, error.message);

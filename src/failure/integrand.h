@@ -32,7 +32,7 @@ typedef struct {
   int cell;
   double reference[3], volume;
   WlStressParts stress;
-} WlSample;
+} WlStressSample;
 
 /* The stress at a point where the average is known. */
 WlStressParts wl_integrand_stress(const WlIntegrand *integrand, int cell, const double reference[3],

@@ -37,7 +37,7 @@ typedef struct {
 } Lottery;
 
 /* Each arrival moves to the sample with the chance of the sample's share in the hazard so far. */
-static void offer_sample(void *context, const WlSample *sample, const double surplus[3])
+static void offer_sample(void *context, const WlStressSample *sample, const double surplus[3])
 {
   (void)surplus;
   Lottery *lottery = context;

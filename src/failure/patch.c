@@ -314,7 +314,7 @@ void wl_patch_assess(const WlIntegrand *integrand, WlPatch *patch)
   for (int k = 0; k < integrand->levels.count; k++) inner->change[k] = fabs(changed[k] - inner->hazard[k]);
 }
 
-static bool layer_sample(WlIntegrand *integrand, const WlPatch *patch, const double square[2], WlSample *sample)
+static bool layer_sample(WlIntegrand *integrand, const WlPatch *patch, const double square[2], WlStressSample *sample)
 {
   const WlEntry *entry = integrand->entry;
   const WlLink *link   = wl_link_of(entry, patch->cell);
@@ -330,7 +330,7 @@ static bool layer_sample(WlIntegrand *integrand, const WlPatch *patch, const dou
   return wl_link_of(entry, cell)->density > 0;
 }
 
-bool wl_patch_sample(WlIntegrand *integrand, const WlPatch *patch, const double cube[3], WlSample *sample)
+bool wl_patch_sample(WlIntegrand *integrand, const WlPatch *patch, const double cube[3], WlStressSample *sample)
 {
   if (patch->piece) return layer_sample(integrand, patch, cube, sample);
   double x[3], own[3] = {0};

@@ -54,6 +54,6 @@ void wl_patch_assess(const WlIntegrand *integrand, WlPatch *patch);
 
 /* The sample at a point of the cube or square, with the volume for each unit of that; false outside the body.
  */
-bool wl_patch_sample(WlIntegrand *integrand, const WlPatch *patch, const double cube[3], WlSample *sample);
+bool wl_patch_sample(WlIntegrand *integrand, const WlPatch *patch, const double cube[3], WlStressSample *sample);
 
 void wl_patch_free(WlPatch *patch);

@@ -103,7 +103,7 @@ static PetscErrorCode tabulate(WlScaling *scaling, const Knot panel[3], double t
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void keep_sample(void *context, const WlSample *sample, const double surplus[3])
+static void keep_sample(void *context, const WlStressSample *sample, const double surplus[3])
 {
   (void)surplus;
   WlScaling *scaling         = context;

@@ -15,7 +15,7 @@ typedef struct {
 
   /* With constant loads, the samples are kept and the hazard's root (see wl_hazard_root) is tabulated. */
   size_t sample_count, sample_capacity;
-  WlSample *samples;
+  WlStressSample *samples;
   WlSpline roots;
 } WlScaling;
 

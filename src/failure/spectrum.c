@@ -12,7 +12,7 @@ static void append(WlSpectrum *spectrum, WlStressClass group)
   spectrum->classes[spectrum->count++] = group;
 }
 
-void wl_spectrum_add(WlSpectrum *spectrum, const WlSample *sample, int part_count, double load)
+void wl_spectrum_add(WlSpectrum *spectrum, const WlStressSample *sample, int part_count, double load)
 {
   const int material = spectrum->entry->cells->cells[sample->cell].material;
   const WlLink *link = &spectrum->entry->links[material];
@@ -28,7 +28,7 @@ typedef struct {
   double load;
 } Collector;
 
-static void collect(void *context, const WlSample *sample, const double surplus[3])
+static void collect(void *context, const WlStressSample *sample, const double surplus[3])
 {
   (void)surplus;
   Collector *collector = context;

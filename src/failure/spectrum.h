@@ -16,7 +16,7 @@ typedef struct {
 } WlSpectrum;
 
 /* Adds a class for each principal stress of a sample under a load. */
-void wl_spectrum_add(WlSpectrum *spectrum, const WlSample *sample, int part_count, double load);
+void wl_spectrum_add(WlSpectrum *spectrum, const WlStressSample *sample, int part_count, double load);
 
 /* This rank's samples of an integral, under a load. */
 WlSpectrum wl_spectrum_of(WlIntegral *integral, double load);

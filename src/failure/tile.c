@@ -52,18 +52,12 @@ static Station station(const Line *line, double at)
   return station;
 }
 
-static double length_between(const Station *a, const Station *b)
-{
-  const double gap[3] = {b->x[0] - a->x[0], b->x[1] - a->x[1], b->x[2] - a->x[2]};
-  return sqrt(wl_dot(gap, gap));
-}
-
 /* The clearance is nearly linear on the covered side and levels off on the other, so the secants come from the first.
    It changes no faster than the position, which gives the opening step. */
 static double find_cut(const Line *line, Station covered, Station clear)
 {
-  const double tolerance = 1e-4 * fmin(length_between(&covered, &clear), clear.clearance - covered.clearance);
-  double at              = covered.at - covered.clearance / length_between(&covered, &clear) * (clear.at - covered.at);
+  const double tolerance = 1e-4 * fmin(wl_distance(covered.x, clear.x), clear.clearance - covered.clearance);
+  double at              = covered.at - covered.clearance / wl_distance(covered.x, clear.x) * (clear.at - covered.at);
   for (int iteration = 0; iteration < 20; iteration++) {
     if (!((at - covered.at) * (clear.at - at) >= 0)) at = (covered.at + clear.at) / 2;
     const Station next = station(line, at), last = covered;
@@ -78,7 +72,7 @@ static double find_cut(const Line *line, Station covered, Station clear)
 
 static void scan(Line *line, const Station *a, const Station *b, int depth)
 {
-  const double length = length_between(a, b), from_a = fabs(a->clearance), from_b = fabs(b->clearance);
+  const double length = wl_distance(a->x, b->x), from_a = fabs(a->clearance), from_b = fabs(b->clearance);
   if ((a->clearance < 0) != (b->clearance < 0)) {
     line->cuts[line->cut_count++] = a->clearance < 0 ? find_cut(line, *a, *b) : find_cut(line, *b, *a);
   } else if (depth > 0 && from_a + from_b < length) { /* there is room to cross over and back */
@@ -129,8 +123,8 @@ static void visit_covered_ends(WlIntegrand *integrand, const WlPatch *patch, Lin
                                WlSampleVisitor *visit, void *context)
 {
   for (int end = 0; end < 2; end++) {
-    WlSample sample      = {.cell = patch->cell};
-    line.cube[line.axis] = (end ? span->high : span->low)[line.axis];
+    WlStressSample sample = {.cell = patch->cell};
+    line.cube[line.axis]  = (end ? span->high : span->low)[line.axis];
     if (line.cut_count > 0 && line.cuts[end ? line.cut_count - 1 : 0] == line.cube[line.axis]) continue;
     wl_patch_sample(integrand, patch, line.cube, &sample);
     sample.volume = 0;
@@ -147,9 +141,9 @@ void wl_tile_visit(WlIntegrand *integrand, const WlPatch *patch, const WlTile *t
   Line line = {.entry = integrand->entry, .vicinity = patch->vicinity, .cell = patch->cell};
   if (cover == WL_PARTLY_COVERED) line.axis = steepest_axis(line, span, patch->dimension);
 
-  const Rule *along = &rules[tile->rules[line.axis]];
-  WlSample sample   = {.cell = patch->cell};
-  int line_count    = 1;
+  const Rule *along     = &rules[tile->rules[line.axis]];
+  WlStressSample sample = {.cell = patch->cell};
+  int line_count        = 1;
   for (int axis = 0; axis < patch->dimension; axis++)
     line_count *= axis == line.axis ? 1 : rules[tile->rules[axis]].count;
   for (int index = 0; index < line_count; index++) {
@@ -179,7 +173,7 @@ typedef struct {
   double volume, highest[WL_MAX_LEVELS];
 } Tally;
 
-static void tally_sample(void *context, const WlSample *sample, const double surplus[3])
+static void tally_sample(void *context, const WlStressSample *sample, const double surplus[3])
 {
   Tally *tally = context;
   WlTile *tile = tally->tile;

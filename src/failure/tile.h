@@ -17,7 +17,7 @@ typedef struct {
 
 /* `surplus` is, for each axis, the share of the sample's volume that a coarser rule would not give it. Samples
    with no volume show the stress where a part of the tile does not count. */
-typedef void WlSampleVisitor(void *context, const WlSample *sample, const double surplus[3]);
+typedef void WlSampleVisitor(void *context, const WlStressSample *sample, const double surplus[3]);
 
 void wl_tile_visit(WlIntegrand *integrand, const WlPatch *patch, const WlTile *tile, WlSampleVisitor *visit,
                    void *context);

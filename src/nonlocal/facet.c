@@ -55,9 +55,15 @@ static void find_box(WlFacet *facet)
   }
 }
 
+static WlFacetPoint centre_of(const WlFacet *facet)
+{
+  const double middle = facet->corner_count == 3 ? 1.0 / 3 : 0.5;
+  return wl_facet_point(facet, middle, facet->dimension == 2 ? middle : 0);
+}
+
 static void find_slab(WlFacet *facet)
 {
-  const WlFacetPoint centre = wl_facet_centre(facet);
+  const WlFacetPoint centre = centre_of(facet);
   wl_facet_normal(facet, &centre, facet->normal);
   for (int i = 0; i < 3; i++) facet->centre[i] = centre.position[i];
   /* By Taylor's theorem, no further than 1/2 from the centre of a square, or 2/3 from that of a triangle. */
@@ -104,12 +110,6 @@ WlFacetPoint wl_facet_point(const WlFacet *facet, double s, double t)
 WlFacetPoint wl_facet_corner(const WlFacet *facet, int corner)
 {
   return wl_facet_point(facet, corner_at(facet, corner)[0], corner_at(facet, corner)[1]);
-}
-
-WlFacetPoint wl_facet_centre(const WlFacet *facet)
-{
-  const double middle = facet->corner_count == 3 ? 1.0 / 3 : 0.5;
-  return wl_facet_point(facet, middle, facet->dimension == 2 ? middle : 0);
 }
 
 void wl_facet_normal(const WlFacet *facet, const WlFacetPoint *point, double normal[3])
@@ -191,7 +191,7 @@ static double step_length(const double from[2], const double to[2])
 
 double wl_facet_nearest(const WlFacet *facet, const double x[3], WlFacetPoint *nearest)
 {
-  *nearest = wl_facet_centre(facet);
+  *nearest = centre_of(facet);
   for (int iteration = 0; facet->dimension > 0 && iteration < MOST_ITERATIONS; iteration++) {
     const Bowl bowl = bowl_at(facet, nearest, x);
     double to[2];
@@ -200,13 +200,12 @@ double wl_facet_nearest(const WlFacet *facet, const double x[3], WlFacetPoint *n
     *nearest           = wl_facet_point(facet, to[0], to[1]);
     if (settled) break;
   }
-  const double gap[3] = {nearest->position[0] - x[0], nearest->position[1] - x[1], nearest->position[2] - x[2]};
-  return sqrt(wl_dot(gap, gap));
+  return wl_distance(nearest->position, x);
 }
 
 double wl_facet_crossing(const WlFacet *facet, const double x[3], const double direction[3], WlFacetPoint *crossing)
 {
-  *crossing = wl_facet_centre(facet);
+  *crossing = centre_of(facet);
   for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
     double gap[3], normal[3], sweep[3];
     for (int i = 0; i < 3; i++) gap[i] = crossing->position[i] - x[i];

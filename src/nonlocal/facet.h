@@ -25,7 +25,6 @@ WlFacet wl_facet(const WlModel *model, int cell, int dimension, int index);
 
 WlFacetPoint wl_facet_point(const WlFacet *facet, double s, double t);
 WlFacetPoint wl_facet_corner(const WlFacet *facet, int corner);
-WlFacetPoint wl_facet_centre(const WlFacet *facet);
 
 /* The outward unit normal of a face. */
 void wl_facet_normal(const WlFacet *facet, const WlFacetPoint *point, double normal[3]);
