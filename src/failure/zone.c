@@ -37,7 +37,7 @@ bool wl_tile_error(const WlTile *tile, const WlGoal *goal, double error[WL_MAX_L
 }
 
 /* A stress that jumps, as the layer's does from cell to cell, could fool the coarsest rule, and needs the finest on
- * both sides of a split. */
+   both sides of a split. */
 static void add_tile(WlZone *zone, WlIntegrand *integrand, WlSpan span, int index)
 {
   const int rule = !zone->patch.piece ? 0 : zone->tile_count == 0 ? 1 : WL_FINEST_RULE;

@@ -22,7 +22,7 @@ PetscErrorCode wl_newton_destroy(WlNewton **newton);
 PetscErrorCode wl_newton_set_loading(WlNewton *newton, WlLoading loading);
 
 /* Improves a guess until it is in equilibrium and the functional has the target value, and leaves the body there.
- * `patience` is how often to fall back on a slower, safer iteration. Adds its iterations to the count. */
+   `patience` is how often to fall back on a slower, safer iteration. Adds its iterations to the count. */
 PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *functional, double target, int patience,
                                WlSolution *solution, int *iterations, bool *converged);
 
