@@ -61,3 +61,12 @@ double wl_equivalent_strain(const WlDamageParams *params, const WlElasticity *el
   default: return rankine(elasticity, strain, derivative);
   }
 }
+
+double wl_confined_energy_ratio(const WlDamageParams *params, const WlElasticity *elasticity)
+{
+  /* The energy released by damage is strain:C:strain/2, which in uniaxial stress is E kappa^2/2. */
+  WlTensor derivative;
+  const WlTensor opening = wl_strain(elasticity, (double[3][3]){{1}});
+  const double kappa     = wl_equivalent_strain(params, elasticity, opening, &derivative);
+  return wl_contract(opening, wl_elastic_stress(elasticity, opening)) / (elasticity->young * kappa * kappa);
+}

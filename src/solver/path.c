@@ -44,6 +44,7 @@ PetscErrorCode wl_path_create(const WlModel *model, WlWarnings *warnings, WlPath
   PetscCall(wl_system_create(model, warnings, &path->system));
   PetscCall(wl_gauges_create(model, &path->system.loads, &path->gauges));
   PetscCall(wl_warn_of_coarse_cells(model, path->system.softening, NULL, NULL, warnings));
+  wl_warn_of_confinement(model, warnings);
   if (model->deck->stability) PetscCall(wl_stability_create(&path->system, &path->stability));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

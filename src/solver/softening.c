@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "material/calibration.h"
+#include "material/equivalent_strain.h"
 
 /* Below this, damage is too slight to matter for the energy of a crack. */
 static const double NOTABLE_DAMAGE = 0.5;
@@ -9,7 +10,11 @@ static const double NOTABLE_DAMAGE = 0.5;
 /* A mesher makes some cells this much larger than it was asked to. */
 static const double MESHING_SCATTER = 1.3;
 
-static WlStatus resolve(const WlMaterialSpec *material, WlSoftening *softening, WlError *error)
+/* Confinement that changes a nonlocal band's energy by more than this share is warned of. */
+static const double NOTABLE_CONFINEMENT = 0.15;
+
+static WlStatus resolve(const WlMaterialSpec *material, const WlElasticity *elasticity, WlSoftening *softening,
+                        WlError *error)
 {
   const WlDamageParams *params = &material->damage;
   WlCurve *curve               = &softening->curve;
@@ -19,9 +24,10 @@ static WlStatus resolve(const WlMaterialSpec *material, WlSoftening *softening, 
                    material->place, wl_least_failure_strain(curve), curve->law->name);
 
   if (params->regularization == WL_CRACK_BAND) {
-    softening->fracture_energy =
-        params->fracture_energy > 0 ? params->fracture_energy : material->nonlocal.length * curve->law->area(curve);
-    softening->widest_band = wl_widest_band(curve, softening->fracture_energy);
+    softening->fracture_energy = params->fracture_energy > 0
+                                     ? params->fracture_energy / wl_confined_energy_ratio(params, elasticity)
+                                     : material->nonlocal.length * curve->law->area(curve);
+    softening->widest_band     = wl_widest_band(curve, softening->fracture_energy);
     return WL_OK;
   }
   if (params->fracture_energy == 0 || wl_calibrate(curve, &material->nonlocal, params->fracture_energy)) return WL_OK;
@@ -38,12 +44,29 @@ static WlStatus resolve(const WlMaterialSpec *material, WlSoftening *softening, 
                  material->place, params->fracture_energy);
 }
 
-WlStatus wl_softening_create(const WlDeck *deck, WlSoftening **softening, WlError *error)
+WlStatus wl_softening_create(const WlModel *model, WlSoftening **softening, WlError *error)
 {
-  *softening = WL_NEW(WlSoftening, deck->material_count);
+  const WlDeck *deck = model->deck;
+  *softening         = WL_NEW(WlSoftening, deck->material_count);
   for (int m = 0; m < deck->material_count; m++)
-    if (deck->materials[m].damage.given) WL_TRY(resolve(&deck->materials[m], &(*softening)[m], error));
+    if (deck->materials[m].damage.given)
+      WL_TRY(resolve(&deck->materials[m], &model->elasticity[m], &(*softening)[m], error));
   return WL_OK;
+}
+
+void wl_warn_of_confinement(const WlModel *model, WlWarnings *warnings)
+{
+  for (int m = 0; m < model->deck->material_count; m++) {
+    const WlMaterialSpec *material = &model->deck->materials[m];
+    if (material->damage.fracture_energy == 0 || material->damage.regularization == WL_CRACK_BAND) continue;
+    const double ratio = wl_confined_energy_ratio(&material->damage, &model->elasticity[m]);
+    if (fabs(ratio - 1) > NOTABLE_CONFINEMENT)
+      wl_warn(warnings,
+              "%s: the fracture energy holds for a thin bar; with this equivalent strain and Poisson's ratio, a crack "
+              "in a wide body dissipates about %.2g times as much; calibrate on a notched test, or use "
+              "`regularization: crack-band`",
+              material->name, ratio);
+  }
 }
 
 static double extent_along(const WlModel *model, int cell, const double direction[3])

@@ -7,7 +7,7 @@ PetscErrorCode wl_system_create(const WlModel *model, WlWarnings *warnings, WlSy
   PetscFunctionBeginUser;
   WlError error = {0};
   *system       = (WlSystem){.model = model, .batches = wl_batches_create(model)};
-  wl_softening_create(model->deck, &system->softening, &error);
+  wl_softening_create(model, &system->softening, &error);
   PetscCall(wl_raise_together(model->comm, &error));
   PetscCall(wl_loads_create(model, warnings, &system->loads));
   PetscCall(wl_body_create(&system->batches, system->softening, &system->body));

@@ -55,6 +55,27 @@ def test_a_crack_band_bar_dissipates_its_fracture_energy(law, mesh, tmp_path):
     assert_energy_balances(history)
 
 
+def with_poisson(deck, poisson, model):
+    for material in deck["materials"].values():
+        material["poisson"] = poisson
+    return {**deck, "model": {"type": model}, "stability": False}
+
+
+@pytest.mark.parametrize("model", ["plane-stress", "plane-strain"])
+@pytest.mark.parametrize("measure", ["rankine", "mazars", "modified-mises"])
+def test_a_crack_band_that_cannot_contract_keeps_its_energy(measure, model, tmp_path):
+    deck = bar_deck({"law": "linear", "regularization": "crack-band", "equivalent_strain": measure}, weak=0.8, cells=21)
+    history = Run(tmp_path, with_poisson(deck, 0.2, model)).history
+    assert history["dissipated_energy"][-1] == pytest.approx(ENERGY, rel=0.01)
+
+
+def test_a_nonlocal_band_far_from_its_calibration_is_warned_of(tmp_path):
+    """A Rankine band in uniaxial strain dissipates (1 + nu)(1 - 2 nu)/(1 - nu) times as much."""
+    for poisson, warned in [(0.2, False), (0.3, True)]:
+        deck = with_poisson(bar_deck({}, nonlocal_={"length": 10}, cells=51), poisson, "plane-strain")
+        assert ("about 0.74 times as much" in weaklink("check", write_deck(tmp_path, deck)).stderr) == warned
+
+
 @pytest.mark.parametrize("load", [{"type": "displacement", "ux": 0.1}, {"type": "force", "value": [1, 0]}], ids=str)
 def test_a_crack_band_bar_snaps_back_along_the_closed_form(load, tmp_path):
     run = Run(tmp_path, {**crack_band_bar(), "loads": [{"region": "right", **load}]})
