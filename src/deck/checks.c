@@ -133,10 +133,13 @@ WlStatus wl_check_gauge_spec(WlDeck *deck, void *spec, const WlNode *node, WlErr
 
 WlStatus wl_check_steps_spec(WlDeck *deck, void *spec, const WlNode *node, WlError *error)
 {
-  (void)deck;
   const WlStepsSpec *steps = spec;
-  if (steps->control != WL_GAUGE_CONTROL || steps->target != 0) return WL_OK;
-  return wl_node_fail(wl_node_find(node, "target"), error, "must not be 0");
+  if (steps->control != WL_GAUGE_CONTROL) return WL_OK;
+  const WlGaugeType type = deck->gauges[steps->gauge].type;
+  if (type != WL_OPENING_GAUGE && type != WL_DISPLACEMENT_GAUGE)
+    return wl_node_fail(wl_node_find(node, "gauge"), error,
+                        "only a gauge of type opening or displacement can control the steps");
+  return steps->target != 0 ? WL_OK : wl_node_fail(wl_node_find(node, "target"), error, "must not be 0");
 }
 
 /* The key that a material with statistics lacks for a failure entry, or NULL. */

@@ -162,7 +162,7 @@ static const WlKey steps_keys[] = {
    FROM_TO(1, 100000), .fallback = "1", .when = {"control", "load-factor"}},
   {KEY("count", INTEGER, count, "sets the size of the steps"), FROM_TO(1, 100000), .fallback = "50",
    .when = {"control", "arc-length, gauge"}},
-  {KEY("gauge", NAME, gauge, "the gauge that grows"), .names = "gauges", REQUIRED, .when = {"control", "gauge"}},
+  {KEY("gauge", NAME, gauge, "the opening or displacement that grows"), .names = "gauges", REQUIRED, .when = {"control", "gauge"}},
   {KEY("target", NUMBER, target, "its last reading"), REQUIRED, .when = {"control", "gauge"}},
   {KEY("stop_at_force_ratio", NUMBER, stop_at_force_ratio, "stop once the force has fallen to this share of the peak"),
    .range = {0, 1, true}},

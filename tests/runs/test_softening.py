@@ -211,6 +211,13 @@ def test_impossible_requests_are_refused(tmp_path):
     assert "check the sign" in refusal("run", write_deck(tmp_path, deck), "--output", tmp_path / "out")
 
 
+@pytest.mark.parametrize("gauge", [{"type": "stress", "component": "xx"}, {"type": "reaction", "direction": "x"}], ids=str)
+def test_only_a_length_controls_the_steps(gauge, tmp_path):
+    deck = crack_band_bar(steps={"control": "gauge", "gauge": "end", "target": 1})
+    deck["gauges"] = {"end": {"region": "right", **gauge}}
+    assert "opening or displacement" in refusal("check", write_deck(tmp_path, deck))
+
+
 @pytest.mark.parametrize("cells", [3, 11, 101])
 def test_the_eigenvalues_of_a_bar_with_one_softening_cell(cells, tmp_path):
     """Under load control the soft cell deforms alone, so the eigenvalue is its slope over Young's modulus."""
