@@ -267,15 +267,15 @@ PetscErrorCode wl_eigenproblem_amplify(WlEigenproblem *problem, const double *gu
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* LAPACK may fail to reorder the small projected problem, on all ranks alike. That is one eigenvalue not found, and
-   must not end the run. */
+/* LAPACK may fail to reorder the small projected problem, and SLEPc to keep any vector of its basis, on all ranks
+   alike. That is one eigenvalue not found, and must not end the run. */
 static PetscErrorCode run_solver(WlEigenproblem *problem, Vec mode)
 {
   PetscFunctionBeginUser;
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   const PetscErrorCode code = EPSSolve(problem->solver);
   PetscCall(PetscPopErrorHandler());
-  if (code == PETSC_ERR_LIB) {
+  if (code == PETSC_ERR_LIB || code == PETSC_ERR_ORDER) {
     problem->progress.converged = false;
     PetscCall(EPSDestroy(&problem->solver));
     PetscFunctionReturn(create_solver(problem));
@@ -291,16 +291,22 @@ PetscErrorCode wl_eigenproblem_solve(WlEigenproblem *problem, int guess_count, c
 {
   PetscFunctionBeginUser;
   Vec *vectors = WL_NEW(Vec, guess_count);
-  PetscScalar *entries;
+  int count    = 0;
   for (int k = 0; k < guess_count; k++) {
-    PetscCall(MatCreateVecs(problem->tangent, &vectors[k], NULL));
-    PetscCall(VecGetArrayWrite(vectors[k], &entries));
+    PetscScalar *entries;
+    double length;
+    PetscCall(MatCreateVecs(problem->tangent, &vectors[count], NULL));
+    PetscCall(VecGetArrayWrite(vectors[count], &entries));
     PetscCall(project(problem, guesses[k], entries));
-    PetscCall(VecRestoreArrayWrite(vectors[k], &entries));
+    PetscCall(normalise(problem, entries, &length));
+    PetscCall(VecRestoreArrayWrite(vectors[count], &entries));
+    if (isnormal(length)) count++;
+    else PetscCall(VecDestroy(&vectors[count]));
   }
 
-  PetscCall(EPSGDSetInitialSize(problem->solver, guess_count));
-  PetscCall(EPSSetInitialSpace(problem->solver, guess_count, vectors));
+  /* With no usable guess, SLEPc makes a random one. */
+  PetscCall(EPSGDSetInitialSize(problem->solver, PetscMax(count, 1)));
+  PetscCall(EPSSetInitialSpace(problem->solver, count, vectors));
   problem->most_iterations = most_iterations;
   problem->progress        = (WlEigenvalue){0};
   problem->residual_due    = false;
@@ -311,7 +317,7 @@ PetscErrorCode wl_eigenproblem_solve(WlEigenproblem *problem, int guess_count, c
   PetscCall(VecDestroy(&result));
   *eigenvalue = problem->progress;
   PetscCall(PetscInfo(NULL, "Eigenvalue %g after %d iterations\n", eigenvalue->value, eigenvalue->iterations));
-  for (int k = 0; k < guess_count; k++) PetscCall(VecDestroy(&vectors[k]));
+  for (int k = 0; k < count; k++) PetscCall(VecDestroy(&vectors[k]));
   free(vectors);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
