@@ -271,6 +271,19 @@ PetscErrorCode wl_body_tangent(WlBody *body, const double *change, double *force
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode wl_body_unloading(const WlBody *body, double *energy)
+{
+  PetscFunctionBeginUser;
+  double sums[2] = {0}; /* over the points whose strain falls, and those where it grows */
+  for (int point = 0; body->is_softening && point < body->model->point_count; point++) {
+    const double growth = body->slopes[point] * body->driving[point];
+    sums[growth > 0] += body->model->point_volumes[point] * body->energies[point] * fabs(growth);
+  }
+  PetscCall(wl_sum(body->model->comm, 2, sums));
+  *energy = fmin(sums[0], sums[1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 void wl_body_blunt_tangent(WlBody *body, double share)
 {
   for (int point = 0; body->model->softens && point < body->model->point_count; point++) body->slopes[point] *= share;
@@ -343,7 +356,9 @@ PetscErrorCode wl_body_utilisation(const WlBody *body, const double *displacemen
       const WlTensor strain = wl_lane_tensor(&strains[i / batch->cell_count], i % batch->cell_count);
       const double local    = wl_equivalent_strain(&model->deck->materials[batch->material].damage,
                                                    &model->elasticity[batch->material], strain, &derivative);
-      *utilisation          = fmax(*utilisation, local / body->softening[batch->material].curve.elastic_limit);
+      /* Rounding leaves a trace of tension in a body that is only compressed. */
+      if (local > 1e-9 * sqrt(wl_contract(strain, strain)))
+        *utilisation = fmax(*utilisation, local / body->softening[batch->material].curve.elastic_limit);
     }
   }
   PetscCall(wl_max(model->comm, 1, utilisation));

@@ -24,6 +24,10 @@ bool wl_body_softening(const WlBody *body);
 /* The change of the forces for a change of the displacement. */
 PetscErrorCode wl_body_tangent(WlBody *body, const double *change, double *forces);
 
+/* Along the change last given to wl_body_tangent, or its opposite if that dissipates: the energy that the points which
+   have just turned from loading to unloading would win back if their damage could heal. */
+PetscErrorCode wl_body_unloading(const WlBody *body, double *energy);
+
 /* Moves the tangent towards the secant until the next try: the growth of damage counts with this share. */
 void wl_body_blunt_tangent(WlBody *body, double share);
 

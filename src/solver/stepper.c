@@ -8,6 +8,10 @@ static const double MOST_CREST_DOUBT  = 3e-4; /* finds the peak to 0.1% */
 static const double NEGLIGIBLE_CHANGE = 5e-4; /* a step this short need not be smooth */
 static const double FAR_STEP          = 16;   /* a step this long is first searched for the onset of damage */
 
+/* A point that loads and unloads within one step loses some of its damage, and that lowers the peak. So on the way up
+   a step that is not short may miss only this much energy, against the product of the ranges. */
+static const double MOST_MISSED_ENERGY = 2e-5, SHORT_CHANGE = 0.01;
+
 /* A step that dissipates this share of the energy so far runs along the secant, however its ends point. */
 static const double SLIGHT_DISSIPATION = 5e-3;
 
@@ -105,6 +109,10 @@ static PetscErrorCode judge(const Search *search, const WlAim *aim, bool straigh
   verdict->roughness           = !to->damaged ? 0
                                               : fmax(wl_segment_roughness(&effort) / range.effort,
                                                      wl_segment_roughness(&displacement) / range.displacement);
+  if (!straight && effort.end - search->stepper->origin.effort >= range.effort && verdict->change > SHORT_CHANGE) {
+    const double missed = fabs(second) * to->unloading_rate / (range.effort * range.displacement);
+    verdict->roughness  = fmax(verdict->roughness, MOST_ROUGHNESS * missed / MOST_MISSED_ENERGY);
+  }
 
   bool highest;
   const bool doubtful = note_crest(search, aim, &effort, &load_factor, range.effort, &highest) && to->damaged;

@@ -73,6 +73,7 @@ static PetscErrorCode find_rate(const WlTracer *tracer, bool dissipating, double
   *found                         = true;
   if (point->damaged) PetscCall(wl_newton_direction(tracer->newton, scale, size, &point->rate, found));
   else wl_solution_copy(model, tracer->elastic, &point->rate);
+  PetscCall(wl_body_unloading(tracer->system->body, &point->unloading_rate));
 
   double forward;
   PetscCall(wl_functional_value(model, point->softening ? &dissipation : &tracer->control, &point->rate, &forward));

@@ -8,7 +8,7 @@
 typedef struct {
   WlSolution value, rate; /* the rate points forward and has any length */
   WlMeasures measures, rates;
-  double dissipation_rate;
+  double dissipation_rate, unloading_rate; /* see wl_body_unloading */
   bool softening, damaged;
 } WlPathPoint;
 
