@@ -124,11 +124,13 @@ WlEvent *wl_history_events(const WlHistory *history, int *count)
       events[(*count)++] =
           (WlEvent){WL_SNAP_BACK, step->number, load_of(step->displacement > before.displacement ? step : &before)};
 
-    /* A loss of stability where the path does not turn: another branch leaves it there. */
+    /* A loss of stability where the path does not turn: another branch leaves it there. Constant
+       displacements may have passed the peak before the path starts. */
     const bool split = (step->displacement_trend > 0 && step->eigenvalue_displacement_control < WL_UNSTABLE) ||
-                       (step->effort_trend > 0 && step->eigenvalue_load_control < 10 * WL_UNSTABLE);
+                       (step->number > 0 && step->effort_trend > 0 && step->eigenvalue_load_control < 10 * WL_UNSTABLE);
     if (split && !was_split) events[(*count)++] = (WlEvent){WL_BIFURCATION, step->number, load_of(step)};
-    was_split = split;
+    /* An eigenvalue that was not found does not show that the body is stable again. */
+    was_split = split || (was_split && isnan(step->eigenvalue_displacement_control + step->eigenvalue_load_control));
   }
   return events;
 }

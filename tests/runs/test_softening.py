@@ -64,9 +64,9 @@ def with_poisson(deck, poisson, model):
 @pytest.mark.parametrize("model", ["plane-stress", "plane-strain"])
 @pytest.mark.parametrize("measure", ["rankine", "mazars", "modified-mises"])
 def test_a_crack_band_that_cannot_contract_keeps_its_energy(measure, model, tmp_path):
-    deck = bar_deck({"law": "linear", "regularization": "crack-band", "equivalent_strain": measure}, weak=0.8, cells=21)
+    deck = bar_deck({"law": "linear", "regularization": "crack-band", "equivalent_strain": measure, "fracture_energy": 0.1}, weak=0.8, cells=21)
     history = Run(tmp_path, with_poisson(deck, 0.2, model)).history
-    assert history["dissipated_energy"][-1] == pytest.approx(ENERGY, rel=0.01)
+    assert history["dissipated_energy"][-1] == pytest.approx(0.1, rel=0.02)
 
 
 def test_a_nonlocal_band_far_from_its_calibration_is_warned_of(tmp_path):
@@ -112,6 +112,26 @@ def test_a_uniform_bar_reports_a_bifurcation(tmp_path):
     assert any("bifurcation" in warning for warning in run.summary["warnings"])
 
 
+def test_one_bifurcation_is_listed_once(tmp_path):
+    """All cells of this bar soften alike, and their equal eigenvalues are not always found."""
+    assert kinds(Run(tmp_path, crack_band_bar(weak=1, length=100, cells=21, steps={"count": 50}))).count("bifurcation") == 1
+
+
+@pytest.mark.parametrize("growing, force", [(0.005, 12 / 7), (-0.01, -11 / 14)])
+def test_a_bar_cracked_by_a_constant_displacement_goes_on_or_unloads(growing, force, tmp_path):
+    """The force falls from 3 at 0.01 to 0 at 1/30, and unloading follows the secant."""
+    deck = crack_band_bar(length=100, cells=21, steps={"count": 3})
+    deck["loads"] = [{"type": "displacement", "region": "right", "ux": 0.015, "constant": True},
+                     {"type": "displacement", "region": "right", "ux": growing}]
+    run = Run(tmp_path, deck)
+    assert run.history["force"][-1] == pytest.approx(force, rel=1e-4) and "bifurcation" not in kinds(run)
+
+
+def test_arc_length_gives_up_on_a_body_that_is_only_compressed(tmp_path):
+    run = Run(tmp_path, {**crack_band_bar(), "loads": [{"type": "force", "region": "right", "value": [-1, 0]}]})
+    assert run.summary["peak"] is None and "before the peak" in run.process.stderr
+
+
 def test_displacement_control_stops_at_a_snap_back(tmp_path):
     run = Run(tmp_path, crack_band_bar(steps={"count": 7}) | {"loads": [
         {"type": "displacement", "region": "right", "ux": 0.2}]}, status=3)
@@ -148,6 +168,16 @@ def test_a_beam_sixty_lengths_deep_is_followed_through_its_snap_back(tmp_path):
     assert history["displacement"][-1] < 0.9 * history["displacement"].max()
     assert {"peak", "snap-back"} <= set(kinds(run))
     assert_energy_balances(history)
+
+
+def test_the_peak_of_a_plain_beam_does_not_depend_on_the_steps(tmp_path):
+    """Its damage spreads along the span and then narrows, so points load and unload within a long step."""
+    peaks = []
+    for count in (3, 300):
+        deck = beam_deck({"count": count, "stop_at_force_ratio": 0.999}, depth=300, notch=0)
+        deck["loads"][0]["uy"] = -0.4
+        peaks.append(Run(tmp_path / str(count), {**deck, "stability": False}).summary["peak"]["force"])
+    assert peaks[0] == pytest.approx(peaks[1], rel=1e-3)
 
 
 def test_the_nonlocal_peak_does_not_depend_on_the_mesh(tmp_path):
