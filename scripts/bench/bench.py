@@ -119,10 +119,10 @@ def tenfold(bench: Bench) -> None:
 def dams(bench: Bench) -> None:
     deck = ROOT / "inputs" / "arch-dam.yaml"
     elastic = ("materials.concrete.damage=null", "steps.count=1", "failure.chain={model: chain}")
-    softening = ("materials.concrete.damage.regularization=nonlocal", "failure=null", "loads.2.ux=0.0036",
-                 "materials.concrete.nonlocal={kernel: bell, length: 1.5}", "steps.count=12")
-    for case, target, size, settings in (("elastic with nonlocal and chain statistics", 2e6, 0.8, elastic),
-                                         ("softening past first cracking", 5e5, 1.37, softening)):
+    softening = ("materials.concrete.damage.regularization=nonlocal", "failure=null", "loads.2.ux=0.003",
+                 "materials.concrete.nonlocal={kernel: bell, length: 1.5}", "steps.count=10")
+    for case, target, size, settings in (("elastic with nonlocal and chain statistics", 2e6, 0.88, elastic),
+                                         ("softening past first cracking", 5e5, 1.43, softening)):
         mesh = bench.mesh(ROOT / "meshes" / "arch-dam.geo", "dam", h=size)
         run = bench.run(deck, f"mesh={{file: '{mesh}'}}", *settings, ranks=2)
         unknowns, damage = run.summary["mesh"]["unknowns"], run.column("max_damage")[-1]
