@@ -62,18 +62,22 @@ WlPace wl_course_pace(const WlCourse *course, const WlStep *last)
   return pace;
 }
 
+bool wl_course_exhausted(const WlCourse *course, const WlHistory *history)
+{
+  const double travel = history->steps[history->count - 1].displacement - history->steps[0].displacement;
+  return course->pace.free && (history->count >= MOST_STEPS_PER_COUNT * PetscMax(course->count, 50) ||
+                               fabs(travel) > course->most_displacement);
+}
+
 double wl_course_progress(const WlCourse *course, const WlHistory *history)
 {
-  const WlStep *first = &history->steps[0], *last = &history->steps[history->count - 1];
+  const WlStep *last = &history->steps[history->count - 1];
   const WlPace *pace = &course->pace;
   const WlPeak peak  = wl_history_peak(history);
   const double left  = pace->cap - wl_course_control(course, last);
   const double fall =
       peak.effort > 0 && course->stop_ratio > 0 ? (1 - last->effort / peak.effort) / (1 - course->stop_ratio) : 0;
-  if (left < 1e-5 * pace->unit || fall >= 1) return 1;
-  if (pace->free && (history->count >= MOST_STEPS_PER_COUNT * PetscMax(course->count, 50) ||
-                     fabs(last->displacement - first->displacement) > course->most_displacement))
-    return 1;
+  if (left < 1e-5 * pace->unit || fall >= 1 || wl_course_exhausted(course, history)) return 1;
 
   /* Nobody knows how far off the peak is, so the way up is given a share by the steps taken. */
   const double by_control = isfinite(left) ? 1 - left / (pace->cap - pace->origin) : 0;

@@ -27,5 +27,8 @@ double wl_course_control(const WlCourse *course, const WlStep *step);
 /* The pace for the step after this one: unless it is free, its cap is the next whole step. */
 WlPace wl_course_pace(const WlCourse *course, const WlStep *last);
 
+/* Whether an arc-length run has gone on so long that it gives up. */
+bool wl_course_exhausted(const WlCourse *course, const WlHistory *history);
+
 /* The share of the run that is done, 1 at its end. */
 double wl_course_progress(const WlCourse *course, const WlHistory *history);

@@ -292,7 +292,7 @@ static PetscErrorCode look_beyond(WlPath *path, WlPace pace, const WlStep *origi
   }
   if (turned)
     wl_warn(path->warnings,
-            "the run crossed small snap-backs, each costing under %g%% of the stiffness;  "
+            "the run crossed small snap-backs, each costing under %g%% of the stiffness; "
             "`control: arc-length` traces them",
             100 * SMALL_TURN);
   bool shorten      = false;
@@ -367,6 +367,11 @@ PetscErrorCode wl_path_conclude(WlPath *path, const WlHistory *history)
   PetscCall(wl_warn_of_loose_loads(&path->system, path->state.damage, 1, last->load_factor, last->dissipated_energy,
                                    path->warnings));
   wl_warn_of_course(history, path->warnings);
+  if (wl_course_exhausted(&path->course, history))
+    wl_warn(
+        path->warnings,
+        "arc-length control gave up after %d steps, at displacement %g, before the force had fallen to %g of a peak",
+        last->number, last->displacement, path->course.stop_ratio);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

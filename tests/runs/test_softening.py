@@ -64,7 +64,8 @@ def with_poisson(deck, poisson, model):
 @pytest.mark.parametrize("model", ["plane-stress", "plane-strain"])
 @pytest.mark.parametrize("measure", ["rankine", "mazars", "modified-mises"])
 def test_a_crack_band_that_cannot_contract_keeps_its_energy(measure, model, tmp_path):
-    deck = bar_deck({"law": "linear", "regularization": "crack-band", "equivalent_strain": measure, "fracture_energy": 0.1}, weak=0.8, cells=21)
+    damage = {"law": "linear", "regularization": "crack-band", "equivalent_strain": measure, "fracture_energy": 0.1}
+    deck = bar_deck(damage, weak=0.8, cells=21)
     history = Run(tmp_path, with_poisson(deck, 0.2, model)).history
     assert history["dissipated_energy"][-1] == pytest.approx(0.1, rel=0.02)
 
@@ -114,7 +115,8 @@ def test_a_uniform_bar_reports_a_bifurcation(tmp_path):
 
 def test_one_bifurcation_is_listed_once(tmp_path):
     """All cells of this bar soften alike, and their equal eigenvalues are not always found."""
-    assert kinds(Run(tmp_path, crack_band_bar(weak=1, length=100, cells=21, steps={"count": 50}))).count("bifurcation") == 1
+    run = Run(tmp_path, crack_band_bar(weak=1, length=100, cells=21, steps={"count": 50}))
+    assert kinds(run).count("bifurcation") == 1
 
 
 @pytest.mark.parametrize("growing, force", [(0.005, 12 / 7), (-0.01, -11 / 14)])
@@ -129,7 +131,7 @@ def test_a_bar_cracked_by_a_constant_displacement_goes_on_or_unloads(growing, fo
 
 def test_arc_length_gives_up_on_a_body_that_is_only_compressed(tmp_path):
     run = Run(tmp_path, {**crack_band_bar(), "loads": [{"type": "force", "region": "right", "value": [-1, 0]}]})
-    assert run.summary["peak"] is None and "before the peak" in run.process.stderr
+    assert run.summary["peak"] is None and "before the peak" in run.process.stderr and "gave up" in run.process.stderr
 
 
 def test_displacement_control_stops_at_a_snap_back(tmp_path):
@@ -241,7 +243,8 @@ def test_impossible_requests_are_refused(tmp_path):
     assert "check the sign" in refusal("run", write_deck(tmp_path, deck), "--output", tmp_path / "out")
 
 
-@pytest.mark.parametrize("gauge", [{"type": "stress", "component": "xx"}, {"type": "reaction", "direction": "x"}], ids=str)
+@pytest.mark.parametrize("gauge", [{"type": "stress", "component": "xx"}, {"type": "reaction", "direction": "x"}],
+                         ids=str)
 def test_only_a_length_controls_the_steps(gauge, tmp_path):
     deck = crack_band_bar(steps={"control": "gauge", "gauge": "end", "target": 1})
     deck["gauges"] = {"end": {"region": "right", **gauge}}
