@@ -328,9 +328,9 @@ static WlStatus save_page(const WlResults *results, const WlSketch *sketch, cons
   const WlDeck *deck = results->deck;
   const int steps = results->history.count, entries = results->answers.failure_count;
   WlPage page;
-  wl_page_begin(&page, *deck->title ? deck->title : deck->path, "%s · %s · %lld cells, %lld unknowns · %d step%s",
+  wl_page_begin(&page, *deck->title ? deck->title : deck->path, "%s · %s · %lld cells, %lld unknowns · %d step%s%s",
                 deck->path, types[deck->type], (long long)results->cells, (long long)results->unknowns, steps,
-                steps == 1 ? "" : "s");
+                steps == 1 ? "" : "s", deck->symmetry.count ? " · forces on the meshed part of a symmetric body" : "");
 
   Report report = {
       .page = &page, .results = results, .deck = deck, .last = steps ? &results->history.steps[steps - 1] : NULL};

@@ -90,6 +90,8 @@ void wl_terminal_begin(WlTerminal *terminal, const WlResults *results)
   wl_terminal_say(terminal, "%s", deck->title && *deck->title ? deck->title : deck->path);
   wl_terminal_say(terminal, "%" PRId64 " nodes, %" PRId64 " cells, %" PRId64 " unknowns, on %d rank%s", results->nodes,
                   results->cells, results->unknowns, results->ranks, plural(results->ranks));
+  if (deck->symmetry.count)
+    wl_terminal_say(terminal, "Forces are those on the meshed part; probabilities are those of the whole body");
   for (int i = 0; i < deck->material_count; i++)
     if (deck->materials[i].damage.fracture_energy > 0 && isfinite(results->failure_strains[i]))
       wl_terminal_say(terminal, "%s: the fracture energy gives a failure strain of %.5g", deck->materials[i].name,

@@ -201,7 +201,9 @@ def test_half_a_beam_with_symmetry_is_the_whole_beam(tmp_path):
     deck["supports"] = [{"region": "supports", "uy": 0}, {"region": "centre", "ux": 0}]
     whole = Run(tmp_path / "whole", deck).history
     deck["mesh"]["parameters"]["whole"], deck["model"]["symmetry"] = 0, ["midspan"]
-    half = Run(tmp_path / "half", deck, ranks=2).history
+    run = Run(tmp_path / "half", deck, ranks=2)
+    half = run.history
+    assert "meshed part" in run.process.stdout and "meshed part" in (run.output / "report.html").read_text()
     assert whole["max_damage"][-1] > 0.8
     assert 2 * half["force"] == pytest.approx(whole["force"], rel=1e-5)
     assert half["max_damage"] == pytest.approx(whole["max_damage"], abs=1e-5)
