@@ -80,7 +80,8 @@ PetscErrorCode wl_body_destroy(WlBody **body)
 }
 
 #define FOR_EACH_BATCH(batch, body)                                                                                    \
-  for (const WlBatch *batch = (body)->batches->items; batch < (body)->batches->items + (body)->batches->count; batch++)
+  for (const WlBatch *(batch) = (body)->batches->items; (batch) < (body)->batches->items + (body)->batches->count;     \
+       (batch)++)
 
 static bool softens(const WlBody *body, const WlBatch *batch)
 {

@@ -197,7 +197,7 @@ PetscErrorCode wl_cholesky_factorise(WlCholesky *cholesky, Mat matrix, double *c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_cholesky_dense(int size, double *entries, WlTriangle *triangle)
+PetscErrorCode wl_cholesky_dense(int size, const double *entries, WlTriangle *triangle)
 {
   PetscFunctionBeginUser;
   const size_t n  = (size_t)size;
@@ -209,7 +209,7 @@ PetscErrorCode wl_cholesky_dense(int size, double *entries, WlTriangle *triangle
                            .nzmax  = n * n,
                            .p      = starts,
                            .i      = rows,
-                           .x      = entries,
+                           .x      = (void *)entries,
                            .stype  = -1,
                            .itype  = CHOLMOD_LONG,
                            .xtype  = CHOLMOD_REAL,

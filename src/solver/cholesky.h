@@ -24,4 +24,4 @@ void wl_cholesky_free(WlCholesky *cholesky);
 PetscErrorCode wl_cholesky_factorise(WlCholesky *cholesky, Mat matrix, double *complement, bool *positive);
 
 /* Replaces a triangle with the factor of a full symmetric matrix, unless that is not positive. */
-PetscErrorCode wl_cholesky_dense(int size, double *entries, WlTriangle *triangle);
+PetscErrorCode wl_cholesky_dense(int size, const double *entries, WlTriangle *triangle);

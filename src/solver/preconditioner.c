@@ -33,9 +33,8 @@ PetscErrorCode wl_choose_strategy(const WlModel *model, WlStrategy *strategy)
   /* A softening run applies each factorisation hundreds of times, so it can afford a larger one. */
   const double unknowns   = (double)model->dimension * (double)model->part.total_nodes;
   const double affordable = model->dimension == 2 ? 3e6 : model->softens ? 1.2e5 : 2e4;
-  if (named) *strategy = WL_MULTIGRID;
-  else if (unknowns <= affordable) *strategy = WL_FACTORISATION;
-  else if (!quadratic) *strategy = WL_MULTIGRID;
+  if (!named && unknowns <= affordable) *strategy = WL_FACTORISATION;
+  else if (named || !quadratic) *strategy = WL_MULTIGRID;
   else *strategy = unknowns / 6 <= affordable ? WL_CORNERS_FACTORISED : WL_CORNERS_MULTIGRID;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
