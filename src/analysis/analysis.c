@@ -3,7 +3,6 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "output/run_report.h"
-#include "output/warning_list.h"
 
 /* Makes a call within the stage of PETSc's log that has the timing's name, and adds its seconds to that timing. */
 #define TIMED(analysis, timing, call)                                                                                  \
@@ -65,7 +64,7 @@ static PetscErrorCode evaluate(WlAnalysis *analysis, const WlHistory *before, co
 {
   PetscFunctionBeginUser;
   TIMED(analysis, failure, wl_failure_evaluate(analysis->failure, before, state, step, shorten));
-  analysis->evaluated = (WlLoad){step->load_factor, step->force};
+  analysis->evaluated = wl_step_load(step);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

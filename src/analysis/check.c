@@ -2,7 +2,7 @@
 
 #include "analysis/analysis.h"
 #include "base/memory.h"
-#include "strength/graft.h"
+#include "mesh/msh.h"
 
 static PetscErrorCode describe_cells(WlAnalysis *analysis)
 {
@@ -44,36 +44,20 @@ static double member_count(const WlMesh *mesh, const WlGroup *group)
 static PetscErrorCode describe_groups(WlAnalysis *analysis)
 {
   PetscFunctionBeginUser;
-  static const char *const shapes[] = {"point", "curve", "surface", "volume"}, *const members[] = {"node", "edge",
-                                                                                                   "face"};
-  const WlMesh *mesh = &analysis->model->part.mesh;
-  double *counts     = WL_NEW(double, mesh->group_count);
+  static const char *const members[] = {"node", "edge", "face"};
+  const WlMesh *mesh                 = &analysis->model->part.mesh;
+  double *counts                     = WL_NEW(double, mesh->group_count);
   for (int i = 0; i < mesh->group_count; i++) counts[i] = member_count(mesh, &mesh->groups[i]);
   PetscCall(wl_sum(analysis->comm, mesh->group_count, counts));
   wl_terminal_say(&analysis->terminal, "Groups:");
   for (int i = 0; i < mesh->group_count; i++) {
     const WlGroup *group = &mesh->groups[i];
     wl_terminal_say(&analysis->terminal, "  %-24s %s %d, %.0f %s%s", *group->name ? group->name : "(no name)",
-                    shapes[group->dimension], group->number, counts[i],
+                    wl_entity_word(group->dimension), group->number, counts[i],
                     group->dimension == mesh->dimension ? "cell" : members[group->dimension],
                     counts[i] == 1 ? "" : "s");
   }
   free(counts);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A run makes its grafts only after the elastic solution. */
-static PetscErrorCode check_grafts(MPI_Comm comm, const WlDeck *deck)
-{
-  PetscFunctionBeginUser;
-  bool has_chain = false;
-  for (int i = 0; i < deck->failure_count; i++) has_chain |= deck->failures[i].model == WL_CHAIN;
-  for (int i = 0; i < deck->material_count && has_chain; i++) {
-    WlGraft graft;
-    WlError error;
-    if (deck->materials[i].statistics.given && wl_graft_create(&deck->materials[i].statistics, &graft, &error) != WL_OK)
-      WL_RAISE(comm, error.status, "%s.statistics: %s", deck->materials[i].place, error.message);
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -82,7 +66,7 @@ static PetscErrorCode describe(WlAnalysis *analysis)
   PetscFunctionBeginUser;
   WlTerminal *terminal = &analysis->terminal;
   double bytes, field_bytes = 0;
-  PetscCall(check_grafts(analysis->comm, analysis->results->deck));
+  PetscCall(wl_failure_check_laws(analysis->comm, analysis->results->deck));
   PetscCall(wl_analysis_load(analysis));
   PetscCall(wl_path_memory_forecast(analysis->path, &bytes));
   if (analysis->results->deck->output_every > 0) PetscCall(wl_fields_memory_forecast(analysis->model, &field_bytes));
@@ -92,7 +76,7 @@ static PetscErrorCode describe(WlAnalysis *analysis)
   const WlBox *bounds = &analysis->model->part.bounds;
   wl_terminal_say(terminal, "Extent:");
   for (int i = 0; i < analysis->model->dimension; i++)
-    wl_terminal_say(terminal, "  %-24c %.10g to %.10g", "xyz"[i], bounds -> low[i], bounds -> high[i]);
+    wl_terminal_say(terminal, "  %-24c %.10g to %.10g", 'x' + i, bounds->low[i], bounds->high[i]);
   wl_terminal_say(terminal, "Memory: about %.0f MB in all", (bytes + field_bytes) / 1e6);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

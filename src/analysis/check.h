@@ -1,7 +1,8 @@
 /* A look at a deck and its mesh that solves nothing. */
 #pragma once
 
-#include "fem/model.h"
+#include "base/collective.h"
+#include "deck/deck.h"
 
 /* Collective. Prints the sizes, the groups, the warnings and a forecast of the memory. */
 PetscErrorCode wl_check(MPI_Comm comm, const WlDeck *deck);

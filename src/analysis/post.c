@@ -1,7 +1,6 @@
 #include "analysis/post.h"
 
 #include "analysis/replay.h"
-#include "base/memory.h"
 
 /* The first entry that needs the softening field, or NULL. */
 static const WlFailureSpec *softening_entry(const WlDeck *deck)
@@ -43,16 +42,6 @@ static PetscErrorCode check_coverage(WlAnalysis *analysis, const WlReplay *repla
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A copy of a stored step with room of its own. */
-static WlStep copy_step(const WlHistory *history, const WlStep *stored)
-{
-  const WlStep room = wl_step_create(history);
-  WlStep step       = *stored;
-  step.gauges = room.gauges, step.log_hazards = room.log_hazards, step.integration_errors = room.integration_errors;
-  for (int i = 0; i < history->gauge_count; i++) step.gauges[i] = stored->gauges[i];
-  return step;
-}
-
 static PetscErrorCode replay_step(WlAnalysis *analysis, WlReplay *replay, int index)
 {
   PetscFunctionBeginUser;
@@ -61,7 +50,7 @@ static PetscErrorCode replay_step(WlAnalysis *analysis, WlReplay *replay, int in
   const bool stored  = wl_replay_source(replay, index) == WL_STATE_STORED;
   if (stored || softening_entry(results->deck)) PetscCall(wl_replay_state(replay, index, state));
 
-  WlStep step  = copy_step(&results->history, &replay->history.steps[index]);
+  WlStep step  = wl_step_copy(&results->history, &replay->history.steps[index]);
   bool shorten = false;
   PetscCall(wl_analysis_review(analysis, state, &step, &shorten));
   wl_history_append(&results->history, step);

@@ -3,12 +3,6 @@
 #include <float.h>
 
 #include "base/memory.h"
-#include "solver/elastic_displacement.h"
-
-static size_t unknown_count(const WlModel *model)
-{
-  return (size_t)model->dimension * model->part.mesh.node_count;
-}
 
 PetscErrorCode wl_replay_create(const WlAnalysis *analysis, const WlStoredRun *stored, WlReplay *replay)
 {
@@ -19,7 +13,7 @@ PetscErrorCode wl_replay_create(const WlAnalysis *analysis, const WlStoredRun *s
                  .history     = {.gauge_count = model->deck->gauge_count, .failure_count = model->deck->failure_count},
                  .ends        = {wl_state_create(model), wl_state_create(model)},
                  .end_indices = {-1, -1},
-                 .critical_mode = WL_NEW(double, unknown_count(model))};
+                 .critical_mode = WL_NEW(double, wl_local_unknowns(model))};
   wl_step_file_history(&stored->latest, model->deck, &replay->history);
   return wl_list_step_files(analysis->comm, stored->folder, &replay->file_count, &replay->file_numbers);
 }
@@ -122,7 +116,8 @@ static PetscErrorCode interpolate(WlReplay *replay, int index, WlState *state)
   const WlModel *model = replay->analysis->model;
   const double whole   = curve_length(&replay->history, ends[0], ends[1], ends[1]);
   const double weight  = whole > 0 ? curve_length(&replay->history, ends[0], index, ends[1]) / whole : 1;
-  blend(unknown_count(model), weight, replay->ends[0].displacement, replay->ends[1].displacement, state->displacement);
+  blend((size_t)wl_local_unknowns(model), weight, replay->ends[0].displacement, replay->ends[1].displacement,
+        state->displacement);
   blend((size_t)model->point_count, weight, replay->ends[0].kappa, replay->ends[1].kappa, state->kappa);
   blend((size_t)model->point_count, weight, replay->ends[0].damage, replay->ends[1].damage, state->damage);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -4,8 +4,6 @@
 #include "base/memory.h"
 #include "deck/scaling.h"
 #include "output/run_report.h"
-#include "output/warning_list.h"
-#include "solver/elastic_displacement.h"
 
 typedef struct {
   WlModel model; /* shares all with the original but its lengths */
@@ -59,7 +57,7 @@ static double effort_factor(const WlElasticResponse *elastic, double force_facto
 static WlElasticResponse scaled_response(const WlAnalysis *original, double ratio)
 {
   WlElasticResponse elastic = *original->elastic;
-  const size_t count        = (size_t)original->model->dimension * (size_t)original->model->part.mesh.node_count;
+  const size_t count        = (size_t)wl_local_unknowns(original->model);
   const double force = wl_force_factor(original->model->deck, ratio), effort = effort_factor(&elastic, force);
   elastic.constant = scaled_copy(elastic.constant, count, ratio);
   elastic.growing  = scaled_copy(elastic.growing, count, ratio);
@@ -72,19 +70,15 @@ static WlElasticResponse scaled_response(const WlAnalysis *original, double rati
 
 static WlStep scaled_step(const WlAnalysis *analysis, const WlStep *original, double ratio)
 {
-  const WlDeck *deck      = analysis->model->deck;
-  const WlStep room       = wl_step_create(&analysis->results->history);
-  const double force      = wl_force_factor(deck, ratio);
-  WlStep step             = *original;
-  step.gauges             = room.gauges;
-  step.log_hazards        = room.log_hazards;
-  step.integration_errors = room.integration_errors;
+  const WlDeck *deck = analysis->model->deck;
+  const double force = wl_force_factor(deck, ratio);
+  WlStep step        = wl_step_copy(&analysis->results->history, original);
   step.displacement *= ratio * force / effort_factor(analysis->elastic, force);
   step.force *= force;
   step.effort *= effort_factor(analysis->elastic, force);
   step.stored_energy *= force * ratio;
   step.external_work *= force * ratio;
-  for (int i = 0; i < deck->gauge_count; i++) step.gauges[i] = original->gauges[i] * wl_gauge_factor(deck, i, ratio);
+  for (int i = 0; i < deck->gauge_count; i++) step.gauges[i] *= wl_gauge_factor(deck, i, ratio);
   return step;
 }
 

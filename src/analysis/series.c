@@ -5,7 +5,6 @@
 #include "analysis/stop.h"
 #include "base/memory.h"
 #include "output/series_files.h"
-#include "output/warning_list.h"
 
 typedef struct {
   MPI_Comm comm;

@@ -3,9 +3,9 @@
 #include <sys/stat.h>
 
 #include "analysis/changes.h"
-
 #include "mesh/gmsh.h"
 #include "output/files.h"
+#include "output/folder.h"
 #include "output/series_files.h"
 
 /* The size at which the deck holds as written. */

@@ -1,7 +1,6 @@
 /* What a series settles before its first size. Nothing here is collective. */
 #pragma once
 
-#include "output/folder.h"
 #include "output/series_results.h"
 
 /* Checks the deck's `size_effect` and lists its sizes. The results are to be freed whatever the status. */

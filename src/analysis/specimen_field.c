@@ -2,8 +2,6 @@
 
 #include "analysis/analysis.h"
 #include "base/memory.h"
-#include "output/warning_list.h"
-#include "solver/elastic_displacement.h"
 
 typedef struct {
   WlAnalysis analysis;

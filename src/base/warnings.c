@@ -26,3 +26,8 @@ void wl_warnings_free(WlWarnings *warnings)
   free(warnings->texts);
   *warnings = (WlWarnings){0};
 }
+
+void wl_warn_all(WlWarnings *warnings, const WlWarnings *more)
+{
+  for (int i = 0; i < more->count; i++) wl_warn(warnings, "%s", more->texts[i]);
+}

@@ -11,4 +11,6 @@ typedef struct {
 /* Adds a warning, unless the same words are there already. */
 void wl_warn(WlWarnings *warnings, const char *format, ...) WL_PRINTF(2);
 
+void wl_warn_all(WlWarnings *warnings, const WlWarnings *more);
+
 void wl_warnings_free(WlWarnings *warnings);

@@ -3,7 +3,7 @@
 #include "cli/calc.h"
 #include "cli/commands.h"
 #include "cli/deck_options.h"
-#include "output/warning_list.h"
+#include "output/terminal.h"
 
 static WlStatus read_data(const WlArguments *arguments, WlFitKind kind, WlFitResults *results, WlError *error)
 {

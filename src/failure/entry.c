@@ -21,15 +21,14 @@ double wl_thickest_layer(const WlDeck *deck, const WlFailureSpec *spec)
   return thickest;
 }
 
-static PetscErrorCode find_law(const WlModel *model, const WlFailureSpec *spec, const WlMaterialSpec *material,
-                               WlGraft *law)
+PetscErrorCode wl_entry_law(MPI_Comm comm, const WlFailureSpec *spec, const WlMaterialSpec *material, WlGraft *law)
 {
   PetscFunctionBeginUser;
   const WlStatistics *statistics = &material->statistics;
   *law                           = wl_graft_tail(statistics->modulus, statistics->scale, statistics->threshold);
   WlError error;
   if (spec->model == WL_CHAIN && wl_graft_create(statistics, law, &error) != WL_OK)
-    WL_RAISE(model->comm, error.status, "%s.statistics: %s", material->place, error.message);
+    WL_RAISE(comm, error.status, "%s.statistics: %s", material->place, error.message);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -53,7 +52,7 @@ static PetscErrorCode make_link(const WlModel *model, const WlFailureSpec *spec,
   link->layer                    = layer_thickness(spec, material);
   if (excludes_sides(&model->part.mesh, spec))
     link->exclude_radius = spec->exclude_radius > 0 ? spec->exclude_radius : side;
-  PetscCall(find_law(model, spec, material, &link->law));
+  PetscCall(wl_entry_law(model->comm, spec, material, &link->law));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

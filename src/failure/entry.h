@@ -29,6 +29,9 @@ typedef struct {
 /* Over all materials; 0 for an entry with no boundary layer. */
 double wl_thickest_layer(const WlDeck *deck, const WlFailureSpec *spec);
 
+/* Collective. The law by which a material with statistics fails in an entry. Fails if they admit none. */
+PetscErrorCode wl_entry_law(MPI_Comm comm, const WlFailureSpec *spec, const WlMaterialSpec *material, WlGraft *law);
+
 /* Collective. The cells and the surface must outlive the entry. */
 PetscErrorCode wl_entry_create(const WlFailureSpec *spec, const WlCells *cells, const WlSurface *surface,
                                WlEntry *entry);

@@ -26,6 +26,17 @@ struct WlFailure {
   double elastic_load; /* of the state last evaluated */
 };
 
+PetscErrorCode wl_failure_check_laws(MPI_Comm comm, const WlDeck *deck)
+{
+  PetscFunctionBeginUser;
+  WlGraft law;
+  for (int i = 0; i < deck->failure_count; i++)
+    for (int m = 0; m < deck->material_count; m++)
+      if (deck->materials[m].statistics.given)
+        PetscCall(wl_entry_law(comm, &deck->failures[i], &deck->materials[m], &law));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode prepare_geometry(WlFailure *failure)
 {
   PetscFunctionBeginUser;

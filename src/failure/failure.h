@@ -6,6 +6,9 @@
 
 typedef struct WlFailure WlFailure;
 
+/* Refuses the statistics that wl_failure_create would, with no need of a solution. */
+PetscErrorCode wl_failure_check_laws(MPI_Comm comm, const WlDeck *deck);
+
 /* All arguments must outlive the object. */
 PetscErrorCode wl_failure_create(const WlModel *model, const WlElasticResponse *elastic, WlWarnings *warnings,
                                  WlFailure **failure);

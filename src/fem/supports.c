@@ -22,7 +22,7 @@ static WlStatus prescribe_node(const WlMesh *mesh, int node, int axis, WlPrescri
   if (known->place && !agree(known, &wish)) {
     const double *x = mesh->coordinates[node];
     return wl_fail(error, WL_BAD_INPUT, "%s: conflicts with %s: they prescribe different u%c at node %lld (%g, %g, %g)",
-                   wish.place, known->place, "xyz"[axis], (long long)mesh -> node_tags[node], x[0], x[1], x[2]);
+                   wish.place, known->place, 'x' + axis, (long long)mesh->node_tags[node], x[0], x[1], x[2]);
   }
   if (!known->place) *known = wish;
   if (isnan(known->constant)) known->constant = wish.constant;

@@ -28,7 +28,7 @@ void wl_results_free(WlResults *results);
 /* The probability of failure up to a step. */
 static inline double wl_step_probability(const WlStep *step, int entry)
 {
-  return -expm1(-exp(step->log_hazards[entry]));
+  return wl_probability_from_log_hazard(step->log_hazards[entry]);
 }
 
 /* The peak of the history, or NANs if the force has not fallen yet. */

@@ -11,18 +11,12 @@ typedef struct {
   const WlDeck *deck;
   const WlStep *last; /* NULL if no step converged */
   bool by_force;      /* or else the growing loads have no resultant, and the load factor speaks for them */
-  bool softens;
   const char *stress_unit;
 } Report;
 
 static double load_value(const Report *report, WlLoad load)
 {
   return report->by_force ? load.force : load.load_factor;
-}
-
-static WlLoad step_load(const WlStep *step)
-{
-  return (WlLoad){step->load_factor, step->force};
 }
 
 static const char *load_label(const Report *report)
@@ -95,15 +89,15 @@ static void write_answer(const Report *report)
 {
   WlPage *page             = report->page;
   const WlAnswers *answers = &report->results->answers;
-  const WlLoad peak = wl_results_peak(report->results), last = step_load(report->last);
+  const WlLoad peak = wl_results_peak(report->results), last = wl_step_load(report->last);
   const bool peaked = isfinite(load_value(report, peak));
   if (peaked) wl_page_lead(page, WL_WORDS(page, "The structure peaks at %s.", load_words(report, peak)));
   else
     wl_page_lead(page,
                  WL_WORDS(page,
                           report->last->max_damage > 0 ? "The structure is damaged, but has not passed its peak at %s."
-                          : report->softens            ? "The structure is undamaged at the last step, at %s."
-                                                       : "The analysis is elastic, and ends at %s.",
+                          : wl_deck_softens(report->deck) ? "The structure is undamaged at the last step, at %s."
+                                                          : "The analysis is elastic, and ends at %s.",
                           load_words(report, last)));
   if (answers->failure_count) lead_with_failure(report, 0);
   if (answers->failure_count > 1) wl_page_lead(page, "The other failure entries follow below.");
@@ -165,7 +159,7 @@ static void plot_response(const Report *report, int event_count, const WlEvent *
   wl_plot_series(&plot, NULL, WL_LINE, 0);
   if (first->number > 0) wl_plot_point(&plot, 0, 0);
   for (const WlStep *step = first; step <= report->last; step++)
-    wl_plot_point(&plot, step->displacement, load_value(report, step_load(step)));
+    wl_plot_point(&plot, step->displacement, load_value(report, wl_step_load(step)));
   for (WlEventKind kind = WL_PEAK; kind <= WL_BIFURCATION; kind++) {
     wl_plot_series(&plot, wl_event_name(kind), kind == WL_PEAK ? WL_DOTS : WL_RINGS, 1 + (int)kind);
     for (const WlEvent *event = events; event < events + event_count; event++)
@@ -334,8 +328,7 @@ static WlStatus save_page(const WlResults *results, const WlSketch *sketch, cons
 
   Report report = {
       .page = &page, .results = results, .deck = deck, .last = steps ? &results->history.steps[steps - 1] : NULL};
-  report.by_force = steps && report.last->effort == report.last->force;
-  for (int i = 0; i < deck->material_count; i++) report.softens |= deck->materials[i].damage.given;
+  report.by_force    = steps && report.last->effort == report.last->force;
   report.stress_unit = wl_page_stress_unit(&page, deck->units.force, deck->units.length);
   if (results->outcome.status != WL_OK)
     wl_page_alert(&page, "The run did not finish", 1, (const char *[]){results->outcome.message});

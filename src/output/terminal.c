@@ -61,6 +61,17 @@ void wl_terminal_say(WlTerminal *terminal, const char *format, ...)
   fflush(stdout);
 }
 
+static void print_warning(const char *text)
+{
+  fflush(stdout);
+  fprintf(stderr, "warning: %s\n", text);
+}
+
+void wl_warnings_print(const WlWarnings *warnings)
+{
+  for (int i = 0; i < warnings->count; i++) print_warning(warnings->texts[i]);
+}
+
 static void show_new(WlTerminal *terminal, const WlWarnings *warnings)
 {
   for (int i = 0; i < warnings->count && terminal->speaks; i++) {
@@ -68,8 +79,7 @@ static void show_new(WlTerminal *terminal, const WlWarnings *warnings)
     wl_warn(&terminal->shown, "%s", warnings->texts[i]);
     if (terminal->shown.count == before) continue;
     close_line(terminal);
-    fflush(stdout);
-    fprintf(stderr, "warning: %s\n", warnings->texts[i]);
+    print_warning(warnings->texts[i]);
   }
 }
 
@@ -191,7 +201,7 @@ static void say_path(WlTerminal *terminal, const WlResults *results)
 {
   const WlDeck *deck = results->deck;
   const WlStep *last = &results->history.steps[results->history.count - 1];
-  wl_terminal_say(terminal, "Last step: %s", describe_load(deck, (WlLoad){last->load_factor, last->force}).text);
+  wl_terminal_say(terminal, "Last step: %s", describe_load(deck, wl_step_load(last)).text);
   for (int i = 0; i < deck->gauge_count; i++)
     wl_terminal_say(terminal, "  %-18s %s", deck->gauges[i].name, quantity(last->gauges[i], "").text);
   if (last->max_damage > 0) wl_terminal_say(terminal, "Peak: %s", describe_load(deck, wl_results_peak(results)).text);

@@ -18,6 +18,9 @@ void wl_terminal_free(WlTerminal *terminal);
 /* A line of its own. */
 void wl_terminal_say(WlTerminal *terminal, const char *format, ...) WL_PRINTF(2);
 
+/* Prints a whole list, with no terminal to remember it. */
+void wl_warnings_print(const WlWarnings *warnings);
+
 /* Prints the warnings that it has not yet. */
 void wl_terminal_warn(WlTerminal *terminal, const WlResults *results);
 

@@ -47,6 +47,15 @@ WlStep wl_step_create(const WlHistory *history)
                   .integration_errors = WL_NEW(double, history->failure_count)};
 }
 
+WlStep wl_step_copy(const WlHistory *history, const WlStep *original)
+{
+  const WlStep room = wl_step_create(history);
+  WlStep step       = *original;
+  step.gauges = room.gauges, step.log_hazards = room.log_hazards, step.integration_errors = room.integration_errors;
+  for (int i = 0; i < history->gauge_count; i++) step.gauges[i] = original->gauges[i];
+  return step;
+}
+
 void wl_step_free(WlStep *step)
 {
   free(step->gauges), free(step->log_hazards), free(step->integration_errors);
@@ -75,11 +84,6 @@ void wl_history_rescale(WlHistory *history, double factor)
   }
 }
 
-static WlLoad load_of(const WlStep *step)
-{
-  return (WlLoad){step->load_factor, step->force};
-}
-
 static WlLoad crest_of(const WlStep *step)
 {
   return (WlLoad){step->crest_load_factor, step->force == 0 ? 0 : step->crest_effort};
@@ -91,7 +95,7 @@ WlPeak wl_history_peak(const WlHistory *history)
   for (int i = 0; i < history->count; i++) {
     const WlStep *step = &history->steps[i];
     if (step->crest_effort > peak.effort) peak = (WlPeak){true, i > 0 ? i - 1 : 0, crest_of(step), step->crest_effort};
-    if (step->effort >= peak.effort) peak = (WlPeak){step->effort_trend < 0, i, load_of(step), step->effort};
+    if (step->effort >= peak.effort) peak = (WlPeak){step->effort_trend < 0, i, wl_step_load(step), step->effort};
     else peak.passed = true;
   }
   return peak;
@@ -118,17 +122,18 @@ WlEvent *wl_history_events(const WlHistory *history, int *count)
   bool was_split  = false;
   for (const WlStep *step = history->steps; step < history->steps + history->count; before = *step++) {
     if (before.effort_trend > 0 && step->effort_trend < 0 && falls_notably(history, step, offsetof(WlStep, effort)))
-      events[(*count)++] = (WlEvent){WL_PEAK, step->number, isnan(step->crest_effort) ? load_of(step) : crest_of(step)};
+      events[(*count)++] =
+          (WlEvent){WL_PEAK, step->number, isnan(step->crest_effort) ? wl_step_load(step) : crest_of(step)};
     if (before.displacement_trend > 0 && step->displacement_trend < 0 &&
         falls_notably(history, step, offsetof(WlStep, displacement)))
-      events[(*count)++] =
-          (WlEvent){WL_SNAP_BACK, step->number, load_of(step->displacement > before.displacement ? step : &before)};
+      events[(*count)++] = (WlEvent){WL_SNAP_BACK, step->number,
+                                     wl_step_load(step->displacement > before.displacement ? step : &before)};
 
     /* A loss of stability where the path does not turn: another branch leaves it there. Constant
        displacements may have passed the peak before the path starts. */
     const bool split = (step->displacement_trend > 0 && step->eigenvalue_displacement_control < WL_UNSTABLE) ||
                        (step->number > 0 && step->effort_trend > 0 && step->eigenvalue_load_control < 10 * WL_UNSTABLE);
-    if (split && !was_split) events[(*count)++] = (WlEvent){WL_BIFURCATION, step->number, load_of(step)};
+    if (split && !was_split) events[(*count)++] = (WlEvent){WL_BIFURCATION, step->number, wl_step_load(step)};
     /* An eigenvalue that was not found does not show that the body is stable again. */
     was_split = split || (was_split && isnan(step->eigenvalue_displacement_control + step->eigenvalue_load_control));
   }

@@ -38,6 +38,9 @@ typedef struct {
 WlStep wl_step_create(const WlHistory *history);
 void wl_step_free(WlStep *step);
 
+/* A step's numbers and gauges in room of its own, with zeros for the history's failure entries. */
+WlStep wl_step_copy(const WlHistory *history, const WlStep *original);
+
 /* Takes the step over. */
 void wl_history_append(WlHistory *history, WlStep step);
 void wl_history_free(WlHistory *history);
@@ -52,6 +55,11 @@ double *wl_step_value(WlStep *step, int index);
 typedef struct {
   double load_factor, force; /* NAN where not reached */
 } WlLoad;
+
+static inline WlLoad wl_step_load(const WlStep *step)
+{
+  return (WlLoad){step->load_factor, step->force};
+}
 
 typedef struct {
   bool passed; /* the force fell after it */

@@ -24,3 +24,10 @@ void wl_state_free(WlState *state)
   free(state->displacement), free(state->kappa), free(state->damage), free(state->band_width);
   *state = (WlState){0};
 }
+
+void wl_elastic_displacement(const WlModel *model, const WlElasticResponse *elastic, double load_factor,
+                             double *displacement)
+{
+  for (int i = 0, count = wl_local_unknowns(model); i < count; i++)
+    displacement[i] = load_factor * elastic->growing[i] + (elastic->constant ? elastic->constant[i] : 0);
+}

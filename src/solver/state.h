@@ -21,3 +21,7 @@ typedef struct {
   double constant_force, growing_force;
   double constant_effort, growing_effort; /* see WlStep */
 } WlElasticResponse;
+
+/* The displacement of that response at a load factor. */
+void wl_elastic_displacement(const WlModel *model, const WlElasticResponse *elastic, double load_factor,
+                             double *displacement);
