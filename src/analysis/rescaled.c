@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "deck/scaling.h"
+#include "deck/resizing.h"
 #include "output/run_report.h"
 
 typedef struct {

@@ -34,10 +34,10 @@ static PetscErrorCode save_progress(Series *series)
   return wl_raise_together(series->comm, &error);
 }
 
-static PetscErrorCode scale_deck(const Series *series, WlScaling scaling, WlDeck *scaled)
+static PetscErrorCode resize_deck(const Series *series, WlResizing resizing, WlDeck *scaled)
 {
   WlError error = {0};
-  wl_deck_scale(series->results.deck, scaling, scaled, &error);
+  wl_deck_resize(series->results.deck, resizing, scaled, &error);
   return wl_raise_together(series->comm, &error);
 }
 
@@ -49,8 +49,8 @@ static bool reuses_solution(const WlDeck *deck)
 static PetscErrorCode solve_original(Series *series)
 {
   PetscFunctionBeginUser;
-  const double size = series->results.sizes[0].scaling.own_size;
-  PetscCall(scale_deck(series, (WlScaling){.size = size, .own_size = size}, &series->original_deck));
+  const double size = series->results.sizes[0].resizing.own_size;
+  PetscCall(resize_deck(series, (WlResizing){.size = size, .own_size = size}, &series->original_deck));
   WlDeck *body         = &series->original_body;
   *body                = series->original_deck;
   body->failure_count  = 0;
@@ -66,7 +66,7 @@ static bool judge_run(const Series *series, const WlResults *run, WlSeriesSize *
   size->outcome = run->outcome;
   if (run->outcome.status == WL_STOPPED) return false;
   if (wl_deck_softens(run->deck) && isnan(wl_results_peak(run).load_factor)) {
-    if (run->deck->steps.control != WL_ARC_LENGTH_CONTROL) return size->scaling.arc_length = true;
+    if (run->deck->steps.control != WL_ARC_LENGTH_CONTROL) return size->resizing.arc_length = true;
     if (run->outcome.status == WL_OK) wl_fail(&size->outcome, WL_NO_CONVERGENCE, "the loading ended with no peak");
     return false;
   }
@@ -82,8 +82,8 @@ static PetscErrorCode attempt(Series *series, WlSeriesSize *size, WlRunOptions o
   PetscFunctionBeginUser;
   WlDeck deck;
   WlResults run;
-  PetscCall(scale_deck(series, size->scaling, &deck));
-  const double ratio        = size->scaling.size / size->scaling.own_size;
+  PetscCall(resize_deck(series, size->resizing, &deck));
+  const double ratio        = size->resizing.size / size->resizing.own_size;
   const PetscErrorCode code = reuses_solution(series->results.deck)
                                   ? wl_rescaled_run(&series->original, &deck, ratio, &options, &run)
                                   : wl_run(series->comm, &deck, &options, &run);
@@ -127,7 +127,7 @@ static PetscErrorCode run_sizes(Series *series)
     if (size->outcome.status == WL_OK) continue;
     if (worked) PetscCall(wl_check_stop(series->comm, series->options->deadline, 0, &stop));
     if (stop.status != WL_OK) break;
-    wl_terminal_say(&series->terminal, "Size %g (%d of %d)", size->scaling.size, (int)(size - results->sizes) + 1,
+    wl_terminal_say(&series->terminal, "Size %g (%d of %d)", size->resizing.size, (int)(size - results->sizes) + 1,
                     results->size_count);
     wl_fail(&results->outcome, WL_STOPPED, "the series has not ended");
     char *folder              = wl_format("%s/%s", series->options->folder, size->name);
@@ -146,7 +146,7 @@ static PetscErrorCode share_progress(Series *series)
 {
   PetscFunctionBeginUser;
   for (WlSeriesSize *size = series->results.sizes; size < series->results.sizes + series->results.size_count; size++) {
-    PetscCallMPI(MPI_Bcast(&size->scaling, sizeof size->scaling, MPI_BYTE, 0, series->comm));
+    PetscCallMPI(MPI_Bcast(&size->resizing, sizeof size->resizing, MPI_BYTE, 0, series->comm));
     PetscCallMPI(MPI_Bcast(&size->outcome, sizeof size->outcome, MPI_BYTE, 0, series->comm));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -193,9 +193,9 @@ static void gather_verdicts(WlSeriesResults *results)
                                   "for the same stresses at every size");
 
     if (status == WL_OK || status == WL_STOPPED) continue;
-    wl_warn(&results->warnings, "size %g failed and is left out: %s", size->scaling.size, size->outcome.message);
+    wl_warn(&results->warnings, "size %g failed and is left out: %s", size->resizing.size, size->outcome.message);
     if (results->outcome.status == WL_OK)
-      wl_fail(&results->outcome, status, "size %g: %s", size->scaling.size, size->outcome.message);
+      wl_fail(&results->outcome, status, "size %g: %s", size->resizing.size, size->outcome.message);
   }
 }
 
@@ -203,7 +203,7 @@ static void gather_run_warnings(WlSeriesResults *results)
 {
   for (const WlSeriesSize *size = results->sizes; size < results->sizes + results->size_count; size++)
     for (int i = 0; i < size->warnings.count; i++)
-      wl_warn(&results->warnings, "size %g: %s", size->scaling.size, size->warnings.texts[i]);
+      wl_warn(&results->warnings, "size %g: %s", size->resizing.size, size->warnings.texts[i]);
 }
 
 static PetscErrorCode conclude(Series *series)

@@ -60,11 +60,11 @@ static bool scales_alike(const WlSeriesResults *series, const char *stored_text)
 {
   WlDeck stored, before = {0}, now = {0};
   WlError ignored;
-  WlScaling scaling = series->sizes[0].scaling;
-  bool alike        = wl_deck_parse(series->deck->path, stored_text, 0, NULL, &stored, &ignored) == WL_OK &&
-               wl_deck_scale(series->deck, scaling, &now, &ignored) == WL_OK;
-  if (alike) scaling.own_size = own_size(&stored);
-  alike = alike && wl_deck_scale(&stored, scaling, &before, &ignored) == WL_OK &&
+  WlResizing resizing = series->sizes[0].resizing;
+  bool alike          = wl_deck_parse(series->deck->path, stored_text, 0, NULL, &stored, &ignored) == WL_OK &&
+               wl_deck_resize(series->deck, resizing, &now, &ignored) == WL_OK;
+  if (alike) resizing.own_size = own_size(&stored);
+  alike = alike && wl_deck_resize(&stored, resizing, &before, &ignored) == WL_OK &&
           strcmp(before.resolved, now.resolved) == 0;
   wl_deck_free(&stored);
   wl_deck_free(&before);

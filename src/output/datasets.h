@@ -5,9 +5,6 @@
 
 #include "output/ordering.h"
 
-/* The version of the result files. It rises when an older weaklink would misread them. */
-enum { WL_FORMAT = 1 };
-
 typedef enum { WL_REALS, WL_INTEGERS, WL_TEXT } WlValueType; /* double, int64_t, one string */
 
 typedef struct {

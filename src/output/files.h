@@ -7,6 +7,9 @@
 
 #include "base/error.h"
 
+/* The version of the result files. It rises when an older weaklink would misread them. */
+enum { WL_FORMAT = 1 };
+
 /* What a file's name ends with while it is being written. */
 #define WL_UNFINISHED ".unfinished"
 

@@ -99,9 +99,9 @@ static json_t *statistics_json(const WlStatistics *statistics)
 
 json_t *wl_fit_summary(const WlFitResults *results)
 {
-  json_t *summary =
-      json_pack("{s:i, s:s, s:o, s:o, s:i}", "format", 1, "version", WL_VERSION, "data", wl_json_text(results->path),
-                "column", wl_json_text(results->data.name), "count", results->data.count);
+  json_t *summary = wl_json_summary();
+  json_object_update_new(summary, json_pack("{s:o, s:o, s:i}", "data", wl_json_text(results->path), "column",
+                                            wl_json_text(results->data.name), "count", results->data.count));
   (results->kind == WL_SIZE_EFFECT_FIT ? add_size_fit : add_sample_fit)(results, summary);
   json_object_set_new(summary, "statistics", statistics_json(&results->statistics));
   json_object_set_new(summary, "warnings", wl_json_warnings(&results->warnings));
@@ -132,7 +132,7 @@ void wl_fit_print(const WlFitResults *results, json_t *summary, FILE *stream)
   static const char *const hidden[] = {"format",  "version", "warnings",          "statistics",
                                        "modulus", "scale",   "graft_probability", "cov"};
   json_t *shown                     = json_copy(summary);
-  for (size_t i = 0; i < sizeof hidden / sizeof *hidden; i++) json_object_del(shown, hidden[i]);
+  for (int i = 0; i < WL_COUNT(hidden); i++) json_object_del(shown, hidden[i]);
   wl_outline_print(shown, stream);
   json_decref(shown);
   if (!results->statistics.given) return;

@@ -34,6 +34,27 @@ json_t *wl_json_warnings(const WlWarnings *warnings)
   return list;
 }
 
+void wl_json_read_warnings(const json_t *texts, WlWarnings *warnings)
+{
+  for (size_t i = 0; i < json_array_size(texts); i++)
+    if (json_is_string(json_array_get(texts, i))) wl_warn(warnings, "%s", json_string_value(json_array_get(texts, i)));
+}
+
+json_t *wl_json_summary(void)
+{
+  return json_pack("{s:i, s:s}", "format", WL_FORMAT, "version", WL_VERSION);
+}
+
+void wl_json_set_outcome(json_t *object, const WlError *outcome)
+{
+  const WlStatus status = outcome->status;
+  json_object_set_new(object, "status",
+                      json_string(status == WL_OK        ? "completed"
+                                  : status == WL_STOPPED ? "stopped"
+                                                         : "failed"));
+  json_object_set_new(object, "message", wl_json_text(status == WL_OK ? NULL : outcome->message));
+}
+
 void wl_json_set_number(json_t *object, const char *key, double value)
 {
   json_object_set_new(object, key, wl_json_number(value));

@@ -14,6 +14,15 @@ json_t *wl_json_text(const char *text);
 /* An array of strings. */
 json_t *wl_json_warnings(const WlWarnings *warnings);
 
+/* Adds those that such an array holds. */
+void wl_json_read_warnings(const json_t *texts, WlWarnings *warnings);
+
+/* The start of every summary.json: an object with "format" and "version". */
+json_t *wl_json_summary(void);
+
+/* Sets "status" and "message". */
+void wl_json_set_outcome(json_t *object, const WlError *outcome);
+
 /* Sets a key of an object to wl_json_number(value). */
 void wl_json_set_number(json_t *object, const char *key, double value);
 

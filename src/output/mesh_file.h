@@ -3,7 +3,7 @@
 
 #include "output/ordering.h"
 
-/* What the series must say about mesh.h5. */
+/* What the XDMF file must say about mesh.h5. */
 typedef struct {
   int64_t nodes, cells;
   const char *topology; /* XDMF's name for the one kind of cell, or "Mixed" */

@@ -18,16 +18,6 @@ static PetscErrorCode create(MPI_Comm comm, int64_t total, int count, const int6
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_ordering_of_nodes(const WlPart *part, WlOrdering *ordering)
-{
-  return create(part->comm, part->total_nodes, part->owned_nodes, part->node_order, ordering);
-}
-
-PetscErrorCode wl_ordering_of_cells(const WlPart *part, WlOrdering *ordering)
-{
-  return create(part->comm, part->total_cells, part->mesh.cell_count, part->cell_order, ordering);
-}
-
 /* Replaces each local cell's number of rows by the place of its first row in the whole. */
 static PetscErrorCode counts_to_places(MPI_Comm comm, const WlOrdering *cells, int64_t *values, int64_t *total)
 {
@@ -90,11 +80,11 @@ PetscErrorCode wl_ordering_from_slab(const WlOrdering *ordering, int width, cons
 PetscErrorCode wl_layout_create(const WlModel *model, WlLayout *layout)
 {
   PetscFunctionBeginUser;
-  *layout = (WlLayout){.model = model};
-  PetscCall(wl_ordering_of_nodes(&model->part, &layout->nodes));
-  PetscCall(wl_ordering_of_cells(&model->part, &layout->cells));
-  if (model->softens)
-    PetscCall(wl_ordering_within_cells(&model->part, &layout->cells, model->point_start, &layout->points));
+  const WlPart *part = &model->part;
+  *layout            = (WlLayout){.model = model};
+  PetscCall(create(part->comm, part->total_nodes, part->owned_nodes, part->node_order, &layout->nodes));
+  PetscCall(create(part->comm, part->total_cells, part->mesh.cell_count, part->cell_order, &layout->cells));
+  if (model->softens) PetscCall(wl_ordering_within_cells(part, &layout->cells, model->point_start, &layout->points));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,4 +1,5 @@
-/* Carries rows between a rank's own order and the mesh file's, of which each rank holds one unbroken slab. */
+/* Carries rows between a rank's own order and the mesh file's, of which each rank holds one unbroken slab.
+   All functions are collective. */
 #pragma once
 
 #include "fem/model.h"
@@ -11,10 +12,6 @@ typedef struct {
   WlSlab slab;
   PetscSF sf;
 } WlOrdering;
-
-/* All functions are collective. The rows are this rank's owned nodes, or its cells. */
-PetscErrorCode wl_ordering_of_nodes(const WlPart *part, WlOrdering *ordering);
-PetscErrorCode wl_ordering_of_cells(const WlPart *part, WlOrdering *ordering);
 
 /* For rows that come cell by cell, such as Gauss points: local cell c has the rows start[c] .. start[c + 1] - 1. */
 PetscErrorCode wl_ordering_within_cells(const WlPart *part, const WlOrdering *cells, const int *start,
@@ -29,8 +26,8 @@ PetscErrorCode wl_ordering_from_slab(const WlOrdering *ordering, int width, cons
 /* The orderings of a model's results. */
 typedef struct {
   const WlModel *model;
-  WlOrdering nodes, cells;
-  WlOrdering points; /* only if the model softens */
+  WlOrdering nodes, cells; /* this rank's owned nodes, and its cells */
+  WlOrdering points;       /* only if the model softens */
 } WlLayout;
 
 PetscErrorCode wl_layout_create(const WlModel *model, WlLayout *layout);

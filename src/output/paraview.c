@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 
-#include "base/memory.h"
 #include "output/files.h"
 #include "output/folder.h"
 #include "output/markup.h"
@@ -44,8 +43,8 @@ static void write_grid(FILE *xml, const WlMeshShape *mesh, const WlFields *field
   fputs("      </Grid>\n", xml);
 }
 
-WlStatus wl_series_save(const WlMeshShape *mesh, const WlFields *fields, int count, const int *numbers,
-                        const char *folder, WlError *error)
+WlStatus wl_xdmf_save(const WlMeshShape *mesh, const WlFields *fields, int count, const int *numbers,
+                      const char *folder, WlError *error)
 {
   WlDraft draft;
   FILE *xml = wl_draft_begin(&draft);
@@ -55,7 +54,7 @@ WlStatus wl_series_save(const WlMeshShape *mesh, const WlFields *fields, int cou
   if (count == 0) write_grid(xml, mesh, &(WlFields){0}, 0);
   for (int i = 0; i < count; i++) write_grid(xml, mesh, fields, numbers[i]);
   fputs("    </Grid>\n  </Domain>\n</Xdmf>\n", xml);
-  return wl_draft_save(&draft, folder, WL_SERIES_FILE, error);
+  return wl_draft_save(&draft, folder, WL_XDMF_FILE, error);
 }
 
 static void write_counting(FILE *xml, const char *name, int first, int count)

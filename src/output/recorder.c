@@ -27,19 +27,18 @@ static bool is_writer(const WlRecorder *recorder)
 static WlStatus save_indices(const WlRecorder *recorder, const WlResults *results, WlError *error)
 {
   WL_TRY(wl_history_save(results, recorder->folder, error));
-  if (!recorder->has_series) return WL_OK;
-  return wl_series_save(&recorder->mesh, &recorder->fields, recorder->count, recorder->numbers, recorder->folder,
-                        error);
+  if (!recorder->has_xdmf) return WL_OK;
+  return wl_xdmf_save(&recorder->mesh, &recorder->fields, recorder->count, recorder->numbers, recorder->folder, error);
 }
 
-static PetscErrorCode start_series(WlRecorder *recorder)
+static PetscErrorCode start_xdmf(WlRecorder *recorder)
 {
   PetscFunctionBeginUser;
   WlError error = {0};
   PetscCall(wl_mesh_file_save(recorder->layout, recorder->folder, &recorder->mesh));
   char *steps = wl_format("%s/" WL_STEPS_FOLDER, recorder->folder);
   if (is_writer(recorder) && wl_folder_make(steps, &error) == WL_OK)
-    wl_series_save(&recorder->mesh, &recorder->fields, recorder->count, recorder->numbers, recorder->folder, &error);
+    wl_xdmf_save(&recorder->mesh, &recorder->fields, recorder->count, recorder->numbers, recorder->folder, &error);
   free(steps);
   PetscCall(wl_raise_together(recorder->layout->model->comm, &error));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -59,8 +58,8 @@ PetscErrorCode wl_recorder_start(const WlLayout *layout, const char *folder, int
   else if (is_writer(recorder)) wl_folder_rewind(folder, stored);
   PetscCall(wl_list_step_files(model->comm, folder, &recorder->count, &recorder->numbers));
   recorder->has_checkpoint = wl_file_exists(folder, WL_CHECKPOINT_FILE);
-  recorder->has_series     = model->deck->output_every > 0 || recorder->count > 0;
-  if (recorder->has_series) PetscCall(start_series(recorder));
+  recorder->has_xdmf       = model->deck->output_every > 0 || recorder->count > 0;
+  if (recorder->has_xdmf) PetscCall(start_xdmf(recorder));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -139,7 +138,7 @@ void wl_recorder_salvage(WlRecorder *recorder, const WlResults *results)
 {
   WlError ignored;
   if (!recorder->folder || !is_writer(recorder)) return;
-  recorder->has_series = recorder->has_series && wl_file_exists(recorder->folder, WL_SERIES_FILE);
+  recorder->has_xdmf = recorder->has_xdmf && wl_file_exists(recorder->folder, WL_XDMF_FILE);
   save_indices(recorder, results, &ignored);
   wl_summary_save(results, recorder->folder, &ignored);
 }

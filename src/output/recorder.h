@@ -9,7 +9,7 @@ typedef struct {
   const WlLayout *layout;
   WlFields fields;
   WlMeshShape mesh;
-  bool has_series, has_checkpoint;
+  bool has_xdmf, has_checkpoint;
   int count, *numbers; /* the step files */
   int stored;          /* the number of the latest step that can be resumed from, or -1 */
   double started, next_checkpoint, next_index;
@@ -30,7 +30,7 @@ typedef struct {
    run. A step that is stored already is left alone. */
 PetscErrorCode wl_recorder_step(WlRecorder *recorder, const WlResults *results, WlSnapshot snapshot, bool last);
 
-/* Writes the history, the series and the answers. */
+/* Writes the history, the XDMF file and the answers. */
 PetscErrorCode wl_recorder_finish(WlRecorder *recorder, const WlResults *results);
 
 /* After an error, writes what it still can of them. Local. */

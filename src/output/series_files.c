@@ -10,24 +10,14 @@
 #include "output/outline.h"
 #include "output/series_report.h"
 
-static void set_outcome(json_t *object, const WlError *outcome)
-{
-  const WlStatus status = outcome->status;
-  json_object_set_new(object, "status",
-                      json_string(status == WL_OK        ? "completed"
-                                  : status == WL_STOPPED ? "stopped"
-                                                         : "failed"));
-  json_object_set_new(object, "message", wl_json_text(status == WL_OK ? NULL : outcome->message));
-}
-
 static json_t *size_json(const WlSeriesResults *series, const WlSeriesSize *size)
 {
   json_t *values = json_object();
   for (int k = 0; k < series->column_count; k++) wl_json_set_number(values, series->columns[k].name, size->values[k]);
-  json_t *object = json_pack("{s:f, s:s, s:o, s:b, s:b, s:o}", "size", size->scaling.size, "folder", size->name,
+  json_t *object = json_pack("{s:f, s:s, s:o, s:b, s:b, s:o}", "size", size->resizing.size, "folder", size->name,
                              "values", values, "by_load_factor", size->by_load_factor, "arc_length",
-                             size->scaling.arc_length, "warnings", wl_json_warnings(&size->warnings));
-  set_outcome(object, &size->outcome);
+                             size->resizing.arc_length, "warnings", wl_json_warnings(&size->warnings));
+  wl_json_set_outcome(object, &size->outcome);
   return object;
 }
 
@@ -43,11 +33,11 @@ json_t *wl_series_summary(const WlSeriesResults *series)
                           deck->size_effect.extrapolate.values);
     json_object_set_new(fits, column->name, fit);
   }
-  json_t *summary = json_pack("{s:i, s:s}", "format", 1, "version", WL_VERSION);
-  set_outcome(summary, &series->outcome);
+  json_t *summary = wl_json_summary();
+  wl_json_set_outcome(summary, &series->outcome);
   json_object_update_new(summary, json_pack("{s:o, s:o, s:f, s:o, s:o, s:s, s:o}", "title", wl_json_text(deck->title),
                                             "warnings", wl_json_warnings(&series->warnings), "own_size",
-                                            series->sizes[0].scaling.own_size, "fits", fits, "sizes", sizes,
+                                            series->sizes[0].resizing.own_size, "fits", fits, "sizes", sizes,
                                             "mesh_stamp", series->mesh_stamp, "deck", wl_json_text(deck->resolved)));
   return summary;
 }
@@ -61,11 +51,11 @@ static WlStatus save_table(const WlSeriesResults *series, const char *folder, Wl
   wl_csv_end_row(&csv);
   for (const WlSeriesSize *size = series->sizes; size < series->sizes + series->size_count; size++) {
     if (size->outcome.status != WL_OK) continue;
-    wl_csv_number(&csv, size->scaling.size);
+    wl_csv_number(&csv, size->resizing.size);
     for (int k = 0; k < series->column_count; k++) wl_csv_number(&csv, size->values[k]);
     wl_csv_end_row(&csv);
   }
-  return wl_draft_save(&draft, folder, "size_effect.csv", error);
+  return wl_draft_save(&draft, folder, WL_SIZE_EFFECT_FILE, error);
 }
 
 WlStatus wl_series_files_save(const WlSeriesResults *series, json_t *summary, const char *folder, WlError *error)
@@ -94,7 +84,7 @@ static bool has_text(json_t *object, const char *key, const char *text)
 
 static void restore_size(json_t *stored, bool same_input, const WlSeriesResults *series, WlSeriesSize *size)
 {
-  size->scaling.arc_length = json_is_true(json_object_get(stored, "arc_length"));
+  size->resizing.arc_length = json_is_true(json_object_get(stored, "arc_length"));
   if (!has_text(stored, "status", "completed") || !same_input) return;
   size->outcome        = (WlError){0};
   size->by_load_factor = json_is_true(json_object_get(stored, "by_load_factor"));
@@ -102,10 +92,7 @@ static void restore_size(json_t *stored, bool same_input, const WlSeriesResults 
     const json_t *value = json_object_get(json_object_get(stored, "values"), series->columns[k].name);
     size->values[k]     = json_is_number(value) ? json_number_value(value) : NAN;
   }
-  size_t i;
-  json_t *warning;
-  json_array_foreach(json_object_get(stored, "warnings"), i, warning) if (json_is_string(warning))
-      wl_warn(&size->warnings, "%s", json_string_value(warning));
+  wl_json_read_warnings(json_object_get(stored, "warnings"), &size->warnings);
 }
 
 void wl_series_restore(json_t *stored, bool same_deck, WlSeriesResults *series)
@@ -137,22 +124,16 @@ void wl_series_clear(const char *folder)
   wl_folder_clear(folder);
 }
 
-static bool is_shown(const WlSeriesColumn *column, const WlDeck *deck)
-{
-  return column->quantity != WL_QUANTILE_COLUMN ||
-         deck->failures[column->entry].probabilities.values[column->quantile] == 1e-6;
-}
-
 /* A table of the columns of one failure entry, or for -1 of those that belong to none. */
 static void print_table(const WlSeriesResults *series, int entry, FILE *stream)
 {
   json_t *rows = json_array();
   for (const WlSeriesSize *size = series->sizes; size < series->sizes + series->size_count; size++) {
-    json_t *row = json_pack("{s:f}", "size", size->scaling.size);
+    json_t *row = json_pack("{s:f}", "size", size->resizing.size);
     for (int k = 0; k < series->column_count; k++) {
       const WlSeriesColumn *column = series->columns + k;
       const bool of_entry          = column->quantity >= WL_MEAN_COLUMN && column->quantity <= WL_MODULUS_COLUMN;
-      if ((of_entry ? column->entry : -1) == entry && is_shown(column, series->deck) && column->laws.curve.count > 0)
+      if ((of_entry ? column->entry : -1) == entry && wl_is_main_column(series->deck, column))
         wl_json_set_number(row, column->name, size->values[k]);
     }
     if (json_object_size(row) > 1) json_array_append(rows, row);
@@ -168,7 +149,7 @@ void wl_series_print(const WlSeriesResults *series, json_t *summary, FILE *strea
   for (int entry = -1; entry < series->deck->failure_count; entry++) print_table(series, entry, stream);
   for (const WlSeriesColumn *column = series->columns; column < series->columns + series->column_count; column++) {
     json_t *fit = json_object_get(json_object_get(summary, "fits"), column->name);
-    if (!fit || !is_shown(column, series->deck)) continue;
+    if (!fit || !wl_is_main_column(series->deck, column)) continue;
     const char *law = wl_size_law_name(column->laws.fits[column->laws.best].law.kind);
     fprintf(stream, "\n%s follows the %s law; its slope between the two largest sizes is %.4g\n", column->name, law,
             wl_size_curve_final_slope(&column->laws.curve));

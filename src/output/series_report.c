@@ -9,18 +9,6 @@ typedef struct {
   const char *strength, *unit; /* what the strengths are */
 } Report;
 
-static double probability_of(const WlDeck *deck, const WlSeriesColumn *column)
-{
-  return deck->failures[column->entry].probabilities.values[column->quantile];
-}
-
-/* The peak, the means and the loads at one in a million; size_effect.csv has the rest. */
-static bool is_main(const WlDeck *deck, const WlSeriesColumn *column)
-{
-  return column->laws.curve.count > 0 &&
-         (column->quantity != WL_QUANTILE_COLUMN || probability_of(deck, column) == 1e-6);
-}
-
 static const char *column_name(const Report *report, const WlSeriesColumn *column)
 {
   static const char *const names[] = {[WL_MEAN_COLUMN]     = "mean strength",
@@ -74,7 +62,8 @@ static void plot_columns(const Report *report, bool strengths)
                  .scale = strengths ? WL_LOG_SCALE : WL_LINEAR_SCALE}};
   for (const WlSeriesColumn *column = report->series->columns;
        column < report->series->columns + report->series->column_count; column++) {
-    if (!is_main(report->deck, column) || !(strengths ? is_strength(column) : column->quantity == WL_COV_COLUMN))
+    if (!wl_is_main_column(report->deck, column) ||
+        !(strengths ? is_strength(column) : column->quantity == WL_COV_COLUMN))
       continue;
     const int colour = column->quantity == WL_PEAK_COLUMN ? -1 : column->entry;
     for (int dots = 0; dots < 2; dots++) {
@@ -95,10 +84,10 @@ static void write_row(const Report *report, const WlSeriesSize *size)
 {
   WlPage *page       = report->page;
   const char **cells = wl_arena_allocate(&page->arena, (size_t)report->series->column_count + 2, sizeof *cells);
-  cells[0] = size ? wl_page_number(page, size->scaling.size) : wl_page_label(page, "size", report->deck->units.length);
+  cells[0] = size ? wl_page_number(page, size->resizing.size) : wl_page_label(page, "size", report->deck->units.length);
   for (int k = 0, count = 1; k < report->series->column_count; k++) {
     const WlSeriesColumn *column = &report->series->columns[k];
-    if (!is_main(report->deck, column) || column->quantity == WL_MODULUS_COLUMN) continue;
+    if (!wl_is_main_column(report->deck, column) || column->quantity == WL_MODULUS_COLUMN) continue;
     const WlLawSection section = section_of(report, column);
     cells[count++] = size ? wl_page_number(page, size->values[k]) : wl_page_label(page, section.name, section.unit);
   }
@@ -139,7 +128,7 @@ WlStatus wl_series_report_save(const WlSeriesResults *series, const char *folder
   wl_page_note(&page, "size_effect.csv has every quantile, and each size has a folder with its own results.");
 
   for (const WlSeriesColumn *column = series->columns; column < series->columns + series->column_count; column++)
-    if (column->laws.count && is_main(deck, column)) write_laws(&report, column);
+    if (column->laws.count && wl_is_main_column(deck, column)) write_laws(&report, column);
   wl_page_listing(&page, "The deck, with its defaults", deck->resolved, false);
   return wl_page_save(&page, folder, error);
 }

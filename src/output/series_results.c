@@ -36,7 +36,7 @@ WlSeriesResults wl_series_results_create(const WlDeck *deck, double own_size)
   wl_fail(&series.outcome, WL_STOPPED, "the series has not ended");
   for (int i = 0; i < sizes->count; i++) {
     WlSeriesSize *size = series.sizes + i;
-    size->scaling      = (WlScaling){.size = sizes->values[i], .own_size = own_size};
+    size->resizing     = (WlResizing){.size = sizes->values[i], .own_size = own_size};
     size->name         = wl_format("size_%.15g", sizes->values[i]);
     size->values       = WL_NEW(double, series.column_count);
     wl_fail(&size->outcome, WL_STOPPED, "not run to its end");
@@ -132,4 +132,11 @@ static void fit_column(WlSeriesResults *series, int index)
 void wl_series_fit_laws(WlSeriesResults *series)
 {
   for (int k = 0; k < series->column_count; k++) fit_column(series, k);
+}
+
+bool wl_is_main_column(const WlDeck *deck, const WlSeriesColumn *column)
+{
+  if (column->laws.curve.count == 0) return false;
+  return column->quantity != WL_QUANTILE_COLUMN ||
+         deck->failures[column->entry].probabilities.values[column->quantile] == 1e-6;
 }

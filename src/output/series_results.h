@@ -1,7 +1,7 @@
-/* What a size-effect series has found, and its files. The values are the same on every rank. */
+/* What a size-effect series has found. The values are the same on every rank. */
 #pragma once
 
-#include "deck/scaling.h"
+#include "deck/resizing.h"
 #include "output/json.h"
 #include "output/results.h"
 #include "strength/size_fit.h"
@@ -24,7 +24,7 @@ typedef struct {
 } WlSeriesColumn;
 
 typedef struct {
-  WlScaling scaling;
+  WlResizing resizing;
   char *name;      /* of its folder within the series' */
   WlError outcome; /* WL_STOPPED until it has been run */
 
@@ -52,3 +52,6 @@ void wl_series_take_run(const WlSeriesResults *series, const WlResults *run, WlS
 
 /* Fits to each column the laws that apply to it. */
 void wl_series_fit_laws(WlSeriesResults *series);
+
+/* Whether the terminal and the report show a column: it has values, and is no quantile but that at one in a million. */
+bool wl_is_main_column(const WlDeck *deck, const WlSeriesColumn *column);

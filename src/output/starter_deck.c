@@ -123,9 +123,8 @@ WlStatus wl_print_starter_deck(FILE *stream, const WlMshFile *file, const char *
                    "and groups for the supports and loads",
                    path, wl_entity_word(starter.dimension));
 
-  WlBox box = wl_empty_box();
-  for (int node = 0; node < file->node_count; node++) box = wl_box_union(box, wl_point_box(file->coordinates[node]));
-  starter.taken = WL_NEW(bool, file->group_count);
+  const WlBox box = wl_box_around(file->node_count, file->coordinates);
+  starter.taken   = WL_NEW(bool, file->group_count);
   print_heading(&starter, &box, path);
   print_materials(&starter, pow(10, floor(log10(wl_box_diagonal(&box) / 10))));
   print_supports_and_load(&starter);

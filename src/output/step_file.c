@@ -1,7 +1,6 @@
 #include "output/step_file.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 #include "base/memory.h"
 #include "output/files.h"
@@ -257,16 +256,10 @@ void wl_step_file_history(const WlStepFile *stored, const WlDeck *deck, WlHistor
   json_decref(names);
 }
 
-static void add_warnings(const json_t *texts, WlWarnings *warnings)
-{
-  for (size_t i = 0; i < json_array_size(texts); i++)
-    if (json_is_string(json_array_get(texts, i))) wl_warn(warnings, "%s", json_string_value(json_array_get(texts, i)));
-}
-
 void wl_step_file_warnings(const WlStepFile *stored, WlWarnings *warnings, WlWarnings *failure_warnings)
 {
-  add_warnings(json_object_get(stored->record, "warnings"), warnings);
-  if (failure_warnings) add_warnings(json_object_get(stored->record, "failure_warnings"), failure_warnings);
+  wl_json_read_warnings(json_object_get(stored->record, "warnings"), warnings);
+  if (failure_warnings) wl_json_read_warnings(json_object_get(stored->record, "failure_warnings"), failure_warnings);
 }
 
 static PetscErrorCode read_rows(const WlStepFile *stored, MPI_Comm comm, const char *name, const WlOrdering *ordering,

@@ -1,6 +1,5 @@
 #include "output/summary.h"
 
-#include "output/datasets.h"
 #include "output/folder.h"
 #include "output/json.h"
 #include "output/versions.h"
@@ -119,13 +118,9 @@ static json_t *work_section(const WlWork *work)
 
 WlStatus wl_summary_save(const WlResults *results, const char *folder, WlError *error)
 {
-  const WlDeck *deck     = results->deck;
-  const WlStatus outcome = results->outcome.status;
-  json_t *summary        = json_pack("{sissss}", "format", WL_FORMAT, "version", WL_VERSION, "status",
-                              outcome == WL_OK        ? "completed"
-                                     : outcome == WL_STOPPED ? "stopped"
-                                                             : "failed");
-  json_object_set_new(summary, "message", wl_json_text(outcome == WL_OK ? NULL : results->outcome.message));
+  const WlDeck *deck = results->deck;
+  json_t *summary    = wl_json_summary();
+  wl_json_set_outcome(summary, &results->outcome);
   json_object_set_new(summary, "title", wl_json_text(deck->title));
   json_object_set_new(
       summary, "units",

@@ -1,6 +1,7 @@
 #include "output/tables.h"
 
 #include "base/memory.h"
+#include "deck/history_columns.h"
 #include "output/csv.h"
 #include "output/files.h"
 #include "output/folder.h"
@@ -25,18 +26,22 @@ static void write_step(WlCsv *csv, const WlDeck *deck, const WlStep *step)
   wl_csv_end_row(csv);
 }
 
+static void write_header(WlCsv *csv, const WlDeck *deck)
+{
+  static const char *const first[] = {WL_FIRST_HISTORY_COLUMNS}, *const last[] = {WL_LAST_HISTORY_COLUMNS};
+  for (int i = 0; i < WL_COUNT(first); i++) wl_csv_text(csv, "%s", first[i]);
+  for (int i = 0; i < deck->gauge_count; i++) wl_csv_text(csv, "%s", deck->gauges[i].name);
+  for (int i = 0; i < deck->failure_count; i++) wl_csv_text(csv, "pf_%s", deck->failures[i].name);
+  for (int i = 0; i < WL_COUNT(last); i++) wl_csv_text(csv, "%s", last[i]);
+  wl_csv_end_row(csv);
+}
+
 WlStatus wl_history_save(const WlResults *results, const char *folder, WlError *error)
 {
   const WlDeck *deck = results->deck;
   WlDraft draft;
-  WlCsv csv = {.stream = wl_draft_begin(&draft), .within_row = true};
-  fputs("step,load_factor,displacement,force,nominal_stress,max_damage,dissipated_energy,iterations,"
-        "eigenvalue_load_control,eigenvalue_displacement_control",
-        csv.stream);
-  for (int i = 0; i < deck->gauge_count; i++) wl_csv_text(&csv, "%s", deck->gauges[i].name);
-  for (int i = 0; i < deck->failure_count; i++) wl_csv_text(&csv, "pf_%s", deck->failures[i].name);
-  fputs(",stored_energy,external_work", csv.stream);
-  wl_csv_end_row(&csv);
+  WlCsv csv = {.stream = wl_draft_begin(&draft)};
+  write_header(&csv, deck);
   for (int i = 0; i < results->history.count; i++) write_step(&csv, deck, &results->history.steps[i]);
   return wl_draft_save(&draft, folder, WL_HISTORY_FILE, error);
 }

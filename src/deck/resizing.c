@@ -1,4 +1,4 @@
-#include "deck/scaling.h"
+#include "deck/resizing.h"
 
 #include <stdio.h>
 
@@ -74,34 +74,35 @@ static void scale_load(Changes *changes, int index, double ratio)
   }
 }
 
-static void scale_steps(Changes *changes, WlScaling scaling, double ratio)
+static void scale_steps(Changes *changes, WlResizing resizing, double ratio)
 {
   const WlDeck *deck       = changes->deck;
   const WlStepsSpec *steps = &deck->steps;
-  if (scaling.arc_length) assign(changes, wl_format("steps={control: arc-length}"));
+  if (resizing.arc_length) assign(changes, wl_format("steps={control: arc-length}"));
   else if (steps->control == WL_GAUGE_CONTROL)
     set(changes, "steps.target", steps->target * wl_gauge_factor(deck, steps->gauge, ratio));
   if (wl_deck_softens(deck))
     set(changes, "steps.stop_at_force_ratio", steps->stop_at_force_ratio > 0 ? steps->stop_at_force_ratio : 0.9);
 }
 
-static void scale_geometry(Changes *changes, WlScaling scaling, double ratio)
+static void scale_geometry(Changes *changes, WlResizing resizing, double ratio)
 {
   const WlDeck *deck = changes->deck;
   if (deck->size_effect.parameter)
-    assign(changes, wl_format("mesh.parameters.%s=%s", deck->size_effect.parameter, wl_number_text(scaling.size).text));
+    assign(changes,
+           wl_format("mesh.parameters.%s=%s", deck->size_effect.parameter, wl_number_text(resizing.size).text));
   else set(changes, "mesh.scale", deck->mesh.scale * ratio);
-  const double as_meshed = deck->size_effect.parameter ? scaling.size * deck->mesh.scale : scaling.size;
+  const double as_meshed = deck->size_effect.parameter ? resizing.size * deck->mesh.scale : resizing.size;
   set(changes, "nominal.size", deck->nominal.size > 0 ? deck->nominal.size * ratio : as_meshed);
   assign(changes, wl_format("size_effect=null"));
 }
 
-WlStatus wl_deck_scale(const WlDeck *deck, WlScaling scaling, WlDeck *scaled, WlError *error)
+WlStatus wl_deck_resize(const WlDeck *deck, WlResizing resizing, WlDeck *scaled, WlError *error)
 {
   Changes changes    = {.deck = deck};
-  const double ratio = scaling.size / scaling.own_size;
-  scale_geometry(&changes, scaling, ratio);
-  scale_steps(&changes, scaling, ratio);
+  const double ratio = resizing.size / resizing.own_size;
+  scale_geometry(&changes, resizing, ratio);
+  scale_steps(&changes, resizing, ratio);
   for (int i = 0; i < deck->support_count; i++)
     scale_displacement(&changes, "supports", i, deck->supports[i].displacement, ratio);
   for (int i = 0; i < deck->load_count; i++) scale_load(&changes, i, ratio);
