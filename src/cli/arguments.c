@@ -5,7 +5,6 @@
 #include <limits.h>
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -73,17 +72,6 @@ static WlStatus find_command(Parser *parser)
   return REFUSE(parser, "name a command (%s); see `%s --help`", list, arguments->invocation);
 }
 
-/* The index of a word among "first|second", or NAN. */
-static double choice_index(const char *choices, const char *word)
-{
-  for (int index = 0; *choices; index++) {
-    const size_t length = strcspn(choices, "|");
-    if (length == strlen(word) && strncasecmp(choices, word, length) == 0) return index;
-    choices += length + (choices[length] == '|');
-  }
-  return NAN;
-}
-
 /* What a number should have been, or NULL if it fits the type. */
 static const char *unmet_demand(WlOptionType type, double number)
 {
@@ -104,8 +92,8 @@ static WlStatus add_value(Parser *parser, const WlOption *option, const char *te
 
   const char *demand = NULL;
   if (option->type == WL_OPTION_CHOICE) {
-    value->number = choice_index(option->value, value->text);
-    if (isnan(value->number)) demand = option->value;
+    value->number = wl_word_index(value->text, option->value);
+    if (value->number < 0) demand = option->value;
   } else if (option->type >= WL_OPTION_NUMBER) {
     if (wl_parse_number(value->text, &value->number) != WL_NUMBER) value->number = NAN;
     demand = unmet_demand(option->type, value->number);
@@ -183,7 +171,7 @@ static bool is_petsc_value(const WlArguments *arguments, const char *option, con
 {
   if (is_option(word)) return false;
   const char *ending = strrchr(word, '.');
-  const bool input   = ending && word[0] != ':' && !isnan(choice_index(".yaml|.yml|.csv", ending));
+  const bool input   = ending && word[0] != ':' && wl_word_index(ending, ".yaml|.yml|.csv") >= 0;
   return !(input && open_operand(arguments) && strncmp(option, "-options_file", 13) != 0);
 }
 
@@ -284,4 +272,12 @@ double *wl_option_numbers(const WlArguments *arguments, const char *name, int *c
   for (int i = 0; i < arguments->value_count; i++)
     if (strcmp(arguments->values[i].option->name, name) == 0) numbers[(*count)++] = arguments->values[i].number;
   return numbers;
+}
+
+WlStatus wl_refuse(const WlArguments *arguments, const char *reason, WlError *error)
+{
+  char *message = wl_format("%s: %s", arguments->invocation, reason); /* the reason may be the error's own message */
+  wl_fail(error, WL_BAD_INPUT, "%s", message);
+  free(message);
+  return WL_BAD_INPUT;
 }

@@ -36,6 +36,9 @@ int wl_option_integer(const WlArguments *arguments, const char *name);
 const char **wl_option_texts(const WlArguments *arguments, const char *name, int *count);
 double *wl_option_numbers(const WlArguments *arguments, const char *name, int *count);
 
+/* Fails with status 2 and the command's name in front. */
+WlStatus wl_refuse(const WlArguments *arguments, const char *reason, WlError *error);
+
 static inline bool wl_is_operand(const WlOption *option)
 {
   return option->name[0] != '-';

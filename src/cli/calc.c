@@ -1,6 +1,7 @@
 #include "cli/calc.h"
 
-#include "base/memory.h"
+#include <stdlib.h>
+
 #include "cli/commands.h"
 #include "output/outline.h"
 
@@ -25,14 +26,6 @@ WlStatus wl_calc_print(const WlArguments *arguments, json_t *answers)
   else wl_outline_print(answers, stdout);
   json_decref(answers);
   return WL_OK;
-}
-
-WlStatus wl_refuse(const WlArguments *arguments, const char *reason, WlError *error)
-{
-  char *message = wl_format("%s: %s", arguments->invocation, reason); /* the reason may be the error's own message */
-  wl_fail(error, WL_BAD_INPUT, "%s", message);
-  free(message);
-  return WL_BAD_INPUT;
 }
 
 static const WlCommand *const subcommands[] = {&wl_calc_rupture,

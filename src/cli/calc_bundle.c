@@ -24,8 +24,9 @@ static void describe_hierarchy(const WlArguments *arguments, int count, const Wl
   wl_hazard_table_free(table);
 }
 
-static WlStatus calc_bundle(const WlArguments *arguments, WlError *error __attribute__((unused)))
+static WlStatus calc_bundle(const WlArguments *arguments, WlError *error)
 {
+  (void)error;
   const WlCoupling bundle = {true, wl_option_integer(arguments, "--fibres")};
   const WlMoments limit   = wl_bundle_limit(read_fibre(arguments), bundle.count);
   json_t *answers = wl_calc_numbers((WlNamedNumber[]){{"limit_mean", limit.mean}, {"limit_cov", limit.cov}, {0}});

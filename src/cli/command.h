@@ -1,4 +1,4 @@
-/* A command as a table row: the parser, the help and the manual page all work from it. */
+/* A command as a table row: the parser and the help both work from it. */
 #pragma once
 
 #include "base/collective.h"

@@ -1,8 +1,9 @@
 #include "analysis/fit.h"
 
-#include "cli/calc.h"
+#include "base/memory.h"
 #include "cli/commands.h"
 #include "cli/deck_options.h"
+#include "cli/number_options.h"
 #include "output/terminal.h"
 
 static WlStatus read_data(const WlArguments *arguments, WlFitKind kind, WlFitResults *results, WlError *error)
@@ -51,7 +52,7 @@ static WlStatus check_options(const WlArguments *arguments, WlError *error)
 {
   static const char *const for_deck[] = {"--failure", "--material", "--measure", "--rve-size", "--set"};
   const bool deck                     = wl_option_given(arguments, "--deck");
-  for (size_t i = 0; i < sizeof for_deck / sizeof *for_deck; i++)
+  for (int i = 0; i < WL_COUNT(for_deck); i++)
     if (!deck && wl_option_given(arguments, for_deck[i]))
       return wl_fail(error, WL_BAD_INPUT, "%s: %s needs --deck", arguments->invocation, for_deck[i]);
   if (deck && wl_option_given(arguments, "--rves"))
