@@ -78,8 +78,7 @@ static void censor_at_peak(double peak, WlFitResults *results)
   if (beyond)
     wl_warn(&results->warnings,
             "%d of the strengths exceed the deck's peak of %.6g and count as having survived up to it; its softening "
-            "law is "
-            "too weak for these tests",
+            "law is too weak for these tests",
             beyond, peak);
 }
 

@@ -46,8 +46,7 @@ const WlCommand wl_calc_overdesign = {
     .name    = "overdesign",
     .summary = "the size effect hidden in an excessive dead-load factor",
     .details = "The code's ultimate load over the one that the scatter of the dead load justifies, for a structure and "
-               "for the "
-               "small tests behind the code (Bazant 2001). The default factors are those of ACI 318-99.",
+               "for the small tests behind the code (Bazant 2001). The default factors are those of ACI 318-99.",
     .example = "weaklink calc overdesign --dead-share 0.9",
     .options =
         (const WlOption[]){{"--dead-share", "S", WL_OPTION_NUMBER, "of the structure's load", .fallback = "0.9"},
@@ -62,9 +61,8 @@ const WlCommand wl_calc_overdesign = {
 const WlCommand wl_calc_concrete = {
     .name    = "concrete",
     .summary = "fracture energy and process zone length from the mix",
-    .details =
-        "The crude regressions of Bazant and Becq-Giraudon (2001), in N/m and mm. Their factors alpha0 and gamma0 tell "
-        "river from crushed aggregate; 1 applies no correction.",
+    .details = "The crude regressions of Bazant and Becq-Giraudon (2001), in N/m and mm. Their factors alpha0 and "
+               "gamma0 tell river from crushed aggregate; 1 applies no correction.",
     .example = "weaklink calc concrete --compressive-strength 40 --aggregate-size 20 --water-cement 0.5",
     .options = (const WlOption[]){WL_NEEDED("--compressive-strength", "MPA", "in MPa"),
                                   WL_NEEDED("--aggregate-size", "MM", "the largest, in mm"),

@@ -14,11 +14,11 @@ static PetscErrorCode check(MPI_Comm comm, const WlArguments *arguments)
 
 static const WlOption options[] = {WL_DECK_OPERAND, WL_SET_OPTION, {0}};
 
-const WlCommand wl_check_command = {.name     = "check",
-                                    .summary  = "read a deck and its mesh, and solve nothing",
-                                    .details  = "Reads and checks the deck, the mesh, the supports and the loads, and "
-                                                "prints the sizes, the groups, any warnings and "
-                                                "a forecast of the memory. Solves nothing and writes nothing.",
-                                    .example  = "weaklink check beam.yaml",
-                                    .options  = options,
-                                    .parallel = check};
+const WlCommand wl_check_command = {
+    .name    = "check",
+    .summary = "read a deck and its mesh, and solve nothing",
+    .details = "Reads and checks the deck, the mesh, the supports and the loads, and prints the sizes, the groups, any "
+               "warnings and a forecast of the memory. Solves nothing and writes nothing.",
+    .example = "weaklink check beam.yaml",
+    .options = options,
+    .parallel = check};

@@ -30,13 +30,12 @@ static const WlOption options[] = {WL_DECK_OPERAND,
                                    {0}};
 
 const WlCommand wl_post_command = {
-    .name     = "post",
-    .summary  = "new statistics on a stored run",
-    .details  = "Evaluates the deck's failure, lifetime and reliability entries on the steps of a stored run, with no "
-                "new softening "
-                "solution. The mesh, the supports, the loads and the materials, but for their statistics, must be those "
-                "of the run. "
-                "The run is only read: results that would land in its folder go to post/ within it.",
+    .name    = "post",
+    .summary = "new statistics on a stored run",
+    .details =
+        "Evaluates the deck's failure, lifetime and reliability entries on the steps of a stored run, with no new "
+        "softening solution. The mesh, the supports, the loads and the materials, but for their statistics, must be "
+        "those of the run. The run is only read: results that would land in its folder go to post/ within it.",
     .example  = "weaklink post beam.yaml --from beam.out --set materials.concrete.statistics.modulus=12",
     .options  = options,
     .parallel = post};

@@ -14,13 +14,11 @@ static PetscErrorCode size_effect(MPI_Comm comm, const WlArguments *arguments)
 }
 
 const WlCommand wl_size_effect_command = {
-    .name    = "size-effect",
-    .summary = "run a deck over a series of sizes, and fit the size-effect laws",
-    .details =
-        "Runs each size of the deck's `size_effect` in a folder of its own, a softening one up to its peak. Lengths "
-        "and "
-        "loads follow the size so that stresses stay the same; the materials do not change. A size that fails does not "
-        "stop the others.",
+    .name      = "size-effect",
+    .summary   = "run a deck over a series of sizes, and fit the size-effect laws",
+    .details   = "Runs each size of the deck's `size_effect` in a folder of its own, a softening one up to its peak. "
+                 "Lengths and loads follow the size so that stresses stay the same; the materials do not change. A size "
+                 "that fails does not stop the others.",
     .example   = "weaklink size-effect inputs/rupture-series.yaml",
     .options   = (const WlOption[]){WL_DECK_OPERAND,
                                     WL_OUTPUT_OPTION,

@@ -255,9 +255,9 @@ static void write_failure(const Report *report)
   }
   for (int i = 0; i < answers->failure_count; i++)
     write_failure_entry(report, report->deck->failures[i].name, &answers->failures[i]);
-  wl_page_note(page, "A dash marks what does not apply, was not reached or is passed under the constant loads. The "
-                     "integration error is relative to the hazard, and "
-                     "leaves out the error of the finite-element stresses.");
+  wl_page_note(page,
+               "A dash marks what does not apply, was not reached or is passed under the constant loads. The "
+               "integration error is relative to the hazard, and leaves out the error of the finite-element stresses.");
 }
 
 static void write_lifetime(const Report *report)
