@@ -67,8 +67,7 @@ static WlCell describe(const WlModel *model, int index)
     const int *ends = topology->edges[e].corners;
     cell.size       = fmax(cell.size, wl_distance(positions[ends[0]], positions[ends[1]]));
   }
-  for (int p = model->point_start[index]; p < model->point_start[index + 1]; p++)
-    cell.volume += model->point_volumes[p] / model->deck->thickness;
+  cell.volume = wl_cell_measure(model, index);
 
   measure_bends(&model->elements[cell.kind].shape, positions, bends);
   cell.affine = bends[0] + bends[1] + bends[2] < STRAIGHT * cell.size;

@@ -132,3 +132,11 @@ int wl_first_cell_of(const WlModel *model, int material)
   while (cell < model->part.mesh.cell_count && model->part.mesh.materials[cell] < material) cell++;
   return cell;
 }
+
+double wl_cell_measure(const WlModel *model, int cell)
+{
+  double measure = 0;
+  for (int point = model->point_start[cell]; point < model->point_start[cell + 1]; point++)
+    measure += model->point_volumes[point] / model->deck->thickness;
+  return measure;
+}

@@ -51,5 +51,8 @@ static inline double wl_owned_dot(const WlModel *model, const double *a, const d
   return sum;
 }
 
+/* A cell's volume, or its area in the plane. */
+double wl_cell_measure(const WlModel *model, int cell);
+
 /* The cells are sorted by material: this is the first of a material, or where it would be. */
 int wl_first_cell_of(const WlModel *model, int material);

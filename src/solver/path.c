@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "solver/coarse_cells.h"
 #include "solver/course.h"
 #include "solver/doubts.h"
 #include "solver/forecast.h"

@@ -1,8 +1,6 @@
 /* Judges one step by the cubic that has the path's values and slopes at both of its ends. */
 #pragma once
 
-#include <stdbool.h>
-
 /* One quantity over a step that runs from 0 to 1. */
 typedef struct {
   double start, end;

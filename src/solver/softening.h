@@ -1,4 +1,4 @@
-/* The softening curve of each material and cell, and whether the mesh suits it. */
+/* The softening curve of each material and cell. */
 #pragma once
 
 #include "fem/model.h"
@@ -17,8 +17,3 @@ void wl_warn_of_confinement(const WlModel *model, WlWarnings *warnings);
 
 /* The extent of a cell along the largest principal direction of a strain. */
 double wl_band_width(const WlModel *model, int cell, WlTensor strain);
-
-/* Collective. Warns of cells too coarse for the nonlocal length or too wide for a crack band. With the damage at each
-   point it judges the damaged cells; with NULL, whether the mesh has suitable cells at all. */
-PetscErrorCode wl_warn_of_coarse_cells(const WlModel *model, const WlSoftening *softening, const double *damage,
-                                       const double *band_widths, WlWarnings *warnings);
