@@ -1,9 +1,11 @@
+#define _DEFAULT_SOURCE // NOLINT(bugprone-reserved-identifier): for madvise
 #include "base/memory.h"
 
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 
 static void *checked(void *items, size_t count, size_t size)
 {
@@ -13,9 +15,19 @@ static void *checked(void *items, size_t count, size_t size)
   _Exit(WL_SYSTEM_FAILURE);
 }
 
+/* The solvers stream through their large arrays, which is faster on huge pages. */
+static void *on_huge_pages(char *items, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+  const size_t page = 2 << 20, skipped = page - (uintptr_t)items % page;
+  if (bytes >= skipped + page) madvise(items + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+#endif
+  return items;
+}
+
 void *wl_allocate(size_t count, size_t size)
 {
-  return checked(calloc(count ? count : 1, size), count, size);
+  return on_huge_pages(checked(calloc(count ? count : 1, size), count, size), count * size);
 }
 
 void *wl_reallocate(void *items, size_t count, size_t size)

@@ -8,6 +8,9 @@
 /* Columns are solved in groups, and rows padded to whole vectors. */
 enum { GROUP = 4, PAD = WL_LANES > GROUP ? WL_LANES : GROUP };
 
+/* How many entries ahead memory is asked for. */
+enum { AHEAD = 512 };
+
 /* Columns with the same rows. Each group holds its GROUP x GROUP triangle, scaled to a unit diagonal like the rest,
    and then for each vector of rows below it the entries of its columns, one after another. */
 typedef struct WlPanel {
@@ -99,6 +102,7 @@ void wl_triangle_forward(const WlTriangle *triangle, double *x)
       }
       entries += GROUP * GROUP;
       for (int row = first_below(group); row < height; row += WL_LANES, entries += GROUP * WL_LANES) {
+        __builtin_prefetch(entries + AHEAD);
         WlLanes sum = *(WlLanes *)(work + row);
         for (int j = 0; j < GROUP; j++) sum -= wl_widen(entries + j * WL_LANES) * solved[j];
         *(WlLanes *)(work + row) = sum;
@@ -113,11 +117,15 @@ void wl_triangle_forward(const WlTriangle *triangle, double *x)
 
 static void solve_group_backward(const Panel *panel, int group, const float *entries, double *work)
 {
+  /* The groups are read last to first, which no hardware foresees. */
+  const size_t behind = group_size(panel, group) + AHEAD;
   WlLanes sums[GROUP] = {{0}};
   const float *below  = entries + GROUP * GROUP;
   for (int row = first_below(group), height = round_up(panel->row_count, PAD); row < height;
-       row += WL_LANES, below += GROUP * WL_LANES)
+       row += WL_LANES, below += GROUP * WL_LANES) {
+    __builtin_prefetch(below - behind);
     for (int j = 0; j < GROUP; j++) sums[j] += wl_widen(below + j * WL_LANES) * *(WlLanes *)(work + row);
+  }
   double solved[GROUP];
   for (int j = GROUP - 1; j >= 0; j--) {
     solved[j] = work[group + j];
