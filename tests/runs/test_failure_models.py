@@ -161,6 +161,14 @@ def test_constant_loads_alone_give_a_probability_and_no_strength(tmp_path):
         assert entry["pf"] == approx(200 * weibull(2), rel=0.01) and entry["mean"] is None
 
 
+def test_a_body_that_its_constant_loads_likely_break_has_no_mean_strength(tmp_path):
+    deck = halves_deck()
+    deck["loads"].append({**deck["loads"][0], "value": [3.4, 0], "constant": True})
+    summary = Run(tmp_path, deck).summary
+    assert 200 * weibull(3.4) > 1 and all("constant loads alone" in warning for warning in summary["warnings"])
+    assert all(entry["mean"] is None and entry["cov"] is None for entry in summary["failure"].values())
+
+
 def test_compression_never_fails(tmp_path):
     deck = halves_deck()
     deck["loads"][0]["value"] = [-2, 0]

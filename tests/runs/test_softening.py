@@ -182,13 +182,14 @@ def test_the_peak_of_a_plain_beam_does_not_depend_on_the_steps(tmp_path):
     assert peaks[0] == pytest.approx(peaks[1], rel=1e-3)
 
 
-def test_the_nonlocal_peak_does_not_depend_on_the_mesh(tmp_path):
+@pytest.mark.parametrize("beam", [{"order": 2}, {"notch": 0}], ids=str)
+def test_the_nonlocal_peak_does_not_depend_on_the_mesh(beam, tmp_path):
     deck = {**load_deck(REFERENCE / "notched.yaml"), "steps": {"count": 25, "stop_at_force_ratio": 0.97},
             "stability": False, "output": {"every": 0}}
     deck["materials"]["concrete"]["nonlocal"]["length"] = 15
     peaks = []
     for h in (5, 2.5):
-        deck["mesh"] = {"file": str(ROOT / "meshes" / "beam.geo"), "parameters": {"h": h, "order": 2, "band": 20}}
+        deck["mesh"] = {"file": str(ROOT / "meshes" / "beam.geo"), "parameters": {"h": h, "band": 20, **beam}}
         peaks.append(Run(tmp_path / str(h), deck).summary["peak"]["force"])
     assert peaks[0] == pytest.approx(peaks[1], rel=0.01)
 
