@@ -3,6 +3,7 @@
 Usage: robustness.py [COUNT [FIRST]]. Succeeds if at least 98% get there.
 """
 import json
+import os
 import random
 import shutil
 import subprocess
@@ -103,7 +104,7 @@ def main(count=120, first=0):
             shutil.rmtree(folder)
         return reached
 
-    with ThreadPoolExecutor(2) as pool:
+    with ThreadPoolExecutor(max(1, len(os.sched_getaffinity(0)) // 2)) as pool:  # a deck may take two ranks
         reached = sum(pool.map(run, range(first, first + count)))
     print(f"{reached} of {count} decks reached 30% of the peak; those that did not are in {BUILD / 'robustness'}")
     return reached < 0.98 * count

@@ -28,6 +28,7 @@ solver.setOperators(matrix)
 solver.setType("cg")
 solver.getPC().setType("gamg")
 solver.setTolerances(rtol=1e-8)
+solver.setFromOptions()  # without this GAMG coarsens slowly, and takes five times as long
 displacement = forces.duplicate()
 solver.solve(forces, displacement)
 print(-displacement.array[2::3].min())
