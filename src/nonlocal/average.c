@@ -1,5 +1,6 @@
 #include "nonlocal/average.h"
 
+#include "base/arena.h"
 #include "base/memory.h"
 #include "nonlocal/grid.h"
 #include "nonlocal/halo.h"
@@ -8,6 +9,9 @@
 #include "nonlocal/weights.h"
 
 _Static_assert((int)WL_CLUSTER_SIZE == (int)WL_LEAF_SIZE, "the clusters are the leaves of a box tree");
+
+/* A new slab of weights has this share of the size of all before it. */
+static const double SLAB_SHARE = 0.25;
 
 typedef struct {
   int count;
@@ -40,6 +44,9 @@ struct WlAverage {
   WlFound found, blockers;
   Block scratch;
   size_t source_capacity, weight_capacity;
+  WlArena *slabs; /* of the stored blocks */
+  char *slab_end;
+  size_t slab_room;
   WlAverageCounts counts;
 };
 
@@ -115,8 +122,7 @@ PetscErrorCode wl_average_destroy(WlAverage **average)
   PetscFunctionBeginUser;
   WlAverage *old = *average;
   if (!old) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int c = 0; c < old->cluster_count; c++)
-    free(old->clusters[c].block.sources), free(old->clusters[c].block.weights);
+  wl_arena_free(&old->slabs);
   PetscCall(wl_halo_destroy(&old->halo));
   wl_grid_free(&old->grid), wl_box_tree_free(&old->cluster_tree), wl_surface_free(&old->surface);
   free(old->volumes), free(old->values), free(old->passed), free(old->arrivals), free(old->images), free(old->clusters);
@@ -176,6 +182,18 @@ static double block_bytes(const Block *block)
   return (double)block->count * (sizeof *block->sources + sizeof *block->weights);
 }
 
+/* Blocks lie end to end in large slabs, so that reading them is one stream through memory. */
+static void *store(WlAverage *average, const void *bytes, size_t size)
+{
+  const size_t padded = (size + sizeof(WlWeights) - 1) / sizeof(WlWeights) * sizeof(WlWeights);
+  if (padded > average->slab_room) {
+    average->slab_room = padded + (size_t)(SLAB_SHARE * average->counts.stored_bytes);
+    average->slab_end  = wl_arena_allocate(&average->slabs, average->slab_room, 1);
+  }
+  average->slab_room -= padded, average->slab_end += padded;
+  return memcpy(average->slab_end - padded, bytes, size);
+}
+
 static const Block *weights_of(WlAverage *average, Cluster *cluster)
 {
   if (cluster->block.count > 0) return &cluster->block;
@@ -191,8 +209,8 @@ static const Block *weights_of(WlAverage *average, Cluster *cluster)
   *average->budget -= block_bytes(block);
   average->counts.stored_bytes += block_bytes(block);
   cluster->block         = *block;
-  cluster->block.sources = wl_duplicate(block->sources, (size_t)block->count, sizeof *block->sources);
-  cluster->block.weights = wl_duplicate(block->weights, (size_t)block->count, sizeof *block->weights);
+  cluster->block.sources = store(average, block->sources, (size_t)block->count * sizeof *block->sources);
+  cluster->block.weights = store(average, block->weights, (size_t)block->count * sizeof *block->weights);
   return &cluster->block;
 }
 
