@@ -6,6 +6,7 @@
 static const double MOST_ROUGHNESS    = 4e-3; /* keeps the chords' work within 1% */
 static const double MOST_CREST_DOUBT  = 3e-4; /* finds the peak to 0.1% */
 static const double NEGLIGIBLE_CHANGE = 5e-4; /* a step this short need not be smooth */
+static const double VANISHING_CHANGE  = 1e-9; /* a free step this short gets nowhere */
 static const double FAR_STEP          = 16;   /* a step this long is first searched for the onset of damage */
 
 /* A point that loads and unloads within one step loses some of its damage, and that lowers the peak. So on the way up
@@ -162,7 +163,8 @@ static PetscErrorCode try_aim(Search *search, WlAim aim, bool first, Verdict *ve
   double length, control;
   PetscCall(wl_tracer_length(tracer, &aim, &tracer->current, &length));
   const double foretold = foretold_change(search->stepper, length);
-  if (!(length > 0) || !isfinite(length) || foretold > most) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!(length > 0) || !isfinite(length) || foretold > most || (pace->free && softening && foretold < VANISHING_CHANGE))
+    PetscFunctionReturn(PETSC_SUCCESS);
 
   const bool may_crack = !softening && tracer->system->model->softens && !search->onset_tried;
   bool solved          = false;
@@ -220,6 +222,28 @@ static PetscErrorCode halve(Search *search, bool dissipating, double stride, int
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Where a crack stops, nothing may be left to dissipate until the body has been reloaded. */
+static PetscErrorCode rebound(Search *search)
+{
+  PetscFunctionBeginUser;
+  WlTracer *tracer = &search->stepper->tracer;
+  WlStep *step     = search->step;
+  double dissipated;
+  bool shorten;
+  PetscCall(wl_tracer_rebound(tracer, &dissipated, &step->iterations, &search->found));
+  /* A body that has broken through finds an equilibrium far away, on the stiffness that the solver leaves it. */
+  const double slip = fabs(tracer->trial.measures.displacement - tracer->current.measures.displacement);
+  search->found &= slip < search->pace->largest_change * search->stepper->range.displacement;
+  if (!search->found) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(wl_tracer_record(tracer, search->last, step));
+  step->dissipated_energy += dissipated;
+  step->dissipating = 0, step->stride = 1;
+  step->curvature = step->crest_effort = step->crest_load_factor = NAN;
+  if (search->adviser.consult)
+    PetscCall(search->adviser.consult(search->adviser.context, &tracer->trial.value, step, &shorten));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A first stride of energy: the power of two, against the stored energy, that changes the solution by about 1%. */
 static double first_dissipation(const WlStepper *stepper, const WlStep *last)
 {
@@ -248,6 +272,7 @@ PetscErrorCode wl_stepper_step(WlStepper *stepper, const WlPace *pace, WlAdviser
     PetscCall(halve(&search, true, dissipated ? last->stride : first_dissipation(stepper, last), MOST_HALVINGS));
   }
   PetscCall(halve(&search, false, stride, most_halvings));
+  if (!search.found && pace->free && current->softening) PetscCall(rebound(&search));
 
   *found = search.found;
   if (!*found) PetscFunctionReturn(PETSC_SUCCESS);

@@ -31,6 +31,6 @@ typedef struct {
 PetscErrorCode wl_stepper_start(WlStepper *stepper, WlLoading loading, const WlSolution *elastic, const WlPace *pace,
                                 const WlHistory *history, const WlStep *start);
 
-/* Fills in `step`, the one after `last`, and settles the body there; or finds none and leaves it settled at `last`. */
+/* Fills in `step`, the one after `last`, and settles the body there; or finds none, and then cannot go on. */
 PetscErrorCode wl_stepper_step(WlStepper *stepper, const WlPace *pace, WlAdviser adviser, const WlStep *last,
                                WlStep *step, bool *found);

@@ -2,6 +2,9 @@
 
 #include "base/memory.h"
 
+/* The share by which a rebound overstrains the body. */
+static const double REBOUND = 2e-3;
+
 PetscErrorCode wl_tracer_create(WlSystem *system, WlTracer *tracer)
 {
   const WlModel *model  = system->model;
@@ -176,6 +179,25 @@ PetscErrorCode wl_tracer_solve_onset(WlTracer *tracer, WlAim *aim, double first_
   *found = low > 0 || !softens;
   if (high < 1) aim->target = aim->start + high * (aim->target - aim->start);
   if (*found) PetscCall(wl_tracer_solve(tracer, aim, false, 0, iterations, found));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_tracer_rebound(WlTracer *tracer, double *dissipated, int *iterations, bool *found)
+{
+  PetscFunctionBeginUser;
+  WlBody *body       = tracer->system->body;
+  WlPathPoint *trial = &tracer->trial;
+  combine(tracer, 1, &(Term){1 + REBOUND, &tracer->current.value}, &trial->value);
+  PetscCall(wl_body_try(body, trial->value.displacement, trial->value.forces));
+  PetscCall(wl_body_dissipation(body, dissipated));
+  wl_body_settle(body);
+
+  double target;
+  combine(tracer, 1, &(Term){1 - 5 * REBOUND, &tracer->current.value}, &trial->value);
+  PetscCall(wl_functional_value(tracer->system->model, &tracer->control, &trial->value, &target));
+  PetscCall(wl_newton_solve(tracer->newton, &tracer->control, target, 2, &trial->value, iterations, found));
+  combine(tracer, 0, NULL, &trial->rate);
+  if (*found) PetscCall(find_rate(tracer, false, 1, trial, found));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

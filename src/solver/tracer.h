@@ -48,6 +48,10 @@ PetscErrorCode wl_tracer_solve(WlTracer *tracer, const WlAim *aim, bool curved, 
    aim to it. The search starts at the share `first_look` of the aim. */
 PetscErrorCode wl_tracer_solve_onset(WlTracer *tracer, WlAim *aim, double first_look, int *iterations, bool *found);
 
+/* A way out of a kink: lets the loading points damage a little further, out of equilibrium, and makes the trial point
+   the body so damaged under a slightly lower load. It settles that damage, and gives the energy that it took. */
+PetscErrorCode wl_tracer_rebound(WlTracer *tracer, double *dissipated, int *iterations, bool *found);
+
 void wl_tracer_reverse(const WlTracer *tracer, WlPathPoint *point);
 
 /* Fills in the loads, energies and damage of the trial point as the step after `last`. */
