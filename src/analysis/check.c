@@ -65,10 +65,11 @@ static PetscErrorCode describe(WlAnalysis *analysis)
 {
   PetscFunctionBeginUser;
   WlTerminal *terminal = &analysis->terminal;
-  double bytes, field_bytes = 0;
+  double bytes, failure_bytes, field_bytes = 0;
   PetscCall(wl_failure_check_laws(analysis->comm, analysis->results->deck));
   PetscCall(wl_analysis_load(analysis));
   PetscCall(wl_path_memory_forecast(analysis->path, &bytes));
+  PetscCall(wl_failure_memory_forecast(analysis->model, &failure_bytes));
   if (analysis->results->deck->output_every > 0) PetscCall(wl_fields_memory_forecast(analysis->model, &field_bytes));
   wl_terminal_begin(terminal, analysis->results);
   PetscCall(describe_cells(analysis));
@@ -77,7 +78,7 @@ static PetscErrorCode describe(WlAnalysis *analysis)
   wl_terminal_say(terminal, "Extent:");
   for (int i = 0; i < analysis->model->dimension; i++)
     wl_terminal_say(terminal, "  %-24c %.10g to %.10g", 'x' + i, bounds->low[i], bounds->high[i]);
-  wl_terminal_say(terminal, "Memory: about %.0f MB in all", (bytes + field_bytes) / 1e6);
+  wl_terminal_say(terminal, "Memory: about %.0f MB in all", (bytes + failure_bytes + field_bytes) / 1e6);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

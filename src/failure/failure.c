@@ -300,3 +300,21 @@ PetscErrorCode wl_failure_conclude(WlFailure *failure, const WlHistory *history,
   if (deck->lifetime.given) PetscCall(conclude_lifetime(failure, history, &answers->lifetime));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode wl_failure_memory_forecast(const WlModel *model, double *bytes)
+{
+  /* Each cell has its geometry and, for each entry and once more, its stress, with up to a term for each node. The
+     integral's own points cannot be known beforehand, and get an allowance. */
+  enum { ALLOWANCE_PER_CELL = 400 };
+  const WlDeck *deck = model->deck;
+  const WlMesh *mesh = &model->part.mesh;
+  int parts          = 1;
+  for (int i = 0; i < deck->load_count; i++)
+    if (deck->loads[i].constant) parts = WL_MAX_PARTS;
+  const double per_term = 4 * sizeof(double) + sizeof(WlTensor) * parts * (deck->failure_count + 1.0);
+  const double per_cell = sizeof(WlCell) + (double)ALLOWANCE_PER_CELL * deck->failure_count;
+  *bytes                = deck->failure_count == 0
+                              ? 0
+                              : per_cell * mesh->cell_count + per_term * (double)mesh->cell_start[mesh->cell_count];
+  return wl_sum(model->comm, 1, bytes);
+}

@@ -31,3 +31,6 @@ PetscErrorCode wl_failure_visit_stresses(WlFailure *failure, int entry,
 
 /* The distributions, lifetime and reliability, after the history's last step has been evaluated. */
 PetscErrorCode wl_failure_conclude(WlFailure *failure, const WlHistory *history, WlAnswers *answers);
+
+/* A forecast of the bytes that the entries take, summed over the ranks. */
+PetscErrorCode wl_failure_memory_forecast(const WlModel *model, double *bytes);
