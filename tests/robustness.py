@@ -107,7 +107,7 @@ def main(count=120, first=0):
     with ThreadPoolExecutor(max(1, len(os.sched_getaffinity(0)) // 2)) as pool:  # a deck may take two ranks
         reached = sum(pool.map(run, range(first, first + count)))
     print(f"{reached} of {count} decks reached 30% of the peak; those that did not are in {BUILD / 'robustness'}")
-    return reached < 0.98 * count
+    return 1 if reached < 0.98 * count else 0
 
 
 if __name__ == "__main__":
