@@ -15,6 +15,9 @@ from jobs import beam, kill_at_random, read_series
 HERE = Path(__file__).parent
 STRESS = np.array([[1.0, 4, 6], [4, 2, 5], [6, 5, 3]])
 
+# ParaView connects twice, and a server that resets after the first may refuse the second.
+WITH_A_DISPLAY = ["xvfb-run", "-a", "-s", "-noreset -screen 0 1280x1024x24"]
+
 # Each mesh's parameters, and VTK's numbers for its kinds of cell.
 MESHES = {
     "tri3": ({}, [5]),
@@ -94,7 +97,7 @@ def test_a_killed_run_opens_each_time(tmp_path):
 
 def test_the_picture_shows_the_crack_of_the_last_step(tmp_path):
     output = Run(tmp_path, beam()).output
-    subprocess.run(["xvfb-run", "-a", "pvpython", ROOT / "scripts" / "picture.py", output, "--width", "800"],
+    subprocess.run([*WITH_A_DISPLAY, "pvpython", ROOT / "scripts" / "picture.py", output, "--width", "800"],
                    env=ENVIRONMENT, check=True, timeout=300)
     pixels = np.asarray(Image.open(output / "picture.png").convert("RGB"), dtype=int)
     upper = pixels[:len(pixels) * 2 // 3]
