@@ -51,7 +51,8 @@ static void keep_to_one_thread(void)
 {
   void (*set_levels)(int)  = loaded_function("omp_set_max_active_levels");
   void (*set_threads)(int) = loaded_function("openblas_set_num_threads");
-  if (getenv("OMP_NUM_THREADS")) return;
+  const char *asked        = getenv("OMP_NUM_THREADS");
+  if (asked && strtol(asked, NULL, 10) > 1) return;
   if (set_levels) set_levels(0);
   if (set_threads && !getenv("OPENBLAS_NUM_THREADS")) set_threads(1);
 }

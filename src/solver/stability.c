@@ -1,7 +1,7 @@
 #include "solver/stability.h"
 
 #include "base/memory.h"
-#include "solver/eigenproblem.h"
+#include "solver/davidson.h"
 
 /* Iterations: a solution slower than the first renews the preconditioner for the next step, and one that runs out is
    tried again with a fresh one. */
@@ -18,6 +18,7 @@ struct WlStability {
   WlSystem *system;
   const WlModel *model;
   Control load_control, displacement_control;
+  WlDavidson *davidson;
   WlPreconditioner *shifted;
   bool stale;
   double *probes[PROBES];
@@ -38,6 +39,7 @@ PetscErrorCode wl_stability_create(WlSystem *system, WlStability **created)
                              .shown                = WL_NEW(double, wl_local_unknowns(system->model))};
   for (int k = 0; k < PROBES; k++) stability->probes[k] = WL_NEW(double, count);
   if (!system->model->softens) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(wl_davidson_create(system->model, &stability->davidson));
   const bool by_displacement = system->loads.growing.travel > 0;
   PetscCall(wl_eigenproblem_create(system, by_displacement ? WL_MOTIONS_RELEASED : WL_AS_SUPPORTED,
                                    &stability->load_control.problem));
@@ -51,8 +53,9 @@ PetscErrorCode wl_stability_destroy(WlStability **stability)
   PetscFunctionBeginUser;
   WlStability *old = *stability;
   if (!old) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(wl_eigenproblem_destroy(&old->load_control.problem));
-  PetscCall(wl_eigenproblem_destroy(&old->displacement_control.problem));
+  wl_eigenproblem_destroy(&old->load_control.problem);
+  wl_eigenproblem_destroy(&old->displacement_control.problem);
+  PetscCall(wl_davidson_destroy(&old->davidson));
   PetscCall(wl_preconditioner_destroy(&old->shifted));
   for (int k = 0; k < PROBES; k++) free(old->probes[k]);
   free(old->load_control.mode), free(old->displacement_control.mode), free(old->shown);
@@ -104,13 +107,13 @@ static PetscErrorCode search(WlStability *stability, Control *control, int count
 {
   PetscFunctionBeginUser;
   WlEigenvalue found;
-  PetscCall(wl_eigenproblem_solve(control->problem, count, guesses, FIRST_TRY, &found, control->mode));
+  PetscCall(wl_davidson_solve(stability->davidson, control->problem, count, guesses, FIRST_TRY, &found, control->mode));
   stability->stale |= found.value < 0 && found.iterations > SLOW;
   if (!found.converged) {
     const double expected = fmin(fmax(found.value, stability->load_control.value), WL_UNSTABLE);
     PetscCall(choose_preconditioner(stability, control, expected, max_damage));
     const double *again[] = {guesses[0], control->mode};
-    PetscCall(wl_eigenproblem_solve(control->problem, 2, again, SECOND_TRY, &found, control->mode));
+    PetscCall(wl_davidson_solve(stability->davidson, control->problem, 2, again, SECOND_TRY, &found, control->mode));
   }
   control->value = found.converged ? found.value : NAN;
   PetscFunctionReturn(PETSC_SUCCESS);

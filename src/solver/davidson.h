@@ -1,0 +1,21 @@
+/* The eigenvalue with the smallest real part, by Davidson's method on SLEPc's bases and dense solvers. SLEPc's own
+   driver spends more on making objects and reshaping its basis than on the products. All functions are collective. */
+#pragma once
+
+#include "solver/eigenproblem.h"
+
+typedef struct WlDavidson WlDavidson;
+
+typedef struct {
+  double value; /* the last estimate */
+  bool converged;
+  int iterations;
+} WlEigenvalue;
+
+PetscErrorCode wl_davidson_create(const WlModel *model, WlDavidson **davidson);
+PetscErrorCode wl_davidson_destroy(WlDavidson **davidson);
+
+/* Starts from the span of the guesses. `mode` may be one of them. */
+PetscErrorCode wl_davidson_solve(WlDavidson *davidson, WlEigenproblem *problem, int guess_count,
+                                 const double *const *guesses, int most_iterations, WlEigenvalue *eigenvalue,
+                                 double *mode);
