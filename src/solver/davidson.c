@@ -5,9 +5,11 @@
 
 #include "base/memory.h"
 
-/* An eigenvalue has settled once it moves less than this over WINDOW iterations. */
-static const double RELATIVE_DRIFT = 1e-3, ABSOLUTE_DRIFT = 2e-6;
-enum { WINDOW = 3, BASIS_SIZE = 30, KEPT_AT_RESTART = 10 };
+/* An estimate has settled once its last corrections, as many as WINDOWS gives for its place in the order, have moved it
+   less than these. One that is not the lowest may also move by a share of its distance from that. */
+static const double RELATIVE_DRIFT = 1e-3, ABSOLUTE_DRIFT = 2e-6, SHARE_OF_GAP = 0.05;
+enum { LONGEST_WINDOW = 3, BASIS_SIZE = 30, KEPT_AT_RESTART = 10 };
+static const int WINDOWS[WL_MODES] = {LONGEST_WINDOW, 2};
 
 /* A vector lies in the basis if no more than this share of its energy is outside. */
 static const double DEPENDENT = 1e-22;
@@ -17,10 +19,11 @@ enum { VECTORS, TANGENT_FORCES, ELASTIC_FORCES, BASES };
 struct WlDavidson {
   const WlModel *model;
   int size;
-  BV bases[BASES];                          /* V, orthonormal in K_0, with K_t V and K_0 V */
-  double projected[BASIS_SIZE][BASIS_SIZE]; /* V^T K_t V, column by column */
-  DS schur;                                 /* of that, the lowest eigenvalue first */
-  Vec next[BASES];                          /* a column on its way into each basis */
+  BV bases[BASES];                                /* V, orthonormal in K_0, with K_t V and K_0 V */
+  double projected[BASIS_SIZE][BASIS_SIZE];       /* V^T K_t V, column by column */
+  DS schur;                                       /* of that, the lowest eigenvalue first */
+  double real[BASIS_SIZE], imaginary[BASIS_SIZE]; /* its eigenvalues */
+  Vec next[BASES];                                /* a column on its way into each basis */
 };
 
 PetscErrorCode wl_davidson_create(const WlModel *model, WlDavidson **created)
@@ -128,44 +131,44 @@ static PetscErrorCode add_guess(WlDavidson *self, WlEigenproblem *problem, const
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The lowest eigenvalue of the projected problem, and the coefficients of a Schur vector that belongs to it. */
-typedef struct {
-  double value, coefficients[BASIS_SIZE];
-} Estimate;
-
-/* Of a complex pair's two vectors, each has its turn. LAPACK may fail to part two nearly equal eigenvalues; the value
-   is then NAN. */
-static PetscErrorCode find_estimate(WlDavidson *self, int turn, Estimate *estimate)
+/* Sorts the eigenvalues of the projected problem. LAPACK may fail to part two that are nearly equal. */
+static PetscErrorCode find_estimates(WlDavidson *self, bool *failed)
 {
   PetscFunctionBeginUser;
-  PetscScalar real[BASIS_SIZE], imaginary[BASIS_SIZE], *entries;
+  PetscScalar *entries;
   PetscCall(DSSetDimensions(self->schur, self->size, 0, 0));
   PetscCall(DSGetArray(self->schur, DS_MAT_A, &entries));
   PetscCall(PetscMemcpy(entries, self->projected, sizeof self->projected));
   PetscCall(DSRestoreArray(self->schur, DS_MAT_A, &entries));
   PetscCall(DSSetState(self->schur, DS_STATE_RAW));
-
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
-  const bool failed = DSSolve(self->schur, real, imaginary) || DSSort(self->schur, real, imaginary, NULL, NULL, NULL);
+  *failed = DSSolve(self->schur, self->real, self->imaginary) ||
+            DSSort(self->schur, self->real, self->imaginary, NULL, NULL, NULL);
   PetscCall(PetscPopErrorHandler());
-  estimate->value = failed ? NAN : real[0];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-  const int column = !failed && imaginary[0] != 0 ? turn % 2 : 0;
+/* In terms of the basis. */
+static PetscErrorCode schur_vector(const WlDavidson *self, int column, double coefficients[BASIS_SIZE])
+{
+  PetscFunctionBeginUser;
+  PetscScalar *entries;
   PetscCall(DSGetArray(self->schur, DS_MAT_Q, &entries));
-  PetscCall(PetscArraycpy(estimate->coefficients, entries + column * BASIS_SIZE, self->size));
+  PetscCall(PetscArraycpy(coefficients, entries + column * BASIS_SIZE, self->size));
   PetscCall(DSRestoreArray(self->schur, DS_MAT_Q, &entries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Makes the preconditioned residual the next vector. */
-static PetscErrorCode find_correction(WlDavidson *self, WlEigenproblem *problem, Estimate *estimate)
+/* Makes the preconditioned residual of a Schur vector the next vector. */
+static PetscErrorCode find_correction(WlDavidson *self, WlEigenproblem *problem, int column)
 {
   PetscFunctionBeginUser;
-  PetscScalar image[BASIS_SIZE] = {0}, *forces, *correction;
+  PetscScalar coefficients[BASIS_SIZE], image[BASIS_SIZE] = {0}, *forces, *correction;
+  PetscCall(schur_vector(self, column, coefficients));
   for (int j = 0; j < self->size; j++)
-    for (int i = 0; i < self->size; i++) image[i] += self->projected[j][i] * estimate->coefficients[j];
+    for (int i = 0; i < self->size; i++) image[i] += self->projected[j][i] * coefficients[j];
   Vec residual = self->next[TANGENT_FORCES];
-  PetscCall(BVMultVec(self->bases[TANGENT_FORCES], 1, 0, residual, estimate->coefficients));
+  PetscCall(BVMultVec(self->bases[TANGENT_FORCES], 1, 0, residual, coefficients));
   PetscCall(BVMultVec(self->bases[ELASTIC_FORCES], -1, 1, residual, image));
 
   PetscCall(VecGetArray(residual, &forces));
@@ -192,28 +195,42 @@ static PetscErrorCode restart(WlDavidson *self)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The residual's norm says little here, as the modes are smooth and the stiffness spans nine decades. */
-static bool has_settled(double earlier[WINDOW], int iteration, double value)
+/* An estimate before each of its last corrections. The residual's norm would say little, as the modes are smooth and
+   the stiffness spans nine decades. */
+typedef struct {
+  int count;
+  double values[LONGEST_WINDOW];
+} Trail;
+
+static bool has_settled(const WlDavidson *self, const Trail *trail, int place)
 {
-  double drift = iteration < WINDOW ? INFINITY : 0;
-  for (int i = 0; i < WINDOW; i++) drift = fmax(drift, fabs(value - earlier[i]));
-  earlier[iteration % WINDOW] = value;
-  return drift < RELATIVE_DRIFT * fabs(value) + ABSOLUTE_DRIFT;
+  if (trail->count < WINDOWS[place]) return false;
+  const double value = self->real[place];
+  double drift       = 0;
+  for (int i = trail->count - WINDOWS[place]; i < trail->count; i++)
+    drift = fmax(drift, fabs(value - trail->values[i % LONGEST_WINDOW]));
+  return drift < RELATIVE_DRIFT * fabs(value) + ABSOLUTE_DRIFT + SHARE_OF_GAP * (value - self->real[0]);
 }
 
-static PetscErrorCode iterate(WlDavidson *self, WlEigenproblem *problem, int most_iterations, WlEigenvalue *found,
-                              Estimate *estimate)
+/* The lowest estimate may be an exact eigenvalue and yet not the lowest. So the next one is corrected too, until it
+   moves far less than it would have to in order to pass. */
+static PetscErrorCode iterate(WlDavidson *self, WlEigenproblem *problem, int most_iterations, WlEigenvalue *found)
 {
   PetscFunctionBeginUser;
-  double earlier[WINDOW] = {0};
-  for (;; found->iterations++) {
-    PetscCall(find_estimate(self, found->iterations, estimate));
-    if (isnan(estimate->value)) break;
-    found->value     = estimate->value;
-    found->converged = has_settled(earlier, found->iterations, estimate->value);
-    if (found->converged || found->iterations == most_iterations) break;
+  for (Trail trails[WL_MODES] = {0};; found->iterations++) {
+    bool failed = false;
+    PetscCall(find_estimates(self, &failed));
+    if (failed) break;
+    const int wanted = PetscMin(WL_MODES, self->size);
+    int place        = 0;
+    while (place < wanted && has_settled(self, &trails[place], place)) place++;
+    found->value = self->real[0], found->converged = place > 0;
+    if (place == wanted || found->iterations == most_iterations) break;
 
-    PetscCall(find_correction(self, problem, estimate));
+    Trail *trail                                   = &trails[place];
+    trail->values[trail->count++ % LONGEST_WINDOW] = self->real[place];
+    /* Of a complex pair's two vectors, each has its turn. */
+    PetscCall(find_correction(self, problem, place + (self->imaginary[place] > 0 && trail->count % 2 == 0)));
     if (self->size == BASIS_SIZE) PetscCall(restart(self));
     PetscCall(extend(self, problem));
   }
@@ -222,19 +239,20 @@ static PetscErrorCode iterate(WlDavidson *self, WlEigenproblem *problem, int mos
 
 PetscErrorCode wl_davidson_solve(WlDavidson *self, WlEigenproblem *problem, int guess_count,
                                  const double *const *guesses, int most_iterations, WlEigenvalue *eigenvalue,
-                                 double *mode)
+                                 double *const modes[WL_MODES])
 {
   PetscFunctionBeginUser;
   *eigenvalue = (WlEigenvalue){.value = NAN};
   PetscCall(resize(self, 0));
   for (int k = 0; k < guess_count; k++) PetscCall(add_guess(self, problem, guesses[k]));
-  if (self->size == 0) PetscFunctionReturn(PETSC_SUCCESS);
-
-  Estimate estimate;
-  PetscCall(iterate(self, problem, most_iterations, eigenvalue, &estimate));
-  PetscCall(VecPlaceArray(self->next[VECTORS], mode));
-  PetscCall(BVMultVec(self->bases[VECTORS], 1, 0, self->next[VECTORS], estimate.coefficients));
-  PetscCall(VecResetArray(self->next[VECTORS]));
+  if (self->size > 0) PetscCall(iterate(self, problem, most_iterations, eigenvalue));
+  for (int k = 0; k < PetscMin(WL_MODES, self->size); k++) {
+    double coefficients[BASIS_SIZE];
+    PetscCall(schur_vector(self, k, coefficients));
+    PetscCall(VecPlaceArray(self->next[VECTORS], modes[k]));
+    PetscCall(BVMultVec(self->bases[VECTORS], 1, 0, self->next[VECTORS], coefficients));
+    PetscCall(VecResetArray(self->next[VECTORS]));
+  }
   PetscCall(PetscInfo(NULL, "Eigenvalue %g after %d iterations\n", eigenvalue->value, eigenvalue->iterations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,6 +4,8 @@
 
 #include "solver/eigenproblem.h"
 
+enum { WL_MODES = 2 };
+
 typedef struct WlDavidson WlDavidson;
 
 typedef struct {
@@ -15,7 +17,7 @@ typedef struct {
 PetscErrorCode wl_davidson_create(const WlModel *model, WlDavidson **davidson);
 PetscErrorCode wl_davidson_destroy(WlDavidson **davidson);
 
-/* Starts from the span of the guesses. `mode` may be one of them. */
+/* Starts from the span of the guesses. `modes` may be among them, and get the lowest mode and a rough next one. */
 PetscErrorCode wl_davidson_solve(WlDavidson *davidson, WlEigenproblem *problem, int guess_count,
                                  const double *const *guesses, int most_iterations, WlEigenvalue *eigenvalue,
-                                 double *mode);
+                                 double *const modes[WL_MODES]);

@@ -127,17 +127,16 @@ PetscErrorCode wl_eigenproblem_invert(WlEigenproblem *problem, const double *for
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_eigenproblem_amplify(WlEigenproblem *problem, const double *guess, double *amplified)
+PetscErrorCode wl_eigenproblem_amplify(WlEigenproblem *problem, double *vector)
 {
   PetscFunctionBeginUser;
   double length, *inverted = WL_NEW(double, problem->count);
-  PetscCall(PetscArraycpy(amplified, guess, problem->count));
-  PetscCall(wl_eigenproblem_project(problem, amplified));
-  PetscCall(set_motion(problem, amplified));
+  PetscCall(wl_eigenproblem_project(problem, vector));
+  PetscCall(set_motion(problem, vector));
   PetscCall(wl_body_tangent(problem->system->body, problem->motion, problem->forces));
   PetscCall(wl_eigenproblem_invert(problem, problem->forces, inverted));
-  for (int i = 0; i < problem->count; i++) amplified[i] -= inverted[i];
+  for (int i = 0; i < problem->count; i++) vector[i] -= inverted[i];
   free(inverted);
-  PetscCall(normalise(problem, amplified, &length));
+  PetscCall(normalise(problem, vector, &length));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -30,5 +30,5 @@ PetscErrorCode wl_eigenproblem_multiply(WlEigenproblem *problem, const double *v
 PetscErrorCode wl_eigenproblem_invert(WlEigenproblem *problem, const double *forces, double *displacement);
 
 /* One step of the power method on I - M^-1 K_t, which brings out the modes that have softened most against the
-   preconditioner M. The result has length 1, or is 0. */
-PetscErrorCode wl_eigenproblem_amplify(WlEigenproblem *problem, const double *guess, double *amplified);
+   preconditioner M. In place; the result has length 1, or is 0. */
+PetscErrorCode wl_eigenproblem_amplify(WlEigenproblem *problem, double *vector);

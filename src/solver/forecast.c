@@ -67,7 +67,7 @@ PetscErrorCode wl_forecast_memory(const WlSystem *system, double *bytes)
   PetscFunctionBeginUser;
   const WlModel *model   = system->model;
   const bool eigenvalues = model->softens && model->deck->stability;
-  const double vectors   = 38 + 40 * model->softens + 130 * eigenvalues;
+  const double vectors   = 38 + 40 * model->softens + 105 * eigenvalues;
   const double per_point = 12 + model->dimension * model->dimension + 32 * model->softens;
   double budget;
   Bytes preconditioner;

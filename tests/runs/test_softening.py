@@ -114,9 +114,12 @@ def test_a_uniform_bar_reports_a_bifurcation(tmp_path):
 
 
 def test_one_bifurcation_is_listed_once(tmp_path):
-    """All cells of this bar soften alike, and their equal eigenvalues are not always found."""
+    """All cells of this bar soften alike, so its lowest eigenvalue is that of one cell, twenty times over."""
     run = Run(tmp_path, crack_band_bar(weak=1, length=100, cells=21, steps={"count": 50}))
     assert kinds(run).count("bifurcation") == 1
+    falling = (run.history["max_damage"] > 0) & (run.history["max_damage"] < 0.9)
+    slope = -STRENGTH / (2 * ENERGY * 21 / (STRENGTH * 100) - STRENGTH / YOUNG) / YOUNG
+    assert falling.any() and run.history["eigenvalue_displacement_control"][falling] == pytest.approx(slope, rel=1e-3)
 
 
 @pytest.mark.parametrize("growing, force", [(0.005, 12 / 7), (-0.01, -11 / 14)])
