@@ -115,7 +115,8 @@ PetscErrorCode wl_analysis_record(WlAnalysis *analysis, const double *critical_m
 {
   PetscFunctionBeginUser;
   if (!analysis->recorder.folder || analysis->results->history.count == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  const WlSnapshot snapshot = {wl_path_state(analysis->path), analysis->failure, critical_mode};
+  const WlSnapshot snapshot = {wl_path_batches(analysis->path), wl_path_state(analysis->path), analysis->failure,
+                               critical_mode};
   PetscCall(catch_up(analysis));
   TIMED(analysis, output, wl_recorder_step(&analysis->recorder, analysis->results, snapshot, last));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -10,6 +10,7 @@ typedef struct {
   WlElasticResponse elastic;
   WlState state;
   double ratio;
+  WlBatches batches;
 } Twin;
 
 PetscErrorCode wl_rescaled_solve_original(WlAnalysis *original)
@@ -99,7 +100,8 @@ static PetscErrorCode repeat_steps(const WlAnalysis *original, Twin *twin, const
     const PetscErrorCode code = wl_analysis_review(analysis, &twin->state, &step, &shorten);
     wl_history_append(&results->history, step);
     PetscCall(code);
-    PetscCall(wl_recorder_step(&analysis->recorder, results, (WlSnapshot){&twin->state, analysis->failure, NULL},
+    PetscCall(wl_recorder_step(&analysis->recorder, results,
+                               (WlSnapshot){&twin->batches, &twin->state, analysis->failure, NULL},
                                i + 1 == solved->count));
   }
   PetscCall(wl_failure_conclude(analysis->failure, &results->history, &results->answers));
@@ -114,8 +116,11 @@ static PetscErrorCode repeat_steps(const WlAnalysis *original, Twin *twin, const
 PetscErrorCode wl_rescaled_run(const WlAnalysis *original, const WlDeck *deck, double ratio,
                                const WlRunOptions *options, WlResults *results)
 {
-  Twin twin = {scaled_model(original->model, deck, ratio), scaled_response(original, ratio),
-               wl_state_create(original->model), ratio};
+  Twin twin    = {.model   = scaled_model(original->model, deck, ratio),
+                  .elastic = scaled_response(original, ratio),
+                  .state   = wl_state_create(original->model),
+                  .ratio   = ratio};
+  twin.batches = wl_batches_create(&twin.model);
   WlAnalysis analysis;
   wl_analysis_init(original->comm, deck, true, results, &analysis);
   analysis.model    = &twin.model;
@@ -130,6 +135,7 @@ PetscErrorCode wl_rescaled_run(const WlAnalysis *original, const WlDeck *deck, d
   analysis.model      = NULL; /* not the analysis' to destroy */
   code                = wl_analysis_end(&analysis, code);
   wl_state_free(&twin.state);
+  wl_batches_free(&twin.batches);
   free(twin.elastic.constant);
   free(twin.elastic.growing);
   free(twin.model.point_positions);

@@ -111,6 +111,17 @@ void wl_batch_strains(const WlModel *model, const WlBatch *batch, const double *
   else find_strains(3, batch, 0, displacement, strains);
 }
 
+void wl_point_strains(const WlBatches *batches, const double *displacement, WlTensor *strains)
+{
+  for (const WlBatch *batch = batches->items; batch < batches->items + batches->count; batch++) {
+    WlLaneTensor rows[WL_MAX_POINTS];
+    wl_batch_strains(batches->model, batch, displacement, rows);
+    for (int q = 0; q < batch->element->rule.count; q++)
+      for (int lane = 0; lane < batch->cell_count; lane++)
+        strains[wl_batch_point(batch, q, lane)] = wl_lane_tensor(&rows[q], lane);
+  }
+}
+
 void wl_batch_stresses(const WlModel *model, const WlBatch *batch, const double *damage, WlLaneTensor tensors[])
 {
   const WlElasticity *elasticity = &model->elasticity[batch->material];

@@ -51,6 +51,9 @@ void wl_batch_stresses(const WlModel *model, const WlBatch *batch, const double 
 /* Adds the nodal forces of the stress in each row. */
 void wl_batch_add_forces(const WlModel *model, const WlBatch *batch, const WlLaneTensor stresses[], double *forces);
 
+/* The strain at each of the model's points. */
+void wl_point_strains(const WlBatches *batches, const double *displacement, WlTensor *strains);
+
 /* Collective. The forces at the owned nodes for a displacement with this damage (NULL: none) held fixed. */
 PetscErrorCode wl_secant_forces(const WlBatches *batches, const double *damage, const double *displacement,
                                 double *forces);

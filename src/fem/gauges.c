@@ -27,10 +27,11 @@ static PetscErrorCode add_supported(const WlModel *model, const WlLoads *loads, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_gauges_create(const WlModel *model, const WlLoads *loads, WlGauges *gauges)
+PetscErrorCode wl_gauges_create(const WlBatches *batches, const WlLoads *loads, WlGauges *gauges)
 {
   PetscFunctionBeginUser;
-  *gauges = (WlGauges){model, loads, WL_NEW(double *, model->deck->gauge_count)};
+  const WlModel *model = batches->model;
+  *gauges              = (WlGauges){batches, loads, WL_NEW(double *, model->deck->gauge_count)};
   for (int g = 0; g < model->deck->gauge_count; g++) {
     const WlGaugeSpec *gauge = &model->deck->gauges[g];
     double *weights = gauges->weights[g] = WL_NEW(double, wl_local_unknowns(model));
@@ -49,27 +50,27 @@ PetscErrorCode wl_gauges_create(const WlModel *model, const WlLoads *loads, WlGa
 
 void wl_gauges_free(WlGauges *gauges)
 {
-  for (int g = 0; gauges->weights && g < gauges->model->deck->gauge_count; g++) free(gauges->weights[g]);
+  for (int g = 0; gauges->weights && g < gauges->batches->model->deck->gauge_count; g++) free(gauges->weights[g]);
   free(gauges->weights);
 }
 
 /* One stress component at the nodes, in the place of the first component of a displacement. */
-static PetscErrorCode nodal_stress(const WlModel *model, WlComponent component, const double *displacement,
+static PetscErrorCode nodal_stress(const WlBatches *batches, WlComponent component, const double *displacement,
                                    const double *damage, double *values)
 {
   PetscFunctionBeginUser;
-  const WlMesh *mesh = &model->part.mesh;
+  const WlModel *model = batches->model;
+  const WlMesh *mesh   = &model->part.mesh;
+  WlTensor *strains    = WL_NEW(WlTensor, model->point_count);
   double *at_points = WL_NEW(double, model->point_count), *at_nodes = WL_NEW(double, mesh->node_count);
-  for (int cell = 0; cell < mesh->cell_count; cell++) {
-    WlTensor strains[WL_MAX_POINTS];
-    wl_cell_strains(model, cell, displacement, strains);
-    for (int q = 0, point = model->point_start[cell]; point < model->point_start[cell + 1]; q++, point++)
-      at_points[point] =
-          (1 - damage[point]) * wl_elastic_stress(&model->elasticity[mesh->materials[cell]], strains[q]).c[component];
-  }
+  wl_point_strains(batches, displacement, strains);
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    for (int point = model->point_start[cell]; point < model->point_start[cell + 1]; point++)
+      at_points[point] = (1 - damage[point]) *
+                         wl_elastic_stress(&model->elasticity[mesh->materials[cell]], strains[point]).c[component];
   PetscCall(wl_points_to_nodes(model, 1, at_points, at_nodes));
   for (int node = 0; node < mesh->node_count; node++) values[node * model->dimension] = at_nodes[node];
-  free(at_points), free(at_nodes);
+  free(strains), free(at_points), free(at_nodes);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -77,7 +78,7 @@ PetscErrorCode wl_gauges_read(const WlGauges *gauges, double load_factor, const 
                               const double *forces, const double *damage, double *readings)
 {
   PetscFunctionBeginUser;
-  const WlModel *model = gauges->model;
+  const WlModel *model = gauges->batches->model;
   const WlLoads *loads = gauges->loads;
   double *values       = WL_NEW(double, wl_local_unknowns(model));
   for (int g = 0; g < model->deck->gauge_count; g++) {
@@ -86,7 +87,8 @@ PetscErrorCode wl_gauges_read(const WlGauges *gauges, double load_factor, const 
       values[i] = gauge->type == WL_REACTION_GAUGE
                       ? forces[i] - loads->constant.forces[i] - load_factor * loads->growing.forces[i]
                       : displacement[i];
-    if (gauge->type == WL_STRESS_GAUGE) PetscCall(nodal_stress(model, gauge->component, displacement, damage, values));
+    if (gauge->type == WL_STRESS_GAUGE)
+      PetscCall(nodal_stress(gauges->batches, gauge->component, displacement, damage, values));
     readings[g] = wl_owned_dot(model, gauges->weights[g], values);
   }
   free(values);

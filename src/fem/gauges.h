@@ -1,16 +1,17 @@
 /* Gauges: readings of a displacement, an opening, a stress or a reaction, each a mean or sum over a region. */
 #pragma once
 
+#include "fem/batch.h"
 #include "fem/loads.h"
 
 typedef struct {
-  const WlModel *model;
+  const WlBatches *batches;
   const WlLoads *loads;
   double **weights; /* of each gauge, at the owned unknowns */
 } WlGauges;
 
 /* Collective. */
-PetscErrorCode wl_gauges_create(const WlModel *model, const WlLoads *loads, WlGauges *gauges);
+PetscErrorCode wl_gauges_create(const WlBatches *batches, const WlLoads *loads, WlGauges *gauges);
 void wl_gauges_free(WlGauges *gauges);
 
 /* Collective. `forces` are the internal ones. */

@@ -76,27 +76,11 @@ PetscErrorCode wl_model_destroy(WlModel **model)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void wl_cell_strains(const WlModel *model, int cell, const double *displacement, WlTensor strains[])
+static inline void add_extrapolated(const int width, const WlElement *element, int node,
+                                    const double *restrict at_points, double *restrict at_node)
 {
-  const WlMesh *mesh       = &model->part.mesh;
-  const WlElement *element = &model->elements[mesh->kinds[cell]];
-  double positions[WL_MAX_NODES][3], motions[WL_MAX_NODES][3] = {{0}};
-  wl_cell_positions(mesh, cell, positions);
-  for (int a = 0; a < element->shape.node_count; a++)
-    for (int i = 0; i < model->dimension; i++)
-      motions[a][i] = displacement[(size_t)wl_cell_nodes(mesh, cell)[a] * model->dimension + i];
-
-  for (int q = 0; q < element->rule.count; q++) {
-    double inverse[3][3], along_reference[3][3] = {{0}}, gradient[3][3] = {{0}};
-    wl_element_map(element, q, positions, inverse);
-    for (int a = 0; a < element->shape.node_count; a++)
-      for (int i = 0; i < 3; i++)
-        for (int k = 0; k < 3; k++) along_reference[i][k] += motions[a][i] * element->slopes[q][a][k];
-    for (int i = 0; i < 3; i++)
-      for (int k = 0; k < 3; k++)
-        for (int j = 0; j < 3; j++) gradient[i][j] += along_reference[i][k] * inverse[k][j];
-    strains[q] = wl_strain(&model->elasticity[mesh->materials[cell]], gradient);
-  }
+  for (int q = 0; q < element->rule.count; q++)
+    for (int i = 0; i < width; i++) at_node[i] += element->extrapolation[node][q] * at_points[width * q + i];
 }
 
 PetscErrorCode wl_points_to_nodes(const WlModel *model, int width, const double *at_points, double *at_nodes)
@@ -112,9 +96,9 @@ PetscErrorCode wl_points_to_nodes(const WlModel *model, int width, const double 
     for (int a = 0; a < element->shape.node_count; a++) {
       const int node = wl_cell_nodes(mesh, cell)[a];
       cell_counts[node]++;
-      for (int q = 0; q < element->rule.count; q++)
-        for (int i = 0; i < width; i++)
-          at_nodes[stride * node + i] += element->extrapolation[a][q] * values[stride * q + i];
+      /* With the usual width known, the loop unrolls. */
+      if (width == WL_COMPONENTS) add_extrapolated(WL_COMPONENTS, element, a, values, at_nodes + stride * node);
+      else add_extrapolated(width, element, a, values, at_nodes + stride * node);
     }
   }
   PetscCall(wl_part_collect(&model->part, width, MPI_SUM, at_nodes));

@@ -23,9 +23,6 @@ PetscErrorCode wl_model_create(MPI_Comm comm, const WlDeck *deck, WlWarnings *wa
 
 PetscErrorCode wl_model_destroy(WlModel **model);
 
-/* The strain at each Gauss point of a cell. A displacement has `dimension` values for each local node. */
-void wl_cell_strains(const WlModel *model, int cell, const double *displacement, WlTensor strains[]);
-
 /* Collective. Carries `width` values from the Gauss points to the local nodes: extrapolated within each cell, then
    averaged over the cells at the node. */
 PetscErrorCode wl_points_to_nodes(const WlModel *model, int width, const double *at_points, double *at_nodes);

@@ -14,16 +14,10 @@ _Static_assert((int)WL_CLUSTER_SIZE == (int)WL_LEAF_SIZE, "the clusters are the 
 static const double SLAB_SHARE = 0.25;
 
 typedef struct {
-  int count;
-  int *sources; /* in the grid's order */
-  WlWeights *weights;
+  int points[WL_CLUSTER_SIZE];    /* the model's indices; a short cluster repeats its last */
+  bool awake;                     /* a value in reach has passed the threshold */
+  WlBlock block;                  /* in the grid's order; empty unless stored */
   double scales[WL_CLUSTER_SIZE]; /* one over the sum of each point's weights */
-} Block;
-
-typedef struct {
-  int points[WL_CLUSTER_SIZE]; /* the model's indices; a short cluster repeats its last */
-  bool awake;                  /* a value in reach has passed the threshold */
-  Block block;                 /* empty unless stored */
 } Cluster;
 
 struct WlAverage {
@@ -42,7 +36,7 @@ struct WlAverage {
   Cluster *clusters;
   WlBoxTree cluster_tree;
   WlFound found, blockers;
-  Block scratch;
+  WlBlock scratch;
   size_t source_capacity, weight_capacity;
   WlArena *slabs; /* of the stored blocks */
   char *slab_end;
@@ -161,7 +155,7 @@ static void add_image(WlAverage *average, const Cluster *cluster, const WlImage 
   const WlFound *found = &average->found;
   wl_grid_find(&average->grid, &box, average->reach, &average->found);
 
-  Block *block = &average->scratch;
+  WlBlock *block = &average->scratch;
   WL_RESERVE(block->sources, average->source_capacity, block->count + found->count + 1);
   WL_RESERVE(block->weights, average->weight_capacity, block->count + found->count + 1);
   WlWeights *weights = block->weights + block->count;
@@ -177,11 +171,6 @@ static void add_image(WlAverage *average, const Cluster *cluster, const WlImage 
   }
 }
 
-static double block_bytes(const Block *block)
-{
-  return (double)block->count * (sizeof *block->sources + sizeof *block->weights);
-}
-
 /* Blocks lie end to end in large slabs, so that reading them is one stream through memory. */
 static void *store(WlAverage *average, const void *bytes, size_t size)
 {
@@ -194,33 +183,38 @@ static void *store(WlAverage *average, const void *bytes, size_t size)
   return memcpy(average->slab_end - padded, bytes, size);
 }
 
-static const Block *weights_of(WlAverage *average, Cluster *cluster)
+static const WlBlock *weights_of(WlAverage *average, Cluster *cluster)
 {
   if (cluster->block.count > 0) return &cluster->block;
-  Block *block = &average->scratch;
-  block->count = 0;
+  WlBlock *block = &average->scratch;
+  block->count   = 0;
   for (int i = 0; i < average->image_count; i++) add_image(average, cluster, &average->images[i]);
   double sums[WL_CLUSTER_SIZE] = {0};
   for (int k = 0; k < block->count; k++)
     for (int i = 0; i < WL_CLUSTER_SIZE; i++) sums[i] += block->weights[k].of[i];
-  for (int i = 0; i < WL_CLUSTER_SIZE; i++) block->scales[i] = 1 / sums[i];
-  if (block_bytes(block) > *average->budget) return block;
+  for (int i = 0; i < WL_CLUSTER_SIZE; i++) cluster->scales[i] = 1 / sums[i];
+  if (wl_block_bytes(block) > *average->budget) return block;
 
-  *average->budget -= block_bytes(block);
-  average->counts.stored_bytes += block_bytes(block);
+  *average->budget -= wl_block_bytes(block);
+  average->counts.stored_bytes += wl_block_bytes(block);
   cluster->block         = *block;
   cluster->block.sources = store(average, block->sources, (size_t)block->count * sizeof *block->sources);
   cluster->block.weights = store(average, block->weights, (size_t)block->count * sizeof *block->weights);
   return &cluster->block;
 }
 
+static void set_averages(const Cluster *cluster, const double sums[WL_CLUSTER_SIZE], double *averages)
+{
+  for (int i = 0; i < WL_CLUSTER_SIZE; i++) averages[cluster->points[i]] = sums[i] * cluster->scales[i];
+}
+
 static void average_cluster(WlAverage *average, Cluster *cluster, const double *values, double *averages)
 {
-  const Block *block = weights_of(average, cluster);
+  const WlBlock *block = weights_of(average, cluster);
   double sums[WL_CLUSTER_SIZE];
-  wl_weighted_sums(block->count, block->sources, block->weights, values, sums);
-  for (int i = 0; i < WL_CLUSTER_SIZE; i++) averages[cluster->points[i]] = sums[i] * block->scales[i];
-  average->counts.applied_bytes += block_bytes(block);
+  wl_weighted_sums(block, values, sums);
+  set_averages(cluster, sums, averages);
+  average->counts.applied_bytes += wl_block_bytes(block);
 }
 
 /* Brings the values of all sources into the grid's order. */
@@ -285,8 +279,14 @@ PetscErrorCode wl_average_fields(WlAverage *average, int count, double *const *f
   const size_t stride = (size_t)average->grid.count;
   double *loaded      = WL_NEW(double, count *stride);
   for (int k = 0; k < count; k++) PetscCall(load_values(average, fields[k], loaded + k * stride));
-  for (Cluster *cluster = average->clusters; cluster < average->clusters + average->cluster_count; cluster++)
-    for (int k = 0; k < count; k++) average_cluster(average, cluster, loaded + k * stride, fields[k]);
+  for (Cluster *cluster = average->clusters; cluster < average->clusters + average->cluster_count; cluster++) {
+    const WlBlock *block = weights_of(average, cluster);
+    for (int k = 0; k < count; k++) {
+      double sums[WL_CLUSTER_SIZE];
+      wl_weighted_sums(block, loaded + k * stride, sums);
+      set_averages(cluster, sums, fields[k]);
+    }
+  }
   free(loaded);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

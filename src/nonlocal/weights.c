@@ -39,9 +39,10 @@ void wl_weigh(const WlNonlocalParams *nonlocal, const WlClusterPoints *cluster, 
   }
 }
 
-void wl_weighted_sums(int count, const int *sources, const WlWeights *weights, const double *values,
-                      double sums[WL_CLUSTER_SIZE])
+void wl_weighted_sums(const WlBlock *block, const double *values, double sums[WL_CLUSTER_SIZE])
 {
+  const int count = block->count, *sources = block->sources;
+  const WlWeights *weights = block->weights;
   /* Several chains of additions hide the latency of each. */
   enum { CHAINS = 4, PARTS = WL_CLUSTER_SIZE / WL_LANES };
   WlLanes chains[CHAINS][PARTS] = {{{0}}};

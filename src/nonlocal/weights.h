@@ -19,6 +19,17 @@ typedef struct {
 void wl_weigh(const WlNonlocalParams *nonlocal, const WlClusterPoints *cluster, int count, const int *sources,
               double *const coordinates[3], const double *volumes, WlWeights *weights);
 
+/* The weights of a cluster. */
+typedef struct {
+  int count;
+  int *sources; /* indices into the values */
+  WlWeights *weights;
+} WlBlock;
+
+static inline double wl_block_bytes(const WlBlock *block)
+{
+  return (double)block->count * (sizeof *block->sources + sizeof *block->weights);
+}
+
 /* For each point of the cluster, the sum of weight times value over the sources. */
-void wl_weighted_sums(int count, const int *sources, const WlWeights *weights, const double *values,
-                      double sums[WL_CLUSTER_SIZE]);
+void wl_weighted_sums(const WlBlock *block, const double *values, double sums[WL_CLUSTER_SIZE]);

@@ -103,6 +103,7 @@ static bool write_format(hid_t file)
 static hid_t create_file(MPI_Comm comm, const char *path)
 {
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_sieve_buf_size(access, 0); /* each table is written at once, so a buffer would only copy it */
   if (wl_rank_count(comm) > 1) H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL);
   const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
   H5Pclose(access);

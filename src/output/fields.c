@@ -140,27 +140,27 @@ static size_t value_count(const WlMesh *mesh, const WlField *field)
   return (size_t)field->width * (size_t)(field->on_cells ? mesh->cell_count : mesh->node_count);
 }
 
-PetscErrorCode wl_fields_compute(WlFields *fields, const WlModel *model, WlFailure *failure, const WlState *state,
-                                 const double *critical_mode)
+PetscErrorCode wl_fields_compute(WlFields *fields, WlSnapshot snapshot)
 {
   PetscFunctionBeginUser;
-  const WlMesh *mesh = &model->part.mesh;
+  const WlModel *model = snapshot.batches->model;
+  const WlState *state = snapshot.state;
+  const WlMesh *mesh   = &model->part.mesh;
   for (WlField *field = fields->items; field < fields->items + fields->count; field++)
     if (!field->values) field->values = WL_NEW(double, value_count(mesh, field));
 
   wl_resize_vectors(model, model->dimension, state->displacement, 3, fields->items[DISPLACEMENT].values);
-  WlTensor *strains = WL_NEW(WlTensor, model->point_count);
-  for (int cell = 0; cell < mesh->cell_count; cell++)
-    wl_cell_strains(model, cell, state->displacement, strains + model->point_start[cell]);
-  PetscCall(find_nonlocal_stress(fields, model, failure, state, strains));
+  WlTensor *strains = wl_reallocate(NULL, (size_t)model->point_count, sizeof *strains);
+  wl_point_strains(snapshot.batches, state->displacement, strains);
+  PetscCall(find_nonlocal_stress(fields, model, snapshot.failure, state, strains));
   PetscCall(find_local_fields(model, state, strains, fields->items));
   free(strains);
 
   WlField *next = &fields->items[COMMON_FIELDS + has_cell_stress(model->deck)];
   if (model->deck->stability)
-    wl_resize_vectors(model, critical_mode ? model->dimension : 0, critical_mode, 3, next++->values);
+    wl_resize_vectors(model, snapshot.critical_mode ? model->dimension : 0, snapshot.critical_mode, 3, next++->values);
   for (int i = 0; i < model->deck->failure_count; i++, next += 2)
-    PetscCall(wl_failure_cell_fields(failure, i, next[0].values, next[1].values));
+    PetscCall(wl_failure_cell_fields(snapshot.failure, i, next[0].values, next[1].values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "failure/failure.h"
+#include "fem/batch.h"
 #include "nonlocal/cell_average.h"
 
 typedef struct {
@@ -21,10 +22,16 @@ typedef struct {
 WlFields wl_fields_create(const WlDeck *deck);
 PetscErrorCode wl_fields_destroy(WlFields *fields);
 
-/* Collective. Fills in the values on the local nodes and cells, for the state that `failure` evaluated last.
-   `critical_mode` may be NULL. */
-PetscErrorCode wl_fields_compute(WlFields *fields, const WlModel *model, WlFailure *failure, const WlState *state,
-                                 const double *critical_mode);
+/* A step, which `failure` has evaluated last. */
+typedef struct {
+  const WlBatches *batches;
+  const WlState *state;
+  WlFailure *failure;
+  const double *critical_mode; /* or NULL */
+} WlSnapshot;
+
+/* Collective. Fills in the values on the local nodes and cells. */
+PetscErrorCode wl_fields_compute(WlFields *fields, WlSnapshot snapshot);
 
 /* Collective. The bytes that storing the fields takes, summed over the ranks. */
 PetscErrorCode wl_fields_memory_forecast(const WlModel *model, double *bytes);

@@ -73,8 +73,7 @@ static PetscErrorCode store_fields(WlRecorder *recorder, const WlResults *result
 {
   PetscFunctionBeginUser;
   if (recorder->count > 0 && recorder->numbers[recorder->count - 1] == number) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(wl_fields_compute(&recorder->fields, recorder->layout->model, snapshot.failure, snapshot.state,
-                              snapshot.critical_mode));
+  PetscCall(wl_fields_compute(&recorder->fields, snapshot));
   PetscCall(wl_step_file_save(recorder->layout, results, snapshot.state, &recorder->fields, recorder->folder, false));
   if (is_writer(recorder) && recorder->has_checkpoint) wl_file_remove(recorder->folder, WL_CHECKPOINT_FILE);
   recorder->has_checkpoint             = false;

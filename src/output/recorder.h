@@ -19,13 +19,6 @@ typedef struct {
 PetscErrorCode wl_recorder_start(const WlLayout *layout, const char *folder, int stored, WlRecorder *recorder);
 PetscErrorCode wl_recorder_destroy(WlRecorder *recorder);
 
-/* The step that ends the history, which `failure` has evaluated last. */
-typedef struct {
-  const WlState *state;
-  WlFailure *failure;
-  const double *critical_mode;
-} WlSnapshot;
-
 /* Stores the history's last step if the deck asks for its fields, if a checkpoint is due, or if it is the `last` of the
    run. A step that is stored already is left alone. */
 PetscErrorCode wl_recorder_step(WlRecorder *recorder, const WlResults *results, WlSnapshot snapshot, bool last);

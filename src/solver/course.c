@@ -10,7 +10,7 @@ enum { MOST_STEPS_PER_COUNT = 40 };
 
 WlCourse wl_course_create(const WlGauges *gauges, const WlStep *start)
 {
-  const WlModel *model     = gauges->model;
+  const WlModel *model     = gauges->batches->model;
   const WlStepsSpec *steps = &model->deck->steps;
   WlCourse course          = {.pace       = {.control = {.on_load_factor = 1}, .unit = 1.0 / steps->count, .cap = 1},
                               .count      = steps->count,

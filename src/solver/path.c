@@ -43,7 +43,7 @@ PetscErrorCode wl_path_create(const WlModel *model, WlWarnings *warnings, WlPath
                                      .rest     = wl_step_create(&(WlHistory){.gauge_count = model->deck->gauge_count})};
   path->rest.stride       = 1;
   PetscCall(wl_system_create(model, warnings, &path->system));
-  PetscCall(wl_gauges_create(model, &path->system.loads, &path->gauges));
+  PetscCall(wl_gauges_create(&path->system.batches, &path->system.loads, &path->gauges));
   PetscCall(wl_warn_of_coarse_cells(model, path->system.softening, NULL, NULL, warnings));
   wl_warn_of_confinement(model, warnings);
   if (model->deck->stability) PetscCall(wl_stability_create(&path->system, &path->stability));
@@ -121,6 +121,11 @@ PetscErrorCode wl_path_elastic_response(WlPath *path, const WlElasticResponse **
   if (!path->response.growing) PetscCall(solve_elastic(path));
   *response = &path->response;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const WlBatches *wl_path_batches(const WlPath *path)
+{
+  return &path->system.batches;
 }
 
 WlState *wl_path_state(WlPath *path)

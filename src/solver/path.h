@@ -1,6 +1,7 @@
 /* Follows the equilibrium path, one converged step at a time. All functions are collective. */
 #pragma once
 
+#include "fem/batch.h"
 #include "solver/history.h"
 #include "solver/state.h"
 #include "solver/work.h"
@@ -20,6 +21,9 @@ PetscErrorCode wl_path_destroy(WlPath **path);
 
 /* Solves the undamaged body, once. The response belongs to the path. */
 PetscErrorCode wl_path_elastic_response(WlPath *path, const WlElasticResponse **response);
+
+/* Local. */
+const WlBatches *wl_path_batches(const WlPath *path);
 
 /* The state of the last accepted step. To resume, fill it in and call wl_path_restore with the steps up to it. */
 WlState *wl_path_state(WlPath *path);
