@@ -43,9 +43,6 @@ WlStatus wl_assign_materials(WlAssembly *assembly);
 /* Marks the cuts and the symmetry planes. */
 WlStatus wl_mark_boundaries(WlAssembly *assembly);
 
-/* The face on the other side of a face, with cell -1 on the boundary. */
-WlMember wl_opposite_face(const WlAssembly *assembly, WlMember face);
-
 typedef struct {
   char text[160];
 } WlMeshPlace;

@@ -52,6 +52,7 @@ static WlStatus join(const Matching *matching, WlMember a, WlMember b, int lowes
                    wl_cell_place_text(mesh, a.cell).text, wl_cell_place_text(mesh, b.cell).text, fault);
 
   mesh->across[a.cell][a.index] = mesh->across[b.cell][b.index] = 0;
+  mesh->neighbours[a.cell][a.index] = b.cell, mesh->neighbours[b.cell][b.index] = a.cell;
   const int first = wl_find_root(assembly->parts, a.cell), second = wl_find_root(assembly->parts, b.cell);
   assembly->parts[first > second ? first : second] = first > second ? second : first;
   return WL_OK;
@@ -71,9 +72,10 @@ WlStatus wl_match_faces(WlAssembly *assembly)
 
   size_t face_count = 0;
   for (int cell = 0; cell < mesh->cell_count; cell++) face_count += (size_t)wl_side_count(mesh->kinds[cell], dimension);
-  assembly->faces = wl_side_table_create(mesh, dimension, face_count);
-  assembly->parts = WL_NEW(int, mesh->cell_count);
-  mesh->across    = wl_allocate((size_t)mesh->cell_count, sizeof *mesh->across);
+  assembly->faces  = wl_side_table_create(mesh, dimension, face_count);
+  assembly->parts  = WL_NEW(int, mesh->cell_count);
+  mesh->across     = wl_allocate((size_t)mesh->cell_count, sizeof *mesh->across);
+  mesh->neighbours = wl_allocate((size_t)mesh->cell_count, sizeof *mesh->neighbours);
   for (int cell = 0; cell < mesh->cell_count; cell++) {
     assembly->parts[cell] = cell;
     for (int face = 0; face < WL_MAX_FACES; face++) mesh->across[cell][face] = WL_FREE_SURFACE;
@@ -86,12 +88,4 @@ WlStatus wl_match_faces(WlAssembly *assembly)
   }
   for (int cell = 0; cell < mesh->cell_count; cell++) assembly->parts[cell] = wl_find_root(assembly->parts, cell);
   return WL_OK;
-}
-
-WlMember wl_opposite_face(const WlAssembly *assembly, WlMember face)
-{
-  const WlCorners corners = wl_side_corners(assembly->mesh, assembly->faces.dimension, face);
-  WlMember found[2];
-  if (wl_side_table_find(&assembly->faces, &corners, found) < 2) return (WlMember){-1, 0};
-  return found[found[0].cell == face.cell];
 }

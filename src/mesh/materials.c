@@ -46,12 +46,9 @@ WlStatus wl_assign_materials(WlAssembly *assembly)
   for (int cell = 0; cell < mesh->cell_count; cell++)
     if (mesh->materials[cell] < 0) return refuse_bare_cell(assembly, cell);
 
-  /* Matching left the first material across every inner face. */
   for (int cell = 0; cell < mesh->cell_count; cell++)
-    for (int face = 0; face < WL_MAX_FACES && mesh->materials[cell]; face++) {
-      if (mesh->across[cell][face] == WL_FREE_SURFACE) continue;
-      const WlMember opposite                     = wl_opposite_face(assembly, (WlMember){cell, face});
-      mesh->across[opposite.cell][opposite.index] = mesh->materials[cell];
-    }
+    for (int face = 0; face < WL_MAX_FACES; face++)
+      if (mesh->across[cell][face] != WL_FREE_SURFACE)
+        mesh->across[cell][face] = mesh->materials[mesh->neighbours[cell][face]];
   return WL_OK;
 }

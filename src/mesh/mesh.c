@@ -94,6 +94,6 @@ void wl_mesh_free(WlMesh *mesh)
   for (int group = 0; group < mesh->group_count; group++)
     free(mesh->groups[group].name), free(mesh->groups[group].members);
   free(mesh->coordinates), free(mesh->node_tags), free(mesh->cell_tags), free(mesh->kinds), free(mesh->cell_start);
-  free(mesh->cell_nodes), free(mesh->materials), free(mesh->across), free(mesh->groups);
+  free(mesh->cell_nodes), free(mesh->materials), free(mesh->across), free(mesh->neighbours), free(mesh->groups);
   *mesh = (WlMesh){0};
 }

@@ -42,6 +42,7 @@ typedef struct {
   int *cell_nodes;
   int16_t *materials;              /* an index into the deck's */
   int16_t (*across)[WL_MAX_FACES]; /* for each face of each cell */
+  int (*neighbours)[WL_MAX_FACES]; /* the cell there, if `across` names a material; NULL in a part of the mesh */
   int group_count;
   WlGroup *groups;
   int mirror_count;

@@ -46,26 +46,23 @@ static idx_t *integer_weights(int count, const float *weights)
 
 static bool cut_with_metis(const WlMesh *mesh, const float *cell_weights, idx_t rank_count, idx_t *ranks)
 {
-  idx_t cell_count = mesh->cell_count, node_count = mesh->node_count, shared_by_a_face = mesh->dimension;
-  idx_t *start = WL_NEW(idx_t, cell_count + 1), *corners = WL_NEW(idx_t, 8 * (size_t)cell_count);
-  for (int cell = 0; cell < cell_count; cell++) {
-    const int corner_count = wl_cell_info(mesh->kinds[cell])->topology->corner_count;
-    for (int a = 0; a < corner_count; a++) corners[start[cell] + a] = wl_cell_nodes(mesh, cell)[a];
-    start[cell + 1] = start[cell] + corner_count;
+  idx_t cell_count = mesh->cell_count, *link_start = WL_NEW(idx_t, cell_count + 1);
+  idx_t *links = WL_NEW(idx_t, WL_MAX_FACES * (size_t)cell_count), count = 0;
+  for (int cell = 0; cell < cell_count; link_start[++cell] = count) {
+    for (int face = 0; face < WL_MAX_FACES; face++) {
+      bool is_new = mesh->across[cell][face] >= 0; /* curved cells may share two faces */
+      for (idx_t k = link_start[cell]; k < count; k++) is_new &= links[k] != mesh->neighbours[cell][face];
+      if (is_new) links[count++] = mesh->neighbours[cell][face];
+    }
   }
-  idx_t zero_based = 0, *link_start = NULL, *links = NULL;
-  int outcome =
-      METIS_MeshToDual(&cell_count, &node_count, start, corners, &shared_by_a_face, &zero_based, &link_start, &links);
-  free(start), free(corners);
 
   idx_t *weights = cell_weights ? integer_weights(mesh->cell_count, cell_weights) : NULL;
   idx_t options[METIS_NOPTIONS], constraint_count = 1, cut_size;
   METIS_SetDefaultOptions(options);
   options[METIS_OPTION_UFACTOR] = 10;
-  if (outcome == METIS_OK)
-    outcome = METIS_PartGraphRecursive(&cell_count, &constraint_count, link_start, links, weights, NULL, NULL,
-                                       &rank_count, NULL, NULL, options, &cut_size, ranks);
-  METIS_Free(link_start), METIS_Free(links), free(weights);
+  const int outcome = METIS_PartGraphRecursive(&cell_count, &constraint_count, link_start, links, weights, NULL, NULL,
+                                               &rank_count, NULL, NULL, options, &cut_size, ranks);
+  free(link_start), free(links), free(weights);
   return outcome == METIS_OK;
 }
 

@@ -110,6 +110,7 @@ static void cut_cells(const WlSplitter *splitter, int rank, WlPart *part)
   mesh->cell_start = WL_NEW(size_t, count + 1);
   mesh->materials  = WL_NEW(int16_t, count);
   mesh->across     = wl_allocate((size_t)count, sizeof *mesh->across);
+  mesh->neighbours = NULL;
   part->cell_order = WL_NEW(int64_t, count);
   for (int i = 0; i < count; i++) {
     const int cell          = splitter->partition->cells[first + i];
