@@ -40,7 +40,7 @@ test-sanitize:
 	WEAKLINK_SANITIZED=1 $(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE_FLAGS)' PYTEST_FLAGS='$(TOO_LONG)' test
 
 format:
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 
 # Rewrites the end of docs/deck.md from the schema table.
 .PHONY: reference

@@ -5,8 +5,8 @@
 #include "nonlocal/grid.h"
 #include "nonlocal/halo.h"
 #include "nonlocal/mirror.h"
+#include "nonlocal/sharing.h"
 #include "nonlocal/surface.h"
-#include "nonlocal/weights.h"
 
 _Static_assert((int)WL_CLUSTER_SIZE == (int)WL_LEAF_SIZE, "the clusters are the leaves of a box tree");
 
@@ -14,9 +14,9 @@ _Static_assert((int)WL_CLUSTER_SIZE == (int)WL_LEAF_SIZE, "the clusters are the 
 static const double SLAB_SHARE = 0.25;
 
 typedef struct {
-  int points[WL_CLUSTER_SIZE];    /* the model's indices; a short cluster repeats its last */
-  bool awake;                     /* a value in reach has passed the threshold */
-  WlBlock block;                  /* in the grid's order; empty unless stored */
+  int points[WL_CLUSTER_SIZE]; /* the model's indices; a short cluster repeats its last */
+  bool awake;                  /* a value in reach has passed the threshold */
+
   double scales[WL_CLUSTER_SIZE]; /* one over the sum of each point's weights */
 } Cluster;
 
@@ -34,6 +34,10 @@ struct WlAverage {
   WlImage *images;
   WlSurface surface; /* empty without line of sight */
   Cluster *clusters;
+  WlBlock *blocks; /* of each cluster, with sources in the grid's order; empty unless stored */
+  bool *needed;    /* whether a cluster is to be averaged */
+  double (*sums)[WL_CLUSTER_SIZE];
+  WlSharing *sharing;
   WlBoxTree cluster_tree;
   WlFound found, blockers;
   WlBlock scratch;
@@ -49,6 +53,9 @@ static void form_clusters(WlAverage *average, int count, const WlBox *points)
   WlBoxTree tree         = wl_box_tree_create(count, points);
   average->cluster_count = (count + WL_CLUSTER_SIZE - 1) / WL_CLUSTER_SIZE;
   average->clusters      = WL_NEW(Cluster, average->cluster_count);
+  average->blocks        = WL_NEW(WlBlock, average->cluster_count);
+  average->needed        = WL_NEW(bool, average->cluster_count);
+  average->sums          = wl_allocate((size_t)average->cluster_count, sizeof *average->sums);
   WlBox *reached         = WL_NEW(WlBox, average->cluster_count);
   for (int c = 0; c < average->cluster_count; c++) {
     reached[c] = wl_empty_box();
@@ -106,6 +113,8 @@ PetscErrorCode wl_average_create(const WlModel *model, int material, double *bud
       wl_halo_create(model->comm, count, points, average->cluster_count, average->cluster_tree.boxes, &average->halo));
   free(points);
   PetscCall(gather_sources(average));
+  average->sharing =
+      wl_sharing_create(model->comm, average->cluster_count, average->blocks, average->grid.count, budget);
   average->counts =
       (WlAverageCounts){.halo_points = average->halo.count - count, .halo_ranks = average->halo.source_ranks};
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -116,7 +125,8 @@ PetscErrorCode wl_average_destroy(WlAverage **average)
   PetscFunctionBeginUser;
   WlAverage *old = *average;
   if (!old) PetscFunctionReturn(PETSC_SUCCESS);
-  wl_arena_free(&old->slabs);
+  wl_sharing_destroy(&old->sharing), wl_arena_free(&old->slabs);
+  free(old->blocks), free(old->needed), free(old->sums);
   PetscCall(wl_halo_destroy(&old->halo));
   wl_grid_free(&old->grid), wl_box_tree_free(&old->cluster_tree), wl_surface_free(&old->surface);
   free(old->volumes), free(old->values), free(old->passed), free(old->arrivals), free(old->images), free(old->clusters);
@@ -183,9 +193,11 @@ static void *store(WlAverage *average, const void *bytes, size_t size)
   return memcpy(average->slab_end - padded, bytes, size);
 }
 
-static const WlBlock *weights_of(WlAverage *average, Cluster *cluster)
+static const WlBlock *weights_of(WlAverage *average, int index)
 {
-  if (cluster->block.count > 0) return &cluster->block;
+  Cluster *cluster = &average->clusters[index];
+  WlBlock *stored  = &average->blocks[index];
+  if (stored->count > 0) return stored;
   WlBlock *block = &average->scratch;
   block->count   = 0;
   for (int i = 0; i < average->image_count; i++) add_image(average, cluster, &average->images[i]);
@@ -197,10 +209,10 @@ static const WlBlock *weights_of(WlAverage *average, Cluster *cluster)
 
   *average->budget -= wl_block_bytes(block);
   average->counts.stored_bytes += wl_block_bytes(block);
-  cluster->block         = *block;
-  cluster->block.sources = store(average, block->sources, (size_t)block->count * sizeof *block->sources);
-  cluster->block.weights = store(average, block->weights, (size_t)block->count * sizeof *block->weights);
-  return &cluster->block;
+  stored->count   = block->count;
+  stored->sources = store(average, block->sources, (size_t)block->count * sizeof *block->sources);
+  stored->weights = store(average, block->weights, (size_t)block->count * sizeof *block->weights);
+  return stored;
 }
 
 static void set_averages(const Cluster *cluster, const double sums[WL_CLUSTER_SIZE], double *averages)
@@ -208,13 +220,23 @@ static void set_averages(const Cluster *cluster, const double sums[WL_CLUSTER_SI
   for (int i = 0; i < WL_CLUSTER_SIZE; i++) averages[cluster->points[i]] = sums[i] * cluster->scales[i];
 }
 
-static void average_cluster(WlAverage *average, Cluster *cluster, const double *values, double *averages)
+static PetscErrorCode average_needed(WlAverage *average, double *averages)
 {
-  const WlBlock *block = weights_of(average, cluster);
-  double sums[WL_CLUSTER_SIZE];
-  wl_weighted_sums(block, values, sums);
-  set_averages(cluster, sums, averages);
-  average->counts.applied_bytes += wl_block_bytes(block);
+  PetscFunctionBeginUser;
+  for (int c = 0; c < average->cluster_count; c++) {
+    if (!average->needed[c]) continue;
+    const WlBlock *block = weights_of(average, c);
+    if (block != &average->scratch) continue;
+    wl_weighted_sums(block, average->values, average->sums[c]);
+    set_averages(&average->clusters[c], average->sums[c], averages);
+    average->counts.applied_bytes += wl_block_bytes(block);
+    average->needed[c] = false;
+  }
+  PetscCall(wl_sharing_sums(average->sharing, average->needed, average->values, average->sums,
+                            &average->counts.applied_bytes));
+  for (int c = 0; c < average->cluster_count; c++)
+    if (average->needed[c]) set_averages(&average->clusters[c], average->sums[c], averages);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Brings the values of all sources into the grid's order. */
@@ -256,8 +278,9 @@ PetscErrorCode wl_average_above(WlAverage *average, double threshold, const doub
   PetscCall(load_values(average, values, average->values));
   wake_clusters(average, threshold);
   PetscCall(PetscArrayzero(averages + average->first_point, average->halo.owned));
-  for (Cluster *cluster = average->clusters; cluster < average->clusters + average->cluster_count; cluster++)
-    if (cluster->awake) average_cluster(average, cluster, average->values, averages);
+  for (int c = 0; c < average->cluster_count; c++) average->needed[c] = average->clusters[c].awake;
+  PetscCall(wl_sharing_review(average->sharing));
+  PetscCall(average_needed(average, averages));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -265,11 +288,12 @@ PetscErrorCode wl_average_where(WlAverage *average, const double *wanted, const 
 {
   PetscFunctionBeginUser;
   PetscCall(load_values(average, values, average->values));
-  for (Cluster *cluster = average->clusters; cluster < average->clusters + average->cluster_count; cluster++) {
+  for (int c = 0; c < average->cluster_count; c++) {
     bool needed = false;
-    for (int i = 0; i < WL_CLUSTER_SIZE; i++) needed |= wanted[cluster->points[i]] != 0;
-    if (needed) average_cluster(average, cluster, average->values, averages);
+    for (int i = 0; i < WL_CLUSTER_SIZE; i++) needed |= wanted[average->clusters[c].points[i]] != 0;
+    average->needed[c] = needed;
   }
+  PetscCall(average_needed(average, averages));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -279,12 +303,12 @@ PetscErrorCode wl_average_fields(WlAverage *average, int count, double *const *f
   const size_t stride = (size_t)average->grid.count;
   double *loaded      = WL_NEW(double, count *stride);
   for (int k = 0; k < count; k++) PetscCall(load_values(average, fields[k], loaded + k * stride));
-  for (Cluster *cluster = average->clusters; cluster < average->clusters + average->cluster_count; cluster++) {
-    const WlBlock *block = weights_of(average, cluster);
+  for (int c = 0; c < average->cluster_count; c++) {
+    const WlBlock *block = weights_of(average, c);
     for (int k = 0; k < count; k++) {
       double sums[WL_CLUSTER_SIZE];
       wl_weighted_sums(block, loaded + k * stride, sums);
-      set_averages(cluster, sums, fields[k]);
+      set_averages(&average->clusters[c], sums, fields[k]);
     }
   }
   free(loaded);

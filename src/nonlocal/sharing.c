@@ -1,0 +1,158 @@
+#include "nonlocal/sharing.h"
+
+#include "base/memory.h"
+#include "nonlocal/balance.h"
+#include "nonlocal/loan.h"
+
+/* Work is counted in bytes of weights read. Moving a block costs about as much as this many uses of it, and a loan's
+   two messages as much as this many bytes. */
+static const double COST_OF_MOVING = 10, COST_OF_MESSAGES = 2e5;
+
+/* What is left of a use at each review, and the share of its free budget that a rank offers to others. */
+static const double MEMORY = 0.7, OFFERED = 0.5;
+
+struct WlSharing {
+  MPI_Comm comm;
+  int block_count, source_count;
+  const WlBlock *blocks;
+  double *budget;
+  bool lends; /* or else borrows */
+  int loan_count;
+  WlLoan *loans;
+  bool *is_lent;
+  double *uses, all_uses; /* recent ones: of each block, and of any */
+  /* Since the last review: the uses, the work that this rank's blocks needed, and the work that it did. */
+  double new_uses, needed_work, done_work;
+  double waste; /* since the work was last shared out */
+};
+
+WlSharing *wl_sharing_create(MPI_Comm comm, int block_count, const WlBlock *blocks, int source_count, double *budget)
+{
+  WlSharing *self = WL_NEW(WlSharing, 1);
+  *self           = (WlSharing){.comm         = comm,
+                                .block_count  = block_count,
+                                .source_count = source_count,
+                                .blocks       = blocks,
+                                .is_lent      = WL_NEW(bool, block_count),
+                                .uses         = WL_NEW(double, block_count)};
+  self->budget    = budget;
+  return self;
+}
+
+static void end_loans(WlSharing *self)
+{
+  for (int i = 0; i < self->loan_count; i++) *self->budget += self->loans[i].bytes, wl_loan_free(&self->loans[i]);
+  memset(self->is_lent, 0, (size_t)self->block_count * sizeof *self->is_lent);
+  self->loan_count = 0;
+}
+
+void wl_sharing_destroy(WlSharing **sharing)
+{
+  WlSharing *old = *sharing;
+  if (!old) return;
+  end_loans(old);
+  free(old->loans), free(old->is_lent), free(old->uses), free(old);
+  *sharing = NULL;
+}
+
+PetscErrorCode wl_sharing_sums(WlSharing *self, const bool *needed, const double *values,
+                               double (*sums)[WL_CLUSTER_SIZE], double *bytes)
+{
+  PetscFunctionBeginUser;
+  double work = 0;
+  for (int i = 0; i < self->loan_count; i++)
+    PetscCall(self->lends ? wl_loan_order(&self->loans[i], needed, values) : wl_loan_serve(&self->loans[i], &work));
+  for (int b = 0; b < self->block_count; b++) {
+    if (!needed[b]) continue;
+    self->uses[b]++, self->needed_work += wl_block_bytes(&self->blocks[b]);
+    if (self->is_lent[b]) continue;
+    wl_weighted_sums(&self->blocks[b], values, sums[b]);
+    work += wl_block_bytes(&self->blocks[b]);
+  }
+  for (WlLoan *loan = self->loans; loan < self->loans + self->loan_count; loan++) {
+    PetscCall(wl_loan_wait(loan));
+    for (int b = 0; self->lends && b < loan->block_count; b++)
+      if (needed[loan->lent[b]]) memcpy(sums[loan->lent[b]], loan->sums[b], sizeof *sums);
+  }
+  self->all_uses++, self->new_uses++, self->done_work += work, *bytes += work;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* In one use, on average. */
+static double expected_work(const WlSharing *self, int block)
+{
+  return wl_block_bytes(&self->blocks[block]) * self->uses[block] / self->all_uses;
+}
+
+/* Lends the blocks from `next` on, until they make up the work or fill the room. */
+static PetscErrorCode lend(WlSharing *self, int peer, double work, double room, int *next)
+{
+  PetscFunctionBeginUser;
+  int count = 0, *lent = WL_NEW(int, self->block_count);
+  for (; *next < self->block_count && work > 0 && wl_block_bytes(&self->blocks[*next]) <= room; ++*next) {
+    if (expected_work(self, *next) == 0) continue;
+    work -= expected_work(self, *next), room -= wl_block_bytes(&self->blocks[*next]);
+    self->is_lent[*next] = true, lent[count++] = *next;
+  }
+  PetscCall(
+      wl_loan_lend(self->comm, peer, self->blocks, self->source_count, count, lent, &self->loans[self->loan_count++]));
+  free(lent);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode borrow(WlSharing *self, int peer)
+{
+  PetscFunctionBeginUser;
+  WlLoan *loan = &self->loans[self->loan_count++];
+  PetscCall(wl_loan_borrow(self->comm, peer, loan));
+  *self->budget -= loan->bytes;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode share_out(WlSharing *self)
+{
+  PetscFunctionBeginUser;
+  end_loans(self);
+  const int rank = wl_rank(self->comm), rank_count = wl_rank_count(self->comm);
+  double own_work = 0, *work = WL_NEW(double, rank_count), *budgets = WL_NEW(double, rank_count);
+  for (int b = 0; b < self->block_count; b++) own_work += expected_work(self, b);
+  PetscCallMPI(MPI_Allgather(&own_work, 1, MPI_DOUBLE, work, 1, MPI_DOUBLE, self->comm));
+  PetscCallMPI(MPI_Allgather(self->budget, 1, MPI_DOUBLE, budgets, 1, MPI_DOUBLE, self->comm));
+
+  WlTransfer *transfers = WL_NEW(WlTransfer, rank_count);
+  const int count       = wl_plan_transfers(rank_count, work, COST_OF_MESSAGES, transfers);
+  self->loans           = wl_reallocate(self->loans, (size_t)count, sizeof *self->loans);
+  for (int i = 0, next = 0; i < count; i++) {
+    const WlTransfer transfer = transfers[i];
+    if (rank != transfer.from && rank != transfer.to) continue;
+    self->lends = rank == transfer.from;
+    PetscCall(self->lends
+                  ? lend(self, transfer.to, transfer.work, OFFERED * transfer.share * budgets[transfer.to], &next)
+                  : borrow(self, transfer.from));
+  }
+  PetscCall(PetscInfo(NULL, "Averaging shared out in %d loans\n", count));
+  free(work), free(budgets), free(transfers);
+  self->waste = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_sharing_review(WlSharing *self)
+{
+  PetscFunctionBeginUser;
+  const int rank_count = wl_rank_count(self->comm);
+  if (rank_count == 1 || self->new_uses == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  enum { DONE, NEEDED, COUNT };
+  double total = self->done_work, most[COUNT] = {self->done_work, self->needed_work};
+  PetscCall(wl_sum(self->comm, 1, &total));
+  PetscCall(wl_max(self->comm, COUNT, most));
+  const double level = wl_level_of_work(total / rank_count, most[NEEDED]);
+  self->waste += fmax(0, most[DONE] - level - self->new_uses * COST_OF_MESSAGES);
+  bool due = self->waste > COST_OF_MOVING * fmax(most[NEEDED] - level, level) / self->new_uses;
+  PetscCall(wl_any(self->comm, &due)); /* sums may differ in their last bit from rank to rank */
+  if (due) PetscCall(share_out(self));
+
+  for (int b = 0; b < self->block_count; b++) self->uses[b] *= MEMORY;
+  self->all_uses *= MEMORY;
+  self->new_uses = self->needed_work = self->done_work = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
