@@ -29,7 +29,10 @@ WlStatus wl_orient_cells(WlAssembly *assembly);
 /* Fills `faces` and `parts`, and refuses cells that overlap or do not fit. */
 WlStatus wl_match_faces(WlAssembly *assembly);
 
-/* Names the unmerged nodes and the parts that are not connected. */
+/* A node where two free faces lie against each other, or -1. */
+int wl_find_open_seam(const WlMesh *mesh);
+
+/* Names the unmerged nodes, open seams and parts that are not connected. */
 WlStatus wl_check_connection(WlAssembly *assembly);
 
 void wl_take_groups(WlAssembly *assembly);

@@ -1,6 +1,7 @@
 """Meshes as people make them give the closed-form answer, and faulty ones get one message with a place."""
 import re
 import struct
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -111,6 +112,21 @@ def test_a_sharp_slit_runs_with_a_warning(tmp_path, mesh):
     run = Run(tmp_path, pulled(mesh.write(tmp_path / "slit.msh")))
     assert any("coincident" in warning and "at (1.5, 0)" in warning for warning in run.summary["warnings"])
     assert run.history["end"][-1] > 4.1
+
+
+@pytest.mark.parametrize("solid", [0, 1])
+def test_a_hanging_node_is_named(tmp_path, solid):
+    """One cell in the right block is halved, so a node hangs in the middle of its neighbour's face."""
+    mesh = Mesh.read(gmsh(BLOCKS, tmp_path / "whole.msh", "-format", "msh22", solid=solid))
+    kind = 4 if solid else TRIANGLE
+    corners = min((e.nodes for e in mesh.elements if e.type == kind),
+                  key=lambda nodes: np.linalg.norm(np.mean([mesh.nodes[n] for n in nodes], 0) - [1.5, 0.5, 0.5]))
+    mesh.nodes[100000] = np.mean([mesh.nodes[n] for n in corners[:2]], 0)
+    for element in [e for e in mesh.elements if e.nodes == corners]:
+        mesh.elements.append(replace(element, nodes=[100000, *corners[1:]]))
+        element.nodes = [corners[0], 100000, *corners[2:]]
+    warning, = Run(tmp_path, pulled(mesh.write(tmp_path / "hanging.msh"), solid)).summary["warnings"]
+    assert "hanging nodes" in warning and int(re.findall(r"node (\d+) at", warning)[0]) in [*corners, 100000]
 
 
 def test_a_slit_from_the_crack_plugin(tmp_path):
