@@ -1,7 +1,7 @@
 #include "analysis/specimen_deck.h"
 
 #include "base/memory.h"
-#include "base/text.h"
+#include "base/words.h"
 
 static WlStatus choose_material(const WlDeck *deck, const char *wanted, int *material, WlError *error)
 {

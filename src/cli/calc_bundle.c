@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "base/words.h"
 #include "cli/calc.h"
 #include "strength/bundle.h"
 

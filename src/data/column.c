@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/text.h"
+#include "base/words.h"
 #include "data/table.h"
 
 /* The line of the first cell of each kind; 0 where there is none. */

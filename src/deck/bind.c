@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "base/words.h"
 #include "deck/schema.h"
 
 static bool is_absent(const WlNode *value)

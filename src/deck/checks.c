@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "base/words.h"
 #include "deck/history_columns.h"
 
 /* A name that becomes part of a file name may triple in length there. */

@@ -1,5 +1,6 @@
 #include "deck/deck.h"
 
+#include "base/encoding.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "deck/schema.h"

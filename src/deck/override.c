@@ -2,8 +2,10 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/encoding.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "base/words.h"
 #include "deck/tree.h"
 
 enum { MAX_PATH_LENGTH = 300 };

@@ -3,7 +3,7 @@
 #include <yaml.h>
 
 #include "base/memory.h"
-#include "base/text.h"
+#include "base/words.h"
 #include "deck/tree.h"
 
 enum { MAX_DEPTH = 32, MAX_NODES = 100000, MAX_TEXT = 4 << 20, MAX_KEYS = 1000, MAX_ANCHORS = 1000 };

@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "base/words.h"
 
 WlNode *wl_node_create(WlArena **arena, WlNodeKind kind, const WlNode *origin)
 {

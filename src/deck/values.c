@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "base/words.h"
 #include "deck/schema.h"
 
 int wl_key_choices(const WlKey *key, const char *choices[WL_MAX_CHOICES])

@@ -5,6 +5,7 @@
 #include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "base/tensor.h"
+#include "base/text.h"
 #include "mesh/queries.h"
 
 enum { RIGID_MOTIONS = 6 };
@@ -21,8 +22,9 @@ static WlStatus prescribe_node(const WlMesh *mesh, int node, int axis, WlPrescri
   WlPrescribed *known = &prescribed[(size_t)node * mesh->dimension + axis];
   if (known->place && !agree(known, &wish)) {
     const double *x = mesh->coordinates[node];
-    return wl_fail(error, WL_BAD_INPUT, "%s: conflicts with %s: they prescribe different u%c at node %lld (%g, %g, %g)",
-                   wish.place, known->place, 'x' + axis, (long long)mesh->node_tags[node], x[0], x[1], x[2]);
+    return wl_fail(error, WL_BAD_INPUT, "%s: conflicts with %s: they prescribe different u%c at node %lld %s",
+                   wish.place, known->place, 'x' + axis, (long long)mesh->node_tags[node],
+                   wl_point_text(mesh->dimension, 6, x).text);
   }
   if (!known->place) *known = wish;
   if (isnan(known->constant)) known->constant = wish.constant;
@@ -173,11 +175,11 @@ static WlStatus check_held(const WlDeck *deck, const WlMesh *mesh, const WlPresc
     return wl_fail(error, WL_BAD_INPUT,
                    "%s: supports: the body is not held: it is free to %s as a rigid body; add a support", deck->path,
                    motion);
-  return wl_fail(
-      error, WL_BAD_INPUT,
-      "%s: supports: the mesh has %d parts that are not connected, and the one with node %lld at (%g, %g, %g) "
-      "is not held: it is free to %s; join the parts or add a support",
-      deck->path, count, (long long)mesh->node_tags[node], x[0], x[1], x[2], motion);
+  return wl_fail(error, WL_BAD_INPUT,
+                 "%s: supports: the mesh has %d parts that are not connected, and the one with node %lld at %s "
+                 "is not held: it is free to %s; join the parts or add a support",
+                 deck->path, count, (long long)mesh->node_tags[node], wl_point_text(mesh->dimension, 6, x).text,
+                 motion);
 }
 
 WlStatus wl_check_supports(const WlDeck *deck, const WlMesh *mesh, WlError *error)

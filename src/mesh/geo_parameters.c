@@ -4,8 +4,10 @@
 #include <string.h>
 
 #include "base/arena.h"
+#include "base/encoding.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "base/words.h"
 #include "mesh/gmsh.h"
 
 enum { MAX_SCRIPT_BYTES = 256 << 20, MAX_SCRIPTS = 64, MAX_CONSTANTS = 200 };

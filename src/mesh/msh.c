@@ -8,8 +8,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/encoding.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "base/words.h"
 #include "mesh/cell_kind.h"
 #include "mesh/msh_reader.h"
 

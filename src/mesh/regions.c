@@ -4,7 +4,7 @@
 
 #include "base/arena.h"
 #include "base/memory.h"
-#include "base/text.h"
+#include "base/words.h"
 #include "mesh/assembly.h"
 
 /* Only the groups that match a name best are meant. */

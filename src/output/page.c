@@ -4,7 +4,7 @@
 #include <stdarg.h>
 #include <string.h>
 
-#include "base/text.h"
+#include "base/encoding.h"
 #include "output/folder.h"
 #include "output/markup.h"
 

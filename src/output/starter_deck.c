@@ -6,7 +6,7 @@
 
 #include "base/box.h"
 #include "base/memory.h"
-#include "base/text.h"
+#include "base/words.h"
 
 typedef struct {
   FILE *stream;

@@ -1,5 +1,7 @@
 #include "solver/coarse_cells.h"
 
+#include "base/text.h"
+
 /* Below this, damage is too slight to matter for the energy of a crack. */
 static const double NOTABLE_DAMAGE = 0.5;
 
@@ -70,18 +72,18 @@ PetscErrorCode wl_warn_of_coarse_cells(const WlModel *model, const WlSoftening *
 
     const WlMaterialSpec *material = &model->deck->materials[m];
     if (softening[m].fracture_energy > 0)
-      wl_warn(
-          warnings,
-          "%s: the crack-band cell at (%.4g, %.4g, %.4g) is too large for the fracture energy: it is %.3g wide, and "
-          "cells over %.3g %s at a lowered strength; refine the mesh there",
-          material->name, worst.x[0], worst.x[1], worst.x[2], worst.size, worst.allowed,
-          damage ? "have cracked" : "would crack");
+      wl_warn(warnings,
+              "%s: the crack-band cell at %s is too large for the fracture energy: it is %.3g wide, and "
+              "cells over %.3g %s at a lowered strength; refine the mesh there",
+              material->name, wl_point_text(model->dimension, 4, worst.x).text, worst.size, worst.allowed,
+              damage ? "have cracked" : "would crack");
     else if (damage)
       wl_warn(
           warnings,
           "%s: damaged cells are too coarse for the nonlocal length %g, so the results depend on the mesh: the one at "
-          "(%.4g, %.4g, %.4g) has size %.3g, and should have at most %.3g",
-          material->name, material->nonlocal.length, worst.x[0], worst.x[1], worst.x[2], worst.size, worst.allowed);
+          "%s has size %.3g, and should have at most %.3g",
+          material->name, material->nonlocal.length, wl_point_text(model->dimension, 4, worst.x).text, worst.size,
+          worst.allowed);
     else
       wl_warn(
           warnings,

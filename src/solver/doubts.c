@@ -1,6 +1,7 @@
 #include "solver/doubts.h"
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "fem/stiffness.h"
 
 /* A node is loose below this share of its stiffness. Its load matters once the work of moving it alone is this share
@@ -32,12 +33,11 @@ PetscErrorCode wl_warn_of_loose_loads(const WlSystem *system, const double *dama
   PetscCall(wl_sum(model->comm, 1, &total));
   PetscCall(wl_share_largest(model->comm, 4, worst));
   if (total > NOTABLE_WORK * dissipated_energy)
-    wl_warn(
-        warnings,
-        "a load bears on cracked material at (%.4g, %.4g, %.4g), which has lost its stiffness in compression too, so "
-        "the strength may be understated; use `regularization: crack-band` with linear cells, or apply the load "
-        "through an elastic layer",
-        worst[1], worst[2], worst[3]);
+    wl_warn(warnings,
+            "a load bears on cracked material at %s, which has lost its stiffness in compression too, so "
+            "the strength may be understated; use `regularization: crack-band` with linear cells, or apply the load "
+            "through an elastic layer",
+            wl_point_text(model->dimension, 4, worst + 1).text);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

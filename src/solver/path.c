@@ -253,7 +253,8 @@ static void explain_turn(const WlPath *path, WlStep *last, const WlStep *beyond,
   if (!turned) {
     wl_fail(stuck, WL_NO_CONVERGENCE, "no equilibrium was found beyond load factor %g (force %g)%s", last->load_factor,
             last->force,
-            path->course.pace.free ? "; a finer mesh in the damaged zone may help" : "; try `control: arc-length`");
+            path->course.pace.free ? "; the body may have broken through, or need a finer mesh in the damaged zone"
+                                   : "; try `control: arc-length`");
     return;
   }
   if (beyond->effort < last->effort) last->effort_trend = -1;

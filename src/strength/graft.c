@@ -75,6 +75,11 @@ WlStatus wl_graft_create(const WlStatistics *statistics, WlGraft *graft, WlError
     return wl_fail(error, WL_BAD_INPUT, "a graft needs a graft_probability between 0 and 1");
   *graft = wl_graft_nearest(statistics);
   if (fabs(graft->cov / statistics->cov - 1) < 1e-4) return WL_OK;
+  if (!isfinite(graft->cov))
+    return wl_fail(error, WL_BAD_INPUT,
+                   "no Gauss-Weibull graft has modulus %g and graft_probability %g: the tail would end too close to "
+                   "zero to compute",
+                   statistics->modulus, statistics->graft_probability);
   return wl_fail(error, WL_BAD_INPUT,
                  "no Gauss-Weibull graft has a cov of %g: with modulus %g and graft_probability %g it must lie "
                  "between %.3g and %.3g",

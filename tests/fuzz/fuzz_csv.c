@@ -1,7 +1,7 @@
 /* Any bytes as a data file, with and without sizes. What is accepted must be positive and finite. */
 #include <math.h>
 
-#include "base/text.h"
+#include "base/encoding.h"
 #include "data/measurements.h"
 #include "fuzz.h"
 

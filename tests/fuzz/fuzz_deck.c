@@ -1,6 +1,6 @@
 /* Any bytes as a deck, with the first line as an override if it holds "=". What is accepted must read back from its
    resolved form. */
-#include "base/text.h"
+#include "base/encoding.h"
 #include "deck/deck.h"
 #include "fuzz.h"
 

@@ -1,5 +1,7 @@
+#include "base/encoding.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "base/words.h"
 #include "unit.h"
 
 #define assert_decodes(bytes, expected)                                                                                \
