@@ -200,24 +200,50 @@ PetscErrorCode wl_failure_visit_stresses(WlFailure *failure, int entry,
   return PETSC_SUCCESS;
 }
 
+/* Without a nominal stress the largest one serves, which needs a field with one part. */
+static PetscErrorCode find_equivalents(WlIntegral *integral, double load, const WlSpectrum *spectrum, double nominal,
+                                       WlFailureAnswers *answers)
+{
+  PetscFunctionBeginUser;
+  if (!(nominal > 0)) PetscCall(wl_integral_largest_stress(integral, load, &nominal));
+  wl_spectrum_equivalents(spectrum, nominal, &answers->equivalent_rves, &answers->weibull_stress);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Beside constant loads the hot spot moves with the load, so the largest stress needs an integral of the sum. */
+static PetscErrorCode find_equivalents_of_sum(WlFailure *failure, const WlEntry *entry, WlFailureAnswers *answers)
+{
+  PetscFunctionBeginUser;
+  WlStressField field;
+  WlScaling scaling;
+  double *displacement = WL_NEW(double, wl_local_unknowns(failure->model));
+  wl_elastic_displacement(failure->model, failure->response, failure->elastic_load, displacement);
+  PetscCall(wl_field_create(failure->cells, displacement, NULL, NULL, &field));
+  free(displacement);
+  PetscCall(wl_scaling_create(entry, &field, &failure->rules, &scaling));
+  PetscCall(find_equivalents(scaling.integral, 1, &scaling.unit, NAN, answers));
+  wl_scaling_free(&scaling), wl_field_free(&field);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode describe_last_step(WlFailure *failure, const WlStep *step, int index, WlFailureAnswers *answers)
 {
   PetscFunctionBeginUser;
   const Track *track         = &failure->tracks[index];
   answers->pf                = wl_probability_from_log_hazard(step->log_hazards[index]);
   answers->integration_error = step->integration_errors[index];
+  int level;
+  WlIntegral *integral = current_integral(failure, track, &level);
+  PetscCall(wl_draw_origins(integral, level, answers));
 
+  const double nominal = wl_nominal_stress(failure->model->deck, step->force);
+  if (!(nominal > 0) && integral->integrand.part_count > 1)
+    PetscFunctionReturn(find_equivalents_of_sum(failure, &track->entry, answers));
   WlSpectrum spectrum = track->softened ? local_spectrum(failure, track) : (WlSpectrum){0};
   PetscCall(track->softened ? wl_spectrum_merge(&spectrum)
                             : wl_scaling_spectrum(&track->scaling, failure->elastic_load, &spectrum));
-  int level;
-  WlIntegral *integral = current_integral(failure, track, &level);
-  double nominal       = wl_nominal_stress(failure->model->deck, step->force);
-  if (!(nominal > 0) && integral->integrand.part_count == 1)
-    PetscCall(wl_integral_largest_stress(integral, track->softened ? 1 : failure->elastic_load, &nominal));
-  wl_spectrum_equivalents(&spectrum, nominal > 0 ? nominal : NAN, &answers->equivalent_rves, &answers->weibull_stress);
+  PetscCall(find_equivalents(integral, track->softened ? 1 : failure->elastic_load, &spectrum, nominal, answers));
   wl_spectrum_free(&spectrum);
-  PetscCall(wl_draw_origins(integral, level, answers));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -125,14 +125,12 @@ double wl_spectrum_log_hazard(const WlSpectrum *spectrum, double factor)
 void wl_spectrum_equivalents(const WlSpectrum *spectrum, double nominal, double *rves, double *weibull_stress)
 {
   const WlEntry *entry = spectrum->entry;
-  double largest = 0, log_rves = -INFINITY, modulus = entry->modulus, leading = -INFINITY;
+  double log_rves = -INFINITY, modulus = entry->modulus, leading = -INFINITY;
   for (size_t next = 0; next < spectrum->count;) { /* the material with most hazard lends its modulus */
     const int material  = spectrum->classes[next].material;
     const double hazard = material_log_hazard(spectrum, 1, &next);
-    largest             = fmax(largest, spectrum->largest[material]);
     if (hazard > leading) leading = hazard, modulus = entry->links[material].law.modulus;
   }
-  if (isnan(nominal)) nominal = largest;
   for (const WlStressClass *group = spectrum->classes; group < spectrum->classes + spectrum->count; group++)
     log_rves = wl_log_sum(log_rves,
                           log(group->rves) + entry->links[group->material].law.modulus * log(group->stress / nominal));

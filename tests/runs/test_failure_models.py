@@ -146,6 +146,17 @@ def test_constant_loads_beside_growing_ones(tmp_path, tension, bending):
     assert run.history["pf_chain"] == approx(highest, rel=0.01, abs=1e-100)
 
 
+def test_equivalent_rves_beside_constant_loads_refer_to_the_largest_stress_of_the_sum(tmp_path):
+    """The hot spot of the last step is on the face opposite to that of the strength."""
+    deck = bending_deck(2000)
+    deck["loads"].append({**deck["loads"][0], "gradient": [0, -2 * deck["loads"][0]["gradient"][1]], "constant": True})
+    entries = Run(tmp_path, deck).summary["failure"]
+    assert entries["classical"]["equivalent_rves"] == approx(400 * CLASSICAL, rel=0.01)
+    averaged = integral(np.vectorize(lambda y: (averaged_height("gauss", 10, 2000, 1000, y) / 1000)**MODULUS), 0, 1000)
+    largest = averaged_height("gauss", 10, 2000, 1000, 1000) / 1000
+    assert entries["nonlocal"]["equivalent_rves"] == approx(4000 * averaged / RVE**2 / largest**MODULUS, rel=0.03)
+
+
 def test_constant_loads_that_exceed_a_probability_are_named(tmp_path):
     summary = Run(tmp_path, with_entries(preloaded_deck(2.2, 0), local={"model": "classical"})).summary
     found = quantiles(summary["failure"]["local"])
