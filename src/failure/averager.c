@@ -213,6 +213,21 @@ static bool in_range(const Source *source, const double x[3])
 
 typedef enum { SEEN, PARTLY_SEEN, HIDDEN } Sight;
 
+/* Whether a facet may reach into the cone from the eye around a sphere. */
+static bool meets_cone(const WlFacet *facet, const double eye[3], const double centre[3], double radius)
+{
+  double axis[3], toward[3], half[3];
+  for (int i = 0; i < 3; i++) {
+    half[i] = (facet->box.high[i] - facet->box.low[i]) / 2;
+    axis[i] = centre[i] - eye[i], toward[i] = facet->box.low[i] + half[i] - eye[i];
+  }
+  const double length = sqrt(wl_dot(axis, axis)), size = sqrt(wl_dot(half, half));
+  if (length <= radius) return true;
+  const double along = wl_dot(toward, axis) / length, aside = sqrt(fdim(wl_dot(toward, toward), along * along));
+  const double sine = radius / length;
+  return aside * sqrt(1 - sine * sine) - along * sine <= size;
+}
+
 /* For a small cell, its corners tell. Leaves the blockers that may hide it in the list `found`. */
 static Sight sight_of(WlAverager *averager, int index)
 {
@@ -227,7 +242,7 @@ static Sight sight_of(WlAverager *averager, int index)
   for (int i = 0; i < ball->blockers.count; i++) {
     const WlFacet *blocker = &ball->surface->facets[ball->blockers.items[i]];
     if (wl_box_gap_square(&blocker->box, &between) == 0 &&
-        wl_facet_height(blocker, x) <= blocker->warp + cell->radius) {
+        wl_facet_height(blocker, x) <= blocker->warp + cell->radius && meets_cone(blocker, ball->x, x, cell->radius)) {
       WL_RESERVE(suspects->items, suspects->capacity, suspects->count + 1);
       suspects->items[suspects->count++] = ball->blockers.items[i];
     }
