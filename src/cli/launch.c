@@ -4,6 +4,8 @@
 #include <signal.h>
 #include <slepcsys.h>
 #include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/lsan_interface.h>
 #endif
@@ -55,6 +57,21 @@ static void keep_to_one_thread(void)
   if (asked && strtol(asked, NULL, 10) > 1) return;
   if (set_levels) set_levels(0);
   if (set_threads && !getenv("OPENBLAS_NUM_THREADS")) set_threads(1);
+}
+
+static bool is_limited(int resource)
+{
+  struct rlimit limit;
+  return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+}
+
+void wl_restart_if_memory_is_limited(char **words)
+{
+  if (getenv("OPENBLAS_NUM_THREADS") || getenv("OMP_NUM_THREADS")) return;
+  if (!is_limited(RLIMIT_AS) && !is_limited(RLIMIT_DATA)) return;
+  char path[4096] = "";
+  if (readlink("/proc/self/exe", path, sizeof path - 1) > 0 && setenv("OPENBLAS_NUM_THREADS", "1", false) == 0)
+    execv(path, words);
 }
 
 /* OpenBLAS asks for its buffer on first use, and keeps asking for ever if a limit on memory stands in the way. So it

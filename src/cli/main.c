@@ -47,6 +47,7 @@ static WlStatus run_serial(const WlArguments *arguments, WlError *error)
 
 int main(int count, char **words)
 {
+  wl_restart_if_memory_is_limited(words);
   gsl_set_error_handler_off();
   WlError error = {0};
   WlArguments arguments;

@@ -84,6 +84,18 @@ def test_exhausted_memory_is_named(tmp_path):
     assert done.returncode == 1 and "out of memory" in done.stderr and "PETSC ERROR" not in done.stderr
 
 
+@pytest.mark.skipif(SANITIZED, reason="AddressSanitizer cannot start under a limit on memory")
+@pytest.mark.parametrize("megabytes", range(290, 440, 30))
+def test_no_limit_on_memory_makes_a_run_hang(tmp_path, megabytes):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
+
+    threaded = {name: value for name, value in ENVIRONMENT.items() if not name.endswith("_NUM_THREADS")}
+    arguments = command("run", REFERENCE / "notched-3d.yaml", "--output", tmp_path)
+    done = subprocess.run(arguments, capture_output=True, text=True, env=threaded, preexec_fn=limit, timeout=120)
+    assert done.returncode > 0 and done.stderr
+
+
 def test_a_log_that_nobody_reads_does_not_end_the_run(tmp_path):
     with Job(write_deck(tmp_path, beam()), tmp_path / "out") as job:
         job.process.stdout.close()
