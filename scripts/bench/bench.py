@@ -2,11 +2,12 @@
 import os
 import re
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Callable
 
 import peers
-from timing import REFERENCE, ROOT, Bench, Run, Timing, measure
+from timing import REFERENCE, ROOT, Bench, Run, Timing, measure, medians
 
 BARE = ("stability=false", "output.every=0")
 BEAMS = {"notched": 15, "notched-fine": 30, "notched-3d": 30}
@@ -30,7 +31,7 @@ def forecast_row(bench: Bench, name: str, run: Run, deck: Path, *settings: str) 
 def against_oofem(bench: Bench) -> None:
     for name, target in BEAMS.items():
         deck = REFERENCE / f"{name}.yaml"
-        ours = bench.run(deck, *BARE, repeats=3)
+        ours, = medians(partial(bench.run, deck, *BARE))
         forecast_row(bench, f"`{name}`", ours, deck, *BARE)
         if not os.environ.get("OOFEM"):
             row(f"`{name}` against OOFEM", f"{target} times", "not run", True, f"{cost(ours)}; OOFEM is not set")
@@ -50,7 +51,7 @@ def block_settings(bench: Bench) -> tuple[Path, str]:
 def block(bench: Bench) -> None:
     mesh, setting = block_settings(bench)
     settings = (setting, "output.every=0", "gauges.tip={type: displacement, region: tip, direction: z}")
-    ours = bench.run(REFERENCE / "block.yaml", *settings, repeats=3)
+    ours, = medians(partial(bench.run, REFERENCE / "block.yaml", *settings))
     forecast_row(bench, "`block`", ours, REFERENCE / "block.yaml", *settings)
     (fenicsx, first), (calculix, second) = peers.fenicsx(mesh, bench.folder), peers.calculix(mesh, bench.folder)
     ratio = min(fenicsx.seconds, calculix.seconds) / ours.seconds
@@ -75,9 +76,8 @@ def failure(bench: Bench) -> None:
 def overheads(bench: Bench) -> None:
     for name in BEAMS:
         deck = REFERENCE / f"{name}.yaml"
-        bare = bench.run(deck, *BARE, repeats=3)
-        for case, target, setting in (("both eigenvalues", 2, BARE[1]), ("fields", 1.15, BARE[0])):
-            run = bench.run(deck, setting, repeats=3)
+        bare, stable, stored = medians(*(partial(bench.run, deck, *off) for off in (BARE, BARE[1:], BARE[:1])))
+        for case, target, run in (("both eigenvalues", 2, stable), ("fields", 1.15, stored)):
             ratio = run.seconds / bare.seconds
             row(f"{case} at every step, `{name}`", f"at most {target} times", f"{ratio:.2f} times", ratio <= target,
                 f"{cost(run)} against {cost(bare)}")
@@ -85,7 +85,7 @@ def overheads(bench: Bench) -> None:
 
 def two_ranks(bench: Bench) -> None:
     for name, settings in (("notched-3d", BARE), ("block", (block_settings(bench)[1], *BARE))):
-        one, two = (bench.run(REFERENCE / f"{name}.yaml", *settings, ranks=ranks, repeats=3) for ranks in (1, 2))
+        one, two = medians(*(partial(bench.run, REFERENCE / f"{name}.yaml", *settings, ranks=n) for n in (1, 2)))
         ratio = one.seconds / two.seconds
         row(f"two ranks against one, `{name}`", "1.7 times", f"{ratio:.2f} times", ratio >= 1.7,
             f"{two.seconds:.3g} s against {one.seconds:.3g} s")
@@ -138,8 +138,7 @@ def many_ranks(bench: Bench) -> None:
           "|---|---|---|---|---|---|---|---|")
     alone: list[float] = []
     for ranks in (1, 4, 16, 64):
-        run = bench.run(REFERENCE / "notched-3d.yaml", *BARE, "loads.0.uy=-0.027", "steps.count=9", ranks=ranks,
-                        options=["-log_view"])
+        run = bench.run(REFERENCE / "notched-3d.yaml", *BARE, ranks=ranks, options=["-log_view"])
         alone = alone or run.column("force")
         work = run.summary["work"]
         change = max(abs(force / first - 1) for force, first in zip(run.column("force"), alone))

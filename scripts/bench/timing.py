@@ -3,11 +3,12 @@ import csv
 import json
 import os
 import re
+import shutil
 import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, Callable, Sequence
 
 ROOT = Path(__file__).resolve().parents[2]
 REFERENCE = ROOT / "tests" / "reference"
@@ -48,6 +49,14 @@ class Run(Timing):
         return [float(row[name]) for row in self.history]
 
 
+def medians(*runs: Callable[[], Run]) -> list[Run]:
+    """The median of each, in rounds, so that a drift in the machine's speed meets all alike. Short ones get more."""
+    rounds: list[list[Run]] = []
+    while len(rounds) < 3 or len(rounds) % 2 == 0 or sum(run.seconds for done in rounds for run in done) < 30:
+        rounds.append([run() for run in runs])
+    return [sorted(column, key=lambda run: run.seconds)[len(rounds) // 2] for column in zip(*rounds)]
+
+
 @dataclass
 class Bench:
     build: Path
@@ -61,16 +70,15 @@ class Bench:
         launcher: list[Word] = ["mpirun", "-n", ranks] if ranks > 1 else []
         return [*launcher, self.build / "weaklink", name, deck, *(word for s in settings for word in ("--set", s))]
 
-    def run(self, deck: Path, *settings: str, ranks: int = 1, repeats: int = 1, options: Sequence[str] = ()) -> Run:
-        """The median run of a deck."""
-        words = [*self.command("run", deck, settings, ranks), "--output", "out", "--overwrite", "--quiet", *options]
-        timings = sorted((measure(words, self.folder) for _ in range(repeats)), key=lambda timing: timing.seconds)
+    def run(self, deck: Path, *settings: str, ranks: int = 1, options: Sequence[str] = ()) -> Run:
+        shutil.rmtree(self.folder / "out", ignore_errors=True)
+        timing = measure([*self.command("run", deck, settings, ranks), "--output", "out", "--quiet", *options],
+                         self.folder)
         summary = json.loads((self.folder / "out" / "summary.json").read_text())
         with (self.folder / "out" / "history.csv").open() as file:
             history = list(csv.DictReader(file))
-        median = timings[repeats // 2]
-        megabytes = median.megabytes if ranks == 1 else summary["work"]["memory_bytes"] / 1e6
-        return Run(median.seconds, megabytes, median.output, summary, history)
+        megabytes = timing.megabytes if ranks == 1 else summary["work"]["memory_bytes"] / 1e6
+        return Run(timing.seconds, megabytes, timing.output, summary, history)
 
     def forecast(self, deck: Path, *settings: str, ranks: int = 1) -> float:
         """The megabytes that `check` predicts."""
