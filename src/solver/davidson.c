@@ -5,11 +5,10 @@
 
 #include "base/memory.h"
 
-/* An estimate has settled once its last corrections, as many as WINDOWS gives for its place in the order, have moved it
-   less than these. One that is not the lowest may also move by a share of its distance from that. */
+/* An estimate has settled once a window of its last corrections has moved it less than these. One that is not the
+   lowest may also move by a share of its distance from that. */
 static const double RELATIVE_DRIFT = 1e-3, ABSOLUTE_DRIFT = 2e-6, SHARE_OF_GAP = 0.05;
-enum { LONGEST_WINDOW = 3, BASIS_SIZE = 30, KEPT_AT_RESTART = 10 };
-static const int WINDOWS[WL_MODES] = {LONGEST_WINDOW, 2};
+enum { WINDOW = 3, RIVALS_WINDOW = 2, BASIS_SIZE = 30, KEPT_AT_RESTART = 10 };
 
 /* A vector lies in the basis if no more than this share of its energy is outside. */
 static const double DEPENDENT = 1e-22;
@@ -39,7 +38,8 @@ PetscErrorCode wl_davidson_create(const WlModel *model, WlDavidson **created)
   }
 
   SlepcSC order;
-  PetscCall(DSCreate(PETSC_COMM_SELF, &self->schur));
+  PetscCall(DSCreate(model->comm, &self->schur));
+  PetscCall(DSSetParallel(self->schur, DS_PARALLEL_SYNCHRONIZED)); /* unlike processors find unlike Schur vectors */
   PetscCall(DSSetType(self->schur, DSNHEP));
   PetscCall(DSAllocate(self->schur, BASIS_SIZE));
   PetscCall(DSGetSlepcSC(self->schur, &order));
@@ -71,19 +71,24 @@ static PetscErrorCode resize(WlDavidson *self, int size)
 }
 
 /* Takes the basis out of the next vector, and adds the energy that went with it. */
-static PetscErrorCode orthogonalise(WlDavidson *self, const WlEigenproblem *problem, double *energy)
+static PetscErrorCode orthogonalise(WlDavidson *self, double *energy)
 {
   PetscFunctionBeginUser;
-  PetscScalar shares[BASIS_SIZE], *entries;
-  Vec vector = self->next[VECTORS];
-  if (self->size > 0) {
-    PetscCall(BVDotVec(self->bases[ELASTIC_FORCES], vector, shares));
-    PetscCall(BVMultVec(self->bases[VECTORS], -1, 1, vector, shares));
-    for (int k = 0; k < self->size; k++) *energy += shares[k] * shares[k];
-  }
-  PetscCall(VecGetArray(vector, &entries));
+  PetscScalar shares[BASIS_SIZE];
+  if (self->size == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(BVDotVec(self->bases[ELASTIC_FORCES], self->next[VECTORS], shares));
+  PetscCall(BVMultVec(self->bases[VECTORS], -1, 1, self->next[VECTORS], shares));
+  for (int k = 0; k < self->size; k++) *energy += shares[k] * shares[k];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode project(WlDavidson *self, const WlEigenproblem *problem)
+{
+  PetscFunctionBeginUser;
+  PetscScalar *entries;
+  PetscCall(VecGetArray(self->next[VECTORS], &entries));
   PetscCall(wl_eigenproblem_project(problem, entries));
-  PetscCall(VecRestoreArray(vector, &entries));
+  PetscCall(VecRestoreArray(self->next[VECTORS], &entries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -97,12 +102,22 @@ static PetscErrorCode multiply(WlDavidson *self, WlEigenproblem *problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Adds the next vector, which must lie in the problem's space, unless the basis holds it already. */
+/* Adds the next vector, unless nothing of it lies in the problem's space and outside the basis. */
 static PetscErrorCode extend(WlDavidson *self, WlEigenproblem *problem)
 {
   PetscFunctionBeginUser;
   PetscScalar within = 0, energy, row[BASIS_SIZE];
-  for (int pass = 0; pass < 2; pass++) PetscCall(orthogonalise(self, problem, &within));
+  for (int pass = 0; pass < 2; pass++) {
+    PetscCall(project(self, problem));
+    PetscCall(orthogonalise(self, &within));
+  }
+  /* If only rounding is left, it may well point out of the space. */
+  PetscReal before, after;
+  PetscCall(VecNorm(self->next[VECTORS], NORM_2, &before));
+  PetscCall(project(self, problem));
+  PetscCall(VecNorm(self->next[VECTORS], NORM_2, &after));
+  if (!(after > before / 2)) PetscFunctionReturn(PETSC_SUCCESS);
+
   PetscCall(multiply(self, problem));
   PetscCall(VecDot(self->next[VECTORS], self->next[ELASTIC_FORCES], &energy));
   if (!isnormal(energy) || energy <= DEPENDENT * within) PetscFunctionReturn(PETSC_SUCCESS);
@@ -125,7 +140,6 @@ static PetscErrorCode add_guess(WlDavidson *self, WlEigenproblem *problem, const
   PetscScalar *entries;
   PetscCall(VecGetArrayWrite(self->next[VECTORS], &entries));
   PetscCall(PetscArraycpy(entries, guess, wl_owned_unknowns(self->model)));
-  PetscCall(wl_eigenproblem_project(problem, entries));
   PetscCall(VecRestoreArrayWrite(self->next[VECTORS], &entries));
   PetscCall(extend(self, problem));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -145,6 +159,8 @@ static PetscErrorCode find_estimates(WlDavidson *self, bool *failed)
   *failed = DSSolve(self->schur, self->real, self->imaginary) ||
             DSSort(self->schur, self->real, self->imaginary, NULL, NULL, NULL);
   PetscCall(PetscPopErrorHandler());
+  PetscCall(wl_any(self->model->comm, failed));
+  if (!*failed) PetscCall(DSSynchronize(self->schur, self->real, self->imaginary));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -199,40 +215,45 @@ static PetscErrorCode restart(WlDavidson *self)
    the stiffness spans nine decades. */
 typedef struct {
   int count;
-  double values[LONGEST_WINDOW];
+  double values[WINDOW];
 } Trail;
 
-static bool has_settled(const WlDavidson *self, const Trail *trail, int place)
+static bool has_settled(const WlDavidson *self, const Trail *trail, int window, double value)
 {
-  if (trail->count < WINDOWS[place]) return false;
-  const double value = self->real[place];
-  double drift       = 0;
-  for (int i = trail->count - WINDOWS[place]; i < trail->count; i++)
-    drift = fmax(drift, fabs(value - trail->values[i % LONGEST_WINDOW]));
+  if (trail->count < window) return false;
+  double drift = 0;
+  for (int i = trail->count - window; i < trail->count; i++)
+    drift = fmax(drift, fabs(value - trail->values[i % WINDOW]));
   return drift < RELATIVE_DRIFT * fabs(value) + ABSOLUTE_DRIFT + SHARE_OF_GAP * (value - self->real[0]);
 }
 
-/* The lowest estimate may be an exact eigenvalue and yet not the lowest. So the next one is corrected too, until it
-   moves far less than it would have to in order to pass. */
-static PetscErrorCode iterate(WlDavidson *self, WlEigenproblem *problem, int most_iterations, WlEigenvalue *found)
+static PetscErrorCode correct(WlDavidson *self, WlEigenproblem *problem, int place, Trail *trail)
 {
   PetscFunctionBeginUser;
-  for (Trail trails[WL_MODES] = {0};; found->iterations++) {
-    bool failed = false;
-    PetscCall(find_estimates(self, &failed));
-    if (failed) break;
-    const int wanted = PetscMin(WL_MODES, self->size);
-    int place        = 0;
-    while (place < wanted && has_settled(self, &trails[place], place)) place++;
-    found->value = self->real[0], found->converged = place > 0;
-    if (place == wanted || found->iterations == most_iterations) break;
+  const bool conjugates_turn             = self->imaginary[place] > 0 && trail->count % 2 == 1;
+  trail->values[trail->count++ % WINDOW] = self->real[place];
+  PetscCall(find_correction(self, problem, conjugates_turn ? place + 1 : place));
+  if (self->size == BASIS_SIZE) PetscCall(restart(self));
+  PetscCall(extend(self, problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    Trail *trail                                   = &trails[place];
-    trail->values[trail->count++ % LONGEST_WINDOW] = self->real[place];
-    /* Of a complex pair's two vectors, each has its turn. */
-    PetscCall(find_correction(self, problem, place + (self->imaginary[place] > 0 && trail->count % 2 == 0)));
-    if (self->size == BASIS_SIZE) PetscCall(restart(self));
-    PetscCall(extend(self, problem));
+/* The lowest estimate may be an exact eigenvalue and yet not the lowest. So its rival, the next one, is corrected too,
+   until it moves far less than it would have to in order to pass. */
+static PetscErrorCode iterate(WlDavidson *self, WlEigenproblem *problem, int most_iterations, WlEigenvalue *found,
+                              bool *failed)
+{
+  PetscFunctionBeginUser;
+  for (Trail lowest = {0}, next = {0};; found->iterations++) {
+    PetscCall(find_estimates(self, failed));
+    if (*failed) break;
+    const int rival  = self->imaginary[0] != 0 ? 2 : 1;
+    found->value     = self->real[0];
+    found->converged = has_settled(self, &lowest, WINDOW, found->value);
+    found->unrivalled =
+        found->converged && (rival >= self->size || has_settled(self, &next, RIVALS_WINDOW, self->real[rival]));
+    if (found->unrivalled || found->iterations == most_iterations) break;
+    PetscCall(found->converged ? correct(self, problem, rival, &next) : correct(self, problem, 0, &lowest));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -245,8 +266,10 @@ PetscErrorCode wl_davidson_solve(WlDavidson *self, WlEigenproblem *problem, int 
   *eigenvalue = (WlEigenvalue){.value = NAN};
   PetscCall(resize(self, 0));
   for (int k = 0; k < guess_count; k++) PetscCall(add_guess(self, problem, guesses[k]));
-  if (self->size > 0) PetscCall(iterate(self, problem, most_iterations, eigenvalue));
-  for (int k = 0; k < PetscMin(WL_MODES, self->size); k++) {
+  bool failed = self->size == 0;
+  if (!failed) PetscCall(iterate(self, problem, most_iterations, eigenvalue, &failed));
+  eigenvalue->converged &= !failed;
+  for (int k = 0; !failed && k < PetscMin(WL_MODES, self->size); k++) {
     double coefficients[BASIS_SIZE];
     PetscCall(schur_vector(self, k, coefficients));
     PetscCall(VecPlaceArray(self->next[VECTORS], modes[k]));

@@ -11,6 +11,7 @@ typedef struct WlDavidson WlDavidson;
 typedef struct {
   double value; /* the last estimate */
   bool converged;
+  bool unrivalled; /* it has converged, and the next one is clearly above it */
   int iterations;
 } WlEigenvalue;
 

@@ -134,7 +134,7 @@ static PetscErrorCode solve(WlStability *stability, Control *control, const doub
   WlEigenvalue found;
   PetscCall(search(stability, control, guesses, FIRST_TRY, &found));
   stability->stale |= found.value < 0 && found.iterations > SLOW;
-  if (!found.converged) {
+  if (!found.unrivalled) {
     PetscCall(
         choose_preconditioner(stability, control, fmin(fmax(found.value, load->value), WL_UNSTABLE), step->max_damage));
     PetscCall(search(stability, control, guesses, SECOND_TRY, &found));

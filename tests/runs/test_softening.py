@@ -265,3 +265,17 @@ def test_the_eigenvalues_of_a_bar_with_one_softening_cell(cells, tmp_path):
     slope = -STRENGTH / (2 * ENERGY * cells / (STRENGTH * 30) - STRENGTH / YOUNG) / YOUNG
     assert falling.any() and history["eigenvalue_load_control"][falling] == pytest.approx(slope, rel=1e-3)
     assert np.isfinite(history["eigenvalue_displacement_control"]).all()
+
+
+@pytest.mark.parametrize("size, force", [(0.1, 1), (0.3, 1.1), (0.7, 3), (1, 7), (1.3, 1), (1.7, 3)])
+def test_a_cell_that_can_only_soften_along_its_load_is_stable_once_that_is_held(size, force, tmp_path):
+    """The one motion left strains its halves oppositely, so their average sees nothing and the secant holds."""
+    deck = bar_deck({"law": "linear", "fracture_energy": None, "failure_strain": 1e-3},
+                    {"control": "arc-length", "stop_at_force_ratio": 0.3}, {"length": 500})
+    deck["materials"]["bar"]["region"] = "concrete"
+    deck.update(mesh={"file": str(GEOMETRIES / "cantilever.geo"), "scale": size,
+                      "parameters": {"length": 1, "depth": 1, "h": 1}},
+                supports=[{"region": "wall", "ux": 0}, {"region": "concrete", "uy": 0}],
+                loads=[{"type": "force", "region": "tip", "value": [force, 0]}])
+    history = Run(tmp_path, deck).history
+    assert history["eigenvalue_displacement_control"] == pytest.approx(1 - history["max_damage"], rel=1e-3)
