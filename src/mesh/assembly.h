@@ -29,8 +29,8 @@ WlStatus wl_orient_cells(WlAssembly *assembly);
 /* Fills `faces` and `parts`, and refuses cells that overlap or do not fit. */
 WlStatus wl_match_faces(WlAssembly *assembly);
 
-/* A node where two free faces lie against each other, or -1. */
-int wl_find_open_seam(const WlMesh *mesh);
+/* A node where two free faces lie against each other, or -1. Faces with a `doubled` node are passed over. */
+int wl_find_open_seam(const WlMesh *mesh, const bool *doubled);
 
 /* Names the unmerged nodes, open seams and parts that are not connected. */
 WlStatus wl_check_connection(WlAssembly *assembly);

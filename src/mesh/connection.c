@@ -56,7 +56,7 @@ static Surface find_surface(const WlAssembly *assembly)
 }
 
 /* Within one part, coincident nodes may be the two sides of a slit. Between parts they are a seam left open. */
-static WlStatus check_coincidence(const WlAssembly *assembly, const Surface *surface)
+static WlStatus check_coincidence(const WlAssembly *assembly, const Surface *surface, bool *doubled)
 {
   const WlMesh *mesh     = assembly->mesh;
   const double tolerance = closeness * surface->shortest_edge;
@@ -73,12 +73,13 @@ static WlStatus check_coincidence(const WlAssembly *assembly, const Surface *sur
             "join them in Gmsh with Coherence or BooleanFragments",
             assembly->name, wl_node_place_text(mesh, a->node).text, (long long)mesh->node_tags[b->node]);
       if (!pairs++) example = a->node;
+      doubled[a->node] = doubled[b->node] = true;
     }
   if (pairs)
     wl_warn(assembly->warnings,
             "%s: %d pairs of nodes are coincident but not merged, such as %s; they act as an open slit", assembly->name,
             pairs, wl_node_place_text(mesh, example).text);
-  const int seam = pairs ? -1 : wl_find_open_seam(mesh);
+  const int seam = wl_find_open_seam(mesh, doubled);
   if (seam >= 0)
     wl_warn(assembly->warnings,
             "%s: cells touch without sharing a face beside %s; hanging nodes are not tied, so the seam "
@@ -90,8 +91,9 @@ static WlStatus check_coincidence(const WlAssembly *assembly, const Surface *sur
 WlStatus wl_check_connection(WlAssembly *assembly)
 {
   Surface surface       = find_surface(assembly);
-  const WlStatus status = check_coincidence(assembly, &surface);
-  free(surface.nodes);
+  bool *doubled         = WL_NEW(bool, assembly->mesh->node_count);
+  const WlStatus status = check_coincidence(assembly, &surface, doubled);
+  free(surface.nodes), free(doubled);
 
   int count = 0, last = 0;
   for (int cell = 0; cell < assembly->mesh->cell_count; cell++)

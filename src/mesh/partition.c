@@ -48,12 +48,13 @@ static bool cut_with_metis(const WlMesh *mesh, const float *cell_weights, idx_t 
 {
   idx_t cell_count = mesh->cell_count, *link_start = WL_NEW(idx_t, cell_count + 1);
   idx_t *links = WL_NEW(idx_t, WL_MAX_FACES * (size_t)cell_count), count = 0;
-  for (int cell = 0; cell < cell_count; link_start[++cell] = count) {
+  for (int cell = 0; cell < cell_count; cell++) {
     for (int face = 0; face < WL_MAX_FACES; face++) {
       bool is_new = mesh->across[cell][face] >= 0; /* curved cells may share two faces */
       for (idx_t k = link_start[cell]; k < count; k++) is_new &= links[k] != mesh->neighbours[cell][face];
       if (is_new) links[count++] = mesh->neighbours[cell][face];
     }
+    link_start[cell + 1] = count;
   }
 
   idx_t *weights = cell_weights ? integer_weights(mesh->cell_count, cell_weights) : NULL;

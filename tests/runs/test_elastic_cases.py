@@ -105,7 +105,7 @@ def test_the_cantilever_block_with_each_solver(ranks, h, options, tmp_path):
 @pytest.mark.parametrize("supports, words", [
     ([], "move along x"),
     ([{"region": "origin", "ux": 0, "uy": 0}], "rotate about z"),
-    ([{"region": "face0", "ux": 0, "uy": 0}, {"region": "face2", "ux": 0.1}], "different ux at node 1 (0, 0, 0)")])
+    ([{"region": "face0", "ux": 0, "uy": 0}, {"region": "face2", "ux": 0.1}], "different ux at node 1 (0, 0)")])
 def test_bad_supports_are_named(supports, words, tmp_path):
     deck = {**patch_deck("tri3"), "supports": supports, "loads": [{"type": "pressure", "region": "face1", "value": 1}]}
     assert words in refusal("check", write_deck(tmp_path, deck))

@@ -114,19 +114,27 @@ def test_a_sharp_slit_runs_with_a_warning(tmp_path, mesh):
     assert run.history["end"][-1] > 4.1
 
 
-@pytest.mark.parametrize("solid", [0, 1])
-def test_a_hanging_node_is_named(tmp_path, solid):
-    """One cell in the right block is halved, so a node hangs in the middle of its neighbour's face."""
+@pytest.mark.parametrize("solid, bulge", [(0, 0), (1, 0), (0, 0.1), (1, 0.1)])
+def test_a_hanging_node_is_named(tmp_path, solid, bulge):
+    """One cell in the right block is halved, so a node hangs in the middle of its neighbour's face, or beside it."""
     mesh = Mesh.read(gmsh(BLOCKS, tmp_path / "whole.msh", "-format", "msh22", solid=solid))
     kind = 4 if solid else TRIANGLE
     corners = min((e.nodes for e in mesh.elements if e.type == kind),
                   key=lambda nodes: np.linalg.norm(np.mean([mesh.nodes[n] for n in nodes], 0) - [1.5, 0.5, 0.5]))
-    mesh.nodes[100000] = np.mean([mesh.nodes[n] for n in corners[:2]], 0)
+    mesh.nodes[100000] = np.average([mesh.nodes[n] for n in corners], 0, [1, 1] + [bulge] * (1 + solid))
     for element in [e for e in mesh.elements if e.nodes == corners]:
         mesh.elements.append(replace(element, nodes=[100000, *corners[1:]]))
         element.nodes = [corners[0], 100000, *corners[2:]]
     warning, = Run(tmp_path, pulled(mesh.write(tmp_path / "hanging.msh"), solid)).summary["warnings"]
     assert "hanging nodes" in warning and int(re.findall(r"node (\d+) at", warning)[0]) in [*corners, 100000]
+
+
+def test_a_sharp_notch_is_no_seam(tmp_path, mesh):
+    mouth = mesh.node_at(1.5, 0)
+    mesh.nodes[1000] = mesh.nodes[mouth] + [0.02, 0, 0]
+    for element in (e for e in mesh.elements if mesh.node_at(2, 0) in e.nodes):
+        element.nodes = [1000 if tag == mouth else tag for tag in element.nodes]
+    assert Run(tmp_path, pulled(mesh.write(tmp_path / "notch.msh"))).summary["warnings"] == []
 
 
 def test_a_slit_from_the_crack_plugin(tmp_path):
