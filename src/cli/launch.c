@@ -6,6 +6,9 @@
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
+#ifdef __linux__
+#include <sys/auxv.h>
+#endif
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/lsan_interface.h>
 #endif
@@ -67,11 +70,11 @@ static bool is_limited(int resource)
 
 void wl_restart_if_memory_is_limited(char **words)
 {
-  if (getenv("OPENBLAS_NUM_THREADS") || getenv("OMP_NUM_THREADS")) return;
-  if (!is_limited(RLIMIT_AS) && !is_limited(RLIMIT_DATA)) return;
-  char path[4096] = "";
-  if (readlink("/proc/self/exe", path, sizeof path - 1) > 0 && setenv("OPENBLAS_NUM_THREADS", "1", false) == 0)
-    execv(path, words);
+  if (getenv("OPENBLAS_NUM_THREADS") || (!is_limited(RLIMIT_AS) && !is_limited(RLIMIT_DATA))) return;
+#ifdef __linux__
+  const char *program = (const char *)getauxval(AT_EXECFN); // NOLINT(performance-no-int-to-ptr)
+  if (program && setenv("OPENBLAS_NUM_THREADS", "1", false) == 0) execv(program, words);
+#endif
 }
 
 /* OpenBLAS asks for its buffer on first use, and keeps asking for ever if a limit on memory stands in the way. So it

@@ -90,7 +90,8 @@ def test_no_limit_on_memory_makes_a_run_hang(tmp_path, megabytes):
     def limit():
         resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
 
-    threaded = {name: value for name, value in ENVIRONMENT.items() if not name.endswith("_NUM_THREADS")}
+    threaded = {**ENVIRONMENT, "OMP_NUM_THREADS": "2"}
+    threaded.pop("OPENBLAS_NUM_THREADS", None)
     arguments = command("run", REFERENCE / "notched-3d.yaml", "--output", tmp_path)
     done = subprocess.run(arguments, capture_output=True, text=True, env=threaded, preexec_fn=limit, timeout=120)
     assert done.returncode > 0 and done.stderr
