@@ -211,7 +211,7 @@ static PetscErrorCode find_equivalents(WlIntegral *integral, double load, const 
 }
 
 /* Beside constant loads the hot spot moves with the load, so the largest stress needs an integral of the sum. */
-static PetscErrorCode find_equivalents_of_sum(WlFailure *failure, const WlEntry *entry, WlFailureAnswers *answers)
+static PetscErrorCode find_equivalents_of_sum(WlFailure *failure, Track *track, WlFailureAnswers *answers)
 {
   PetscFunctionBeginUser;
   WlStressField field;
@@ -220,7 +220,8 @@ static PetscErrorCode find_equivalents_of_sum(WlFailure *failure, const WlEntry 
   wl_elastic_displacement(failure->model, failure->response, failure->elastic_load, displacement);
   PetscCall(wl_field_create(failure->cells, displacement, NULL, NULL, &field));
   free(displacement);
-  PetscCall(wl_scaling_create(entry, &field, &failure->rules, &scaling));
+  PetscCall(wl_scaling_create(&track->entry, &field, &failure->rules, &scaling));
+  track->scaling.error = fmax(track->scaling.error, scaling.error);
   PetscCall(find_equivalents(scaling.integral, 1, &scaling.unit, NAN, answers));
   wl_scaling_free(&scaling), wl_field_free(&field);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -229,7 +230,7 @@ static PetscErrorCode find_equivalents_of_sum(WlFailure *failure, const WlEntry 
 static PetscErrorCode describe_last_step(WlFailure *failure, const WlStep *step, int index, WlFailureAnswers *answers)
 {
   PetscFunctionBeginUser;
-  const Track *track         = &failure->tracks[index];
+  Track *track               = &failure->tracks[index];
   answers->pf                = wl_probability_from_log_hazard(step->log_hazards[index]);
   answers->integration_error = step->integration_errors[index];
   int level;
@@ -238,7 +239,7 @@ static PetscErrorCode describe_last_step(WlFailure *failure, const WlStep *step,
 
   const double nominal = wl_nominal_stress(failure->model->deck, step->force);
   if (!(nominal > 0) && integral->integrand.part_count > 1)
-    PetscFunctionReturn(find_equivalents_of_sum(failure, &track->entry, answers));
+    PetscFunctionReturn(find_equivalents_of_sum(failure, track, answers));
   WlSpectrum spectrum = track->softened ? local_spectrum(failure, track) : (WlSpectrum){0};
   PetscCall(track->softened ? wl_spectrum_merge(&spectrum)
                             : wl_scaling_spectrum(&track->scaling, failure->elastic_load, &spectrum));

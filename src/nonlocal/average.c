@@ -220,6 +220,7 @@ static void set_averages(const Cluster *cluster, const double sums[WL_CLUSTER_SI
   for (int i = 0; i < WL_CLUSTER_SIZE; i++) averages[cluster->points[i]] = sums[i] * cluster->scales[i];
 }
 
+/* A cluster whose weights do not fit the budget is done at once, and struck off the list for the stored ones. */
 static PetscErrorCode average_needed(WlAverage *average, double *averages)
 {
   PetscFunctionBeginUser;
@@ -317,5 +318,7 @@ PetscErrorCode wl_average_fields(WlAverage *average, int count, double *const *f
 
 WlAverageCounts wl_average_counts(const WlAverage *average)
 {
-  return average->counts;
+  WlAverageCounts counts = average->counts;
+  counts.stored_bytes += wl_sharing_bytes(average->sharing);
+  return counts;
 }

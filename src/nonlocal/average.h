@@ -22,7 +22,7 @@ PetscErrorCode wl_average_fields(WlAverage *average, int count, double *const *f
 
 typedef struct {
   double halo_points, halo_ranks;
-  double stored_bytes;  /* of weights */
+  double stored_bytes;  /* of weights, borrowed ones included */
   double applied_bytes; /* weights and their indices, summed over all uses */
 } WlAverageCounts;
 

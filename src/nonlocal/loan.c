@@ -53,24 +53,20 @@ PetscErrorCode wl_loan_borrow(MPI_Comm comm, int peer, WlLoan *loan)
   int header[2];
   PetscCallMPI(MPI_Recv(header, WL_COUNT(header), MPI_INT, peer, TAG, comm, MPI_STATUS_IGNORE));
   const int count = header[0];
-  *loan           = (WlLoan){.comm         = comm,
-                             .peer         = peer,
-                             .block_count  = count,
-                             .source_count = header[1],
-                             .blocks       = WL_NEW(WlBlock, count + 1)};
-  int *sizes      = WL_NEW(int, count);
-  size_t rows     = 0;
+  *loan           = (WlLoan){
+                .comm = comm, .peer = peer, .block_count = count, .source_count = header[1], .blocks = WL_NEW(WlBlock, count)};
+  int *sizes  = WL_NEW(int, count);
+  size_t rows = 0;
   PetscCallMPI(MPI_Recv(sizes, count, MPI_INT, peer, TAG, comm, MPI_STATUS_IGNORE));
   for (int b = 0; b < count; b++) rows += (size_t)sizes[b];
 
-  WlBlock *block = loan->blocks;
-  *block         = (WlBlock){0, WL_NEW(int, rows), WL_NEW(WlWeights, rows)};
-  for (int b = 0; b < count; b++, block++) {
-    block->count = sizes[b];
-    PetscCallMPI(MPI_Recv(block->sources, sizes[b], MPI_INT, peer, TAG, comm, MPI_STATUS_IGNORE));
-    PetscCallMPI(MPI_Recv(block->weights, sizes[b] * WL_CLUSTER_SIZE, MPI_FLOAT, peer, TAG, comm, MPI_STATUS_IGNORE));
-    loan->bytes += wl_block_bytes(block);
-    block[1] = (WlBlock){0, block->sources + sizes[b], block->weights + sizes[b]};
+  loan->rows   = (WlBlock){.sources = WL_NEW(int, rows), .weights = WL_NEW(WlWeights, rows)};
+  size_t first = 0;
+  for (int b = 0; b < count; b++) {
+    const WlBlock block = loan->blocks[b] = (WlBlock){sizes[b], loan->rows.sources + first, loan->rows.weights + first};
+    PetscCallMPI(MPI_Recv(block.sources, block.count, MPI_INT, peer, TAG, comm, MPI_STATUS_IGNORE));
+    PetscCallMPI(MPI_Recv(block.weights, block.count * WL_CLUSTER_SIZE, MPI_FLOAT, peer, TAG, comm, MPI_STATUS_IGNORE));
+    loan->bytes += wl_block_bytes(&block), first += (size_t)block.count;
   }
   free(sizes);
   make_room(loan);
@@ -79,7 +75,7 @@ PetscErrorCode wl_loan_borrow(MPI_Comm comm, int peer, WlLoan *loan)
 
 void wl_loan_free(WlLoan *loan)
 {
-  if (loan->blocks) free(loan->blocks[0].sources), free(loan->blocks[0].weights);
+  free(loan->rows.sources), free(loan->rows.weights);
   free(loan->lent), free(loan->sources), free(loan->blocks), free(loan->order), free(loan->sums);
 }
 

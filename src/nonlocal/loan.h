@@ -8,10 +8,10 @@
 typedef struct {
   MPI_Comm comm;
   int peer, block_count, source_count;
-  int *lent, *sources; /* the lender's indices */
-  WlBlock *blocks;     /* the borrower's copies */
-  double bytes;        /* of those */
-  double *order;       /* the value of each source, then 1 for each block that is needed */
+  int *lent, *sources;   /* the lender's indices */
+  WlBlock *blocks, rows; /* the borrower's copies, and the arrays in which they lie end to end */
+  double bytes;          /* of those */
+  double *order;         /* the value of each source, then 1 for each block that is needed */
   double (*sums)[WL_CLUSTER_SIZE];
   MPI_Request requests[2];
 } WlLoan;

@@ -39,9 +39,17 @@ WlSharing *wl_sharing_create(MPI_Comm comm, int block_count, const WlBlock *bloc
   return self;
 }
 
+double wl_sharing_bytes(const WlSharing *self)
+{
+  double bytes = 0;
+  for (int i = 0; i < self->loan_count; i++) bytes += self->loans[i].bytes;
+  return bytes;
+}
+
 static void end_loans(WlSharing *self)
 {
-  for (int i = 0; i < self->loan_count; i++) *self->budget += self->loans[i].bytes, wl_loan_free(&self->loans[i]);
+  *self->budget += wl_sharing_bytes(self);
+  for (int i = 0; i < self->loan_count; i++) wl_loan_free(&self->loans[i]);
   memset(self->is_lent, 0, (size_t)self->block_count * sizeof *self->is_lent);
   self->loan_count = 0;
 }

@@ -16,5 +16,8 @@ void wl_sharing_destroy(WlSharing **sharing);
 PetscErrorCode wl_sharing_sums(WlSharing *sharing, const bool *needed, const double *values,
                                double (*sums)[WL_CLUSTER_SIZE], double *bytes);
 
+/* Local. Those of the blocks that this rank has borrowed. */
+double wl_sharing_bytes(const WlSharing *sharing);
+
 /* Shares the work out anew once waiting for the busiest rank has cost as much as that will. */
 PetscErrorCode wl_sharing_review(WlSharing *sharing);
