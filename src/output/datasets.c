@@ -1,13 +1,14 @@
 #include "output/datasets.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/memory.h"
 #include "output/files.h"
 
-enum { VALUE_BYTES = 8, HEADER_BYTES = 2048, LONGEST_TEXT = 1 << 26 };
+enum { VALUE_BYTES = 8, LONGEST_TEXT = 1 << 26 };
 
 void wl_hdf5_start(void)
 {
@@ -72,8 +73,8 @@ static hid_t slab_space(WlSlab slab, int width)
   return space;
 }
 
-/* The values go in by independent writes: each is one unbroken block, and one that fails leaves no rank waiting. */
-static bool write_dataset(hid_t file, hid_t settings, const WlDataset *dataset)
+/* Makes room for the whole table, notes where that starts, and writes this rank's slab. */
+static bool write_dataset(hid_t file, hid_t settings, const WlDataset *dataset, int64_t *start)
 {
   const WlSlab slab = dataset->slab;
   const bool text   = dataset->type == WL_TEXT;
@@ -82,6 +83,7 @@ static bool write_dataset(hid_t file, hid_t settings, const WlDataset *dataset)
   const hid_t held  = text ? H5Screate(H5S_SCALAR) : slab_space((WlSlab){slab.count, 0, slab.count}, dataset->width);
   const hid_t id    = H5Dcreate2(file, dataset->name, type, whole, H5P_DEFAULT, settings, H5P_DEFAULT);
   bool written = id >= 0 && (slab.count == 0 || H5Dwrite(id, type, held, whole, H5P_DEFAULT, dataset->values) >= 0);
+  *start       = (int64_t)H5Dget_offset(id);
   written &= H5Dclose(id) >= 0;
   H5Sclose(held);
   H5Sclose(whole);
@@ -100,75 +102,76 @@ static bool write_format(hid_t file)
   return written;
 }
 
-static hid_t create_file(MPI_Comm comm, const char *path)
+static hid_t create_file(const char *path)
 {
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
   H5Pset_sieve_buf_size(access, 0); /* each table is written at once, so a buffer would only copy it */
-  if (wl_rank_count(comm) > 1) H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL);
   const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
   H5Pclose(access);
   return file;
 }
 
-static void note_failure(const char *path, WlError *error)
+static bool lay_out(const WlDatasets *datasets, const char *path, int64_t *starts)
 {
-  if (error->status == WL_OK)
-    wl_fail(error, WL_SYSTEM_FAILURE, "%s: cannot write: %s", path,
-            errno ? strerror(errno) : "the file system refused it; check its free space and your quota");
-}
-
-static void write_contents(hid_t file, const WlDatasets *datasets, const char *path, WlError *error)
-{
+  const hid_t file = create_file(path);
+  if (file < 0) return false;
   const hid_t settings = H5Pcreate(H5P_DATASET_CREATE);
+  H5Pset_alloc_time(settings, H5D_ALLOC_TIME_EARLY);
   H5Pset_fill_time(settings, H5D_FILL_TIME_NEVER);
   H5Pset_obj_track_times(settings, false);
-  if (!write_format(file)) note_failure(path, error);
-  for (int i = 0; i < datasets->count; i++)
-    if (!write_dataset(file, settings, &datasets->items[i])) note_failure(path, error);
+  bool written = write_format(file);
+  for (int i = 0; i < datasets->count && written; i++)
+    written = write_dataset(file, settings, &datasets->items[i], &starts[i]);
   H5Pclose(settings);
+  return written && H5Fclose(file) >= 0;
 }
 
-/* A rank that fails in closing leaves the others waiting within HDF5. So a file with a failed write is never closed,
-   and a failure that shows only then ends the job by force. */
-static PetscErrorCode write_file(const WlDatasets *datasets, const char *path, const char *temporary)
+static bool write_at(int file, const char *bytes, int64_t size, int64_t place)
 {
-  PetscFunctionBeginUser;
-  WlError error    = {0};
-  errno            = 0;
-  const hid_t file = create_file(datasets->comm, temporary);
-  if (file < 0) note_failure(path, &error);
-  PetscCall(wl_raise_together(datasets->comm, &error));
-  errno = 0;
-  write_contents(file, datasets, path, &error);
-  PetscCall(wl_raise_together(datasets->comm, &error));
-
-  if (H5Fclose(file) < 0) note_failure(path, &error);
-  if (error.status != WL_OK && wl_rank_count(datasets->comm) > 1) {
-    fprintf(stderr, "%s\n", error.message);
-    MPI_Abort(datasets->comm, WL_SYSTEM_FAILURE);
+  for (int64_t done = 0; done < size;) {
+    const ssize_t step = pwrite(file, bytes + done, (size_t)(size - done), place + done);
+    if (step == 0 || (step < 0 && errno != EINTR)) return false;
+    if (step > 0) done += step;
   }
-  PetscCall(wl_raise_together(datasets->comm, &error));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return true;
 }
 
-static int64_t file_bytes(const WlDatasets *datasets)
+/* Opened for writing alone, a file on NFS gets only the bytes written, not whole pages that other ranks share. */
+static bool write_slabs(const WlDatasets *datasets, const char *path, const int64_t *starts, bool durable)
 {
-  int64_t bytes = 2 * HEADER_BYTES;
-  for (const WlDataset *item = datasets->items; item < datasets->items + datasets->count; item++)
-    bytes += HEADER_BYTES + item->slab.total * item->width * (item->type == WL_TEXT ? 1 : VALUE_BYTES);
-  return bytes;
+  const int file = open(path, O_WRONLY);
+  if (file < 0) return false;
+  bool written = true;
+  for (int i = 0; i < datasets->count && written; i++) {
+    const WlDataset *item = &datasets->items[i];
+    const int64_t row     = (int64_t)item->width * VALUE_BYTES;
+    written               = write_at(file, item->values, item->slab.count * row, starts[i] + item->slab.first * row);
+  }
+  if (written && durable) written = fsync(file) == 0 || errno == EINVAL;
+  return close(file) == 0 && written;
 }
 
-/* MPI-IO tells badly of a full disk, if at all, so rank 0 tries for the room first. */
-static PetscErrorCode save_as(const WlDatasets *datasets, const char *path, const char *temporary, bool durable)
+static void cannot_write(const char *path, WlError *error)
+{
+  wl_fail(error, WL_SYSTEM_FAILURE, "%s: cannot write: %s", path,
+          errno ? strerror(errno) : "the file system refused it; check its free space and your quota");
+}
+
+/* Rank 0 lays the file out and closes it, and then the others write their slabs into it, all at once. HDF5's own MPI
+   driver would leave them waiting for ever on a rank whose write fails while the file is closed. */
+static PetscErrorCode save_as(const WlDatasets *datasets, const char *path, const char *temporary, int64_t *starts,
+                              bool durable)
 {
   PetscFunctionBeginUser;
   const bool first = wl_rank(datasets->comm) == 0;
   WlError error    = {0};
-  if (first && wl_rank_count(datasets->comm) > 1) wl_file_try_room(path, file_bytes(datasets), &error);
+  errno            = 0;
+  if (first && !lay_out(datasets, temporary, starts)) cannot_write(path, &error);
   PetscCall(wl_raise_together(datasets->comm, &error));
-
-  PetscCall(write_file(datasets, path, temporary));
+  PetscCallMPI(MPI_Bcast(starts, datasets->count, MPI_INT64_T, 0, datasets->comm));
+  errno = 0;
+  if (!first && !write_slabs(datasets, temporary, starts, durable)) cannot_write(path, &error);
+  PetscCall(wl_raise_together(datasets->comm, &error));
   if (first) wl_file_finish(path, durable, &error);
   PetscCall(wl_raise_together(datasets->comm, &error));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -177,10 +180,10 @@ static PetscErrorCode save_as(const WlDatasets *datasets, const char *path, cons
 PetscErrorCode wl_datasets_save(WlDatasets *datasets, const char *folder, const char *name, bool durable)
 {
   char *path = wl_format("%s/%s", folder, name), *temporary = wl_format("%s" WL_UNFINISHED, path);
-  const PetscErrorCode code = save_as(datasets, path, temporary, durable);
+  int64_t *starts           = WL_NEW(int64_t, datasets->count);
+  const PetscErrorCode code = save_as(datasets, path, temporary, starts, durable);
   if (code && wl_rank(datasets->comm) == 0) unlink(temporary);
-  free(temporary);
-  free(path);
+  free(starts), free(temporary), free(path);
   for (int i = 0; i < datasets->count; i++) {
     free(datasets->items[i].name);
     free(datasets->items[i].values);

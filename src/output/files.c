@@ -1,4 +1,3 @@
-#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for fallocate */
 #include "output/files.h"
 
 #include <ctype.h>
@@ -57,27 +56,6 @@ WlStatus wl_file_save(const char *folder, const char *name, const void *bytes, s
   if (status != WL_OK) unlink(temporary);
   free(temporary);
   free(path);
-  return status;
-}
-
-/* A file system that cannot set room aside says so, and is given the benefit of the doubt. */
-static bool has_room(int file, int64_t bytes)
-{
-#ifdef __linux__
-  return fallocate(file, 0, 0, bytes) == 0 || (errno != ENOSPC && errno != EDQUOT && errno != EFBIG);
-#else
-  return ftruncate(file, bytes) == 0;
-#endif
-}
-
-WlStatus wl_file_try_room(const char *path, int64_t bytes, WlError *error)
-{
-  char *temporary       = wl_format("%s" WL_UNFINISHED, path);
-  const int file        = open(temporary, O_WRONLY | O_CREAT | O_TRUNC, 0666);
-  const WlStatus status = file >= 0 && has_room(file, bytes) ? WL_OK : cannot_write(path, error);
-  if (file >= 0) close(file);
-  unlink(temporary);
-  free(temporary);
   return status;
 }
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <stdbool.h>
-#include <stdint.h>
 #include <stdio.h>
 
 #include "base/error.h"
@@ -28,9 +27,6 @@ WlStatus wl_draft_save(WlDraft *draft, const char *folder, const char *name, WlE
 
 /* Likewise for bytes in memory. */
 WlStatus wl_file_save(const char *folder, const char *name, const void *bytes, size_t size, WlError *error);
-
-/* Tries whether a file of that size could be written at `path` WL_UNFINISHED. Leaves nothing there. */
-WlStatus wl_file_try_room(const char *path, int64_t bytes, WlError *error);
 
 /* Gives the whole file at `path` WL_UNFINISHED its name; a `durable` one only once it is on the disk itself. */
 WlStatus wl_file_finish(const char *path, bool durable, WlError *error);

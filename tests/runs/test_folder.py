@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from harness import ENVIRONMENT, REFERENCE, SANITIZED, Run, command, weaklink, write_deck
+from harness import ENVIRONMENT, REFERENCE, ROOT, SANITIZED, Run, command, weaklink, write_deck
 from jobs import Job, beam, digests, read_series
 
 SHORT = beam(loads=[{"type": "displacement", "region": "punch", "uy": -0.01}], steps={"count": 3})
@@ -72,6 +72,25 @@ def test_one_rank_that_cannot_write_ends_all(tmp_path, ranks, rank):
         status, errors = job.finish()
     assert status == 1 and errors.count(".h5: cannot write: ") == 1 and "File too large" in errors, errors
     assert read_series(tmp_path / "out") and not list(tmp_path.rglob("*.unfinished"))
+
+
+@pytest.fixture(scope="module")
+def full_disk(tmp_path_factory):
+    library = tmp_path_factory.mktemp("library") / "full_disk.so"
+    subprocess.run(["cc", "-shared", "-fPIC", ROOT / "tests" / "full_disk.c", "-o", library], check=True)
+    return library
+
+
+@pytest.mark.skipif(SANITIZED, reason="AddressSanitizer must be the first library")
+@pytest.mark.parametrize("rank", [0, 1])
+@pytest.mark.parametrize("writes", range(0, 32, 5))
+def test_a_disk_that_fills_at_any_write_ends_all_ranks(tmp_path, full_disk, rank, writes):
+    """HDF5 writes some of a file only as it closes it."""
+    arguments = command("run", write_deck(tmp_path, beam()), "--output", tmp_path / "out", ranks=2)
+    failing = {**ENVIRONMENT, "LD_PRELOAD": str(full_disk), "FULL_RANK": str(rank), "FULL_AFTER": str(writes)}
+    done = subprocess.run(arguments, capture_output=True, text=True, env=failing, timeout=120)
+    assert done.returncode == 1 and done.stderr.count(".h5: cannot write: No space left") == 1, done.stderr
+    assert not list(tmp_path.rglob("*.unfinished"))
 
 
 @pytest.mark.skipif(SANITIZED, reason="AddressSanitizer cannot start under a limit on memory")
