@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import time
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, Callable, Sequence
 
@@ -54,7 +55,7 @@ def medians(*runs: Callable[[], Run]) -> list[Run]:
     rounds: list[list[Run]] = []
     while len(rounds) < 3 or len(rounds) % 2 == 0 or sum(run.seconds for done in rounds for run in done) < 30:
         rounds.append([run() for run in runs])
-    return [sorted(column, key=lambda run: run.seconds)[len(rounds) // 2] for column in zip(*rounds)]
+    return [sorted(column, key=attrgetter("seconds"))[len(rounds) // 2] for column in zip(*rounds)]
 
 
 @dataclass
