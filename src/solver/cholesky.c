@@ -141,6 +141,36 @@ void wl_cholesky_free(WlCholesky *cholesky)
   wl_triangle_free(&cholesky->triangle), free(cholesky->order);
 }
 
+/* A view of part of a square array that is stored column by column. */
+static PetscErrorCode view(int size, double *corner, int rows, int columns, Mat *part)
+{
+  PetscFunctionBeginUser;
+  PetscCall(MatCreateSeqDense(PETSC_COMM_SELF, rows, columns, corner, part));
+  PetscCall(MatDenseSetLDA(*part, size));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* L L^T for a lower triangle L. Strip by strip, the zeros and the symmetry spare five sixths of the work. */
+static PetscErrorCode multiply_by_transpose(int size, double *triangle, double *product)
+{
+  PetscFunctionBeginUser;
+  enum { STRIP = 96 };
+  for (int first = 0; first < size; first += STRIP) {
+    const int rows = size - first, width = PetscMin(STRIP, rows);
+    Mat below, beside, strip;
+    PetscCall(view(size, triangle + first, rows, first + width, &below));
+    PetscCall(view(size, triangle + first, width, first + width, &beside));
+    PetscCall(view(size, product + (size_t)first * (size + 1), rows, width, &strip));
+    PetscCall(MatMatTransposeMult(below, beside, MAT_REUSE_MATRIX, PETSC_DEFAULT, &strip));
+    PetscCall(MatDestroy(&below));
+    PetscCall(MatDestroy(&beside));
+    PetscCall(MatDestroy(&strip));
+  }
+  for (size_t j = 0; j < (size_t)size; j++)
+    for (size_t i = 0; i < j; i++) product[j * size + i] = product[i * size + j];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The complement is the product of the factor's last block with its transpose, less the extra diagonal. */
 static PetscErrorCode find_complement(const WlCholesky *cholesky, const cholmod_sparse *triangle, double *complement)
 {
@@ -157,12 +187,7 @@ static PetscErrorCode find_complement(const WlCholesky *cholesky, const cholmod_
         block[(j - inner) * size + rows[row_starts[s] + i] - inner] =
             ((double *)factor->x)[entry_starts[s] + (j - starts[s]) * height + i];
   }
-  Mat last, product;
-  PetscCall(MatCreateSeqDense(PETSC_COMM_SELF, size, size, block, &last));
-  PetscCall(MatCreateSeqDense(PETSC_COMM_SELF, size, size, complement, &product));
-  PetscCall(MatMatTransposeMult(last, last, MAT_REUSE_MATRIX, PETSC_DEFAULT, &product));
-  PetscCall(MatDestroy(&last));
-  PetscCall(MatDestroy(&product));
+  PetscCall(multiply_by_transpose(size, block, complement));
   free(block);
 
   const int64_t *column_starts = triangle->p, *entry_rows = triangle->i;
