@@ -63,9 +63,9 @@ def block(bench: Bench) -> None:
 
 def failure(bench: Bench) -> None:
     deck, setting = ROOT / "scripts" / "bench" / "block-failure.yaml", block_settings(bench)[1]
-    small = bench.run(deck, setting).summary["timings"]
-    large = bench.run(deck, setting, "materials.concrete.nonlocal.length=0.01",
-                      "materials.concrete.statistics.rve_size=0.01").summary["timings"]
+    larger = ("materials.concrete.nonlocal.length=0.01", "materials.concrete.statistics.rve_size=0.01")
+    small, large = (run.summary["timings"] for run in medians(partial(bench.run, deck, setting),
+                                                              partial(bench.run, deck, setting, *larger)))
     for case, target, seconds, base in (
             ("failure stage against the elastic solution, `block`", 1, small["failure"], small["equilibrium"]),
             ("the same stage on a body 1000 times larger", 5, large["failure"], small["failure"])):
