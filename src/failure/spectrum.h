@@ -30,5 +30,5 @@ void wl_spectrum_free(WlSpectrum *spectrum);
 double wl_spectrum_log_hazard(const WlSpectrum *spectrum, double factor);
 
 /* The number of RVEs at the `nominal` stress that have the Weibull hazard of the spectrum, and the stress at which a
-   single one has it.  */
+   single one has it. */
 void wl_spectrum_equivalents(const WlSpectrum *spectrum, double nominal, double *rves, double *weibull_stress);

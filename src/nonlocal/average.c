@@ -14,9 +14,8 @@ _Static_assert((int)WL_CLUSTER_SIZE == (int)WL_LEAF_SIZE, "the clusters are the 
 static const double SLAB_SHARE = 0.25;
 
 typedef struct {
-  int points[WL_CLUSTER_SIZE]; /* the model's indices; a short cluster repeats its last */
-  bool awake;                  /* a value in reach has passed the threshold */
-
+  int points[WL_CLUSTER_SIZE];    /* the model's indices; a short cluster repeats its last */
+  bool awake;                     /* a value in reach has passed the threshold */
   double scales[WL_CLUSTER_SIZE]; /* one over the sum of each point's weights */
 } Cluster;
 
