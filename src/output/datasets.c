@@ -1,7 +1,6 @@
 #include "output/datasets.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -46,13 +45,9 @@ void wl_datasets_add_shared(WlDatasets *datasets, const char *name, int row_coun
   append(datasets, name, WL_REALS, slab, width, wl_duplicate(rows, (size_t)(slab.count * width), sizeof *rows));
 }
 
-PetscErrorCode wl_datasets_add_text(WlDatasets *datasets, const char *name, const char *text)
+void wl_datasets_add_text(WlDatasets *datasets, const char *name, const char *text)
 {
-  PetscFunctionBeginUser;
-  int size = (int)strlen(text) + 1;
-  PetscCallMPI(MPI_Bcast(&size, 1, MPI_INT, 0, datasets->comm));
-  append(datasets, name, WL_TEXT, first_rank_slab(datasets->comm, 1), size, wl_format("%s", text));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  append(datasets, name, WL_TEXT, first_rank_slab(datasets->comm, 1), (int)strlen(text) + 1, wl_format("%s", text));
 }
 
 static hid_t value_type(WlValueType type, int width)
@@ -73,22 +68,16 @@ static hid_t slab_space(WlSlab slab, int width)
   return space;
 }
 
-/* Makes room for the whole table, notes where that starts, and writes this rank's slab. */
-static bool write_dataset(hid_t file, hid_t settings, const WlDataset *dataset, int64_t *start)
+/* Makes room for the whole table, and notes where that starts. */
+static bool create_dataset(hid_t file, hid_t settings, const WlDataset *dataset, int64_t *start)
 {
-  const WlSlab slab = dataset->slab;
-  const bool text   = dataset->type == WL_TEXT;
   const hid_t type  = value_type(dataset->type, dataset->width);
-  const hid_t whole = text ? H5Screate(H5S_SCALAR) : slab_space(slab, dataset->width);
-  const hid_t held  = text ? H5Screate(H5S_SCALAR) : slab_space((WlSlab){slab.count, 0, slab.count}, dataset->width);
-  const hid_t id    = H5Dcreate2(file, dataset->name, type, whole, H5P_DEFAULT, settings, H5P_DEFAULT);
-  bool written = id >= 0 && (slab.count == 0 || H5Dwrite(id, type, held, whole, H5P_DEFAULT, dataset->values) >= 0);
-  *start       = (int64_t)H5Dget_offset(id);
-  written &= H5Dclose(id) >= 0;
-  H5Sclose(held);
-  H5Sclose(whole);
+  const hid_t space = dataset->type == WL_TEXT ? H5Screate(H5S_SCALAR) : slab_space(dataset->slab, dataset->width);
+  const hid_t id    = H5Dcreate2(file, dataset->name, type, space, H5P_DEFAULT, settings, H5P_DEFAULT);
+  *start            = (int64_t)H5Dget_offset(id);
+  H5Sclose(space);
   H5Tclose(type);
-  return written;
+  return H5Dclose(id) >= 0;
 }
 
 static bool write_format(hid_t file)
@@ -102,18 +91,9 @@ static bool write_format(hid_t file)
   return written;
 }
 
-static hid_t create_file(const char *path)
-{
-  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-  H5Pset_sieve_buf_size(access, 0); /* each table is written at once, so a buffer would only copy it */
-  const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
-  H5Pclose(access);
-  return file;
-}
-
 static bool lay_out(const WlDatasets *datasets, const char *path, int64_t *starts)
 {
-  const hid_t file = create_file(path);
+  const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
   if (file < 0) return false;
   const hid_t settings = H5Pcreate(H5P_DATASET_CREATE);
   H5Pset_alloc_time(settings, H5D_ALLOC_TIME_EARLY);
@@ -121,43 +101,25 @@ static bool lay_out(const WlDatasets *datasets, const char *path, int64_t *start
   H5Pset_obj_track_times(settings, false);
   bool written = write_format(file);
   for (int i = 0; i < datasets->count && written; i++)
-    written = write_dataset(file, settings, &datasets->items[i], &starts[i]);
+    written = create_dataset(file, settings, &datasets->items[i], &starts[i]);
   H5Pclose(settings);
   return written && H5Fclose(file) >= 0;
 }
 
-static bool write_at(int file, const char *bytes, int64_t size, int64_t place)
+static void write_slabs(const WlDatasets *datasets, const char *path, const int64_t *starts, bool durable,
+                        WlError *error)
 {
-  for (int64_t done = 0; done < size;) {
-    const ssize_t step = pwrite(file, bytes + done, (size_t)(size - done), place + done);
-    if (step == 0 || (step < 0 && errno != EINTR)) return false;
-    if (step > 0) done += step;
-  }
-  return true;
-}
-
-/* Opened for writing alone, a file on NFS gets only the bytes written, not whole pages that other ranks share. */
-static bool write_slabs(const WlDatasets *datasets, const char *path, const int64_t *starts, bool durable)
-{
-  const int file = open(path, O_WRONLY);
-  if (file < 0) return false;
-  bool written = true;
-  for (int i = 0; i < datasets->count && written; i++) {
+  WlFilePiece *pieces = WL_NEW(WlFilePiece, datasets->count);
+  for (int i = 0; i < datasets->count; i++) {
     const WlDataset *item = &datasets->items[i];
-    const int64_t row     = (int64_t)item->width * VALUE_BYTES;
-    written               = write_at(file, item->values, item->slab.count * row, starts[i] + item->slab.first * row);
+    const int64_t row     = (int64_t)item->width * (item->type == WL_TEXT ? 1 : VALUE_BYTES);
+    pieces[i]             = (WlFilePiece){starts[i] + item->slab.first * row, item->slab.count * row, item->values};
   }
-  if (written && durable) written = fsync(file) == 0 || errno == EINVAL;
-  return close(file) == 0 && written;
+  wl_file_fill(path, datasets->count, pieces, durable, error);
+  free(pieces);
 }
 
-static void cannot_write(const char *path, WlError *error)
-{
-  wl_fail(error, WL_SYSTEM_FAILURE, "%s: cannot write: %s", path,
-          errno ? strerror(errno) : "the file system refused it; check its free space and your quota");
-}
-
-/* Rank 0 lays the file out and closes it, and then the others write their slabs into it, all at once. HDF5's own MPI
+/* Rank 0 lays the file out and closes it, and then all ranks write their slabs into it at once. HDF5's own MPI
    driver would leave them waiting for ever on a rank whose write fails while the file is closed. */
 static PetscErrorCode save_as(const WlDatasets *datasets, const char *path, const char *temporary, int64_t *starts,
                               bool durable)
@@ -166,13 +128,12 @@ static PetscErrorCode save_as(const WlDatasets *datasets, const char *path, cons
   const bool first = wl_rank(datasets->comm) == 0;
   WlError error    = {0};
   errno            = 0;
-  if (first && !lay_out(datasets, temporary, starts)) cannot_write(path, &error);
+  if (first && !lay_out(datasets, temporary, starts)) wl_cannot_write(path, &error);
   PetscCall(wl_raise_together(datasets->comm, &error));
   PetscCallMPI(MPI_Bcast(starts, datasets->count, MPI_INT64_T, 0, datasets->comm));
-  errno = 0;
-  if (!first && !write_slabs(datasets, temporary, starts, durable)) cannot_write(path, &error);
+  write_slabs(datasets, path, starts, durable, &error);
   PetscCall(wl_raise_together(datasets->comm, &error));
-  if (first) wl_file_finish(path, durable, &error);
+  if (first) wl_file_finish(path, &error);
   PetscCall(wl_raise_together(datasets->comm, &error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

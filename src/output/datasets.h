@@ -33,8 +33,8 @@ PetscErrorCode wl_datasets_add(WlDatasets *datasets, const char *name, WlValueTy
 /* Adds a table of reals that every rank has whole. */
 void wl_datasets_add_shared(WlDatasets *datasets, const char *name, int row_count, int width, const double *rows);
 
-/* Collective. Adds the text that rank 0 gives. */
-PetscErrorCode wl_datasets_add_text(WlDatasets *datasets, const char *name, const char *text);
+/* Adds the text that rank 0 gives. */
+void wl_datasets_add_text(WlDatasets *datasets, const char *name, const char *text);
 
 /* Collective. Writes folder/name, whole or not at all, and frees the datasets. A `durable` file is on the disk itself
    before it replaces the one before. */

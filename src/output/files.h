@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 
 #include "base/error.h"
@@ -28,8 +29,20 @@ WlStatus wl_draft_save(WlDraft *draft, const char *folder, const char *name, WlE
 /* Likewise for bytes in memory. */
 WlStatus wl_file_save(const char *folder, const char *name, const void *bytes, size_t size, WlError *error);
 
-/* Gives the whole file at `path` WL_UNFINISHED its name; a `durable` one only once it is on the disk itself. */
-WlStatus wl_file_finish(const char *path, bool durable, WlError *error);
+typedef struct {
+  int64_t place, size;
+  const void *bytes;
+} WlFilePiece;
+
+/* Writes pieces into the file at `path` WL_UNFINISHED, as other processes may at the same time. `durable` ones are on
+   the disk itself when it returns. */
+WlStatus wl_file_fill(const char *path, int count, const WlFilePiece *pieces, bool durable, WlError *error);
+
+/* Gives the whole file at `path` WL_UNFINISHED its name. */
+WlStatus wl_file_finish(const char *path, WlError *error);
+
+/* Fails with the cause that errno holds. */
+WlStatus wl_cannot_write(const char *path, WlError *error);
 
 bool wl_file_exists(const char *folder, const char *name);
 

@@ -70,20 +70,18 @@ static json_t *fingerprint(const WlPart *part)
   return json_sprintf("%016" PRIx64, part->fingerprint);
 }
 
-static PetscErrorCode add_record(const WlPart *part, const WlResults *results, WlDatasets *datasets)
+static void add_record(const WlPart *part, const WlResults *results, WlDatasets *datasets)
 {
-  PetscFunctionBeginUser;
   json_t *columns = column_names(results->deck);
   add_history(results, (int)json_array_size(columns), datasets);
   json_t *record =
       json_pack("{sososososo}", "versions", wl_versions(), "mesh", fingerprint(part), "columns", columns, "warnings",
                 wl_json_warnings(&results->warnings), "failure_warnings", wl_json_warnings(&results->failure_warnings));
   char *text = json_dumps(record, JSON_COMPACT);
-  PetscCall(wl_datasets_add_text(datasets, "record", text));
-  PetscCall(wl_datasets_add_text(datasets, "deck", results->deck->resolved));
+  wl_datasets_add_text(datasets, "record", text);
+  wl_datasets_add_text(datasets, "deck", results->deck->resolved);
   free(text);
   json_decref(record);
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode add_state(const WlLayout *layout, const WlState *state, WlDatasets *datasets)
@@ -104,7 +102,7 @@ PetscErrorCode wl_step_file_save(const WlLayout *layout, const WlResults *result
 {
   PetscFunctionBeginUser;
   WlDatasets datasets = {.comm = layout->model->comm};
-  PetscCall(add_record(&layout->model->part, results, &datasets));
+  add_record(&layout->model->part, results, &datasets);
   PetscCall(add_state(layout, state, &datasets));
   for (int i = 1; fields && i < fields->count; i++) { /* the first, the displacement, is part of the state */
     const WlField *field = &fields->items[i];
