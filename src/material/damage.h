@@ -21,6 +21,7 @@ typedef struct {
   WlEquivalentStrain equivalent_strain;
   double compression_ratio; /* modified-mises: compressive over tensile strength */
   WlRegularization regularization;
+  bool closure; /* damage spares the compressive part of the stress */
 } WlDamageParams;
 
 /* The name of a law in the deck, or NULL past the last one. */

@@ -240,6 +240,17 @@ PetscErrorCode wl_body_internal_forces(WlBody *body, const double *displacement,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void wl_body_set_stage(WlBody *body, const WlStage *stage)
+{
+  body->stage = stage;
+}
+
+PetscErrorCode wl_body_evaluate(WlBody *body, WlSolution *solution)
+{
+  body->load_factor = solution->load_factor;
+  return wl_body_internal_forces(body, solution->displacement, solution->forces);
+}
+
 WlState *wl_body_state(WlBody *body)
 {
   return &body->state;

@@ -4,6 +4,7 @@
    Displacements hold all local nodes; forces come out at the owned ones. Functions that can fail are collective. */
 #pragma once
 
+#include "mechanics/stages.h"
 #include "mechanics/state.h"
 #include "nonlocal/average.h"
 
@@ -20,7 +21,14 @@ void wl_body_reset(WlBody *body);
    stands for ones, as at the start. */
 void wl_body_set_strength_factors(WlBody *body, const double *factors);
 
-/* Internal forces f(u) = integral of B^T stress dV for a trial displacement, from the committed state. */
+/* Chooses the stage whose loads the body feels itself, such as water in its cracks. */
+void wl_body_set_stage(WlBody *body, const WlStage *stage);
+
+/* Makes a solution's displacement and load factor the trial state, and fills in its forces. */
+PetscErrorCode wl_body_evaluate(WlBody *body, WlSolution *solution);
+
+/* The same at the last load factor. Internal forces f(u) = integral of B^T stress dV for a trial displacement, from the
+ * committed state. */
 PetscErrorCode wl_body_internal_forces(WlBody *body, const double *displacement, double *forces);
 
 /* The trial state. Its eigenstrain is the caller's to set. */

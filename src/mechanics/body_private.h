@@ -12,6 +12,8 @@ struct WlBody {
   WlAverage **averages;        /* by material; NULL unless it is nonlocal */
   double weight_budget;
   WlState state;
+  const WlStage *stage; /* NULL until one is chosen */
+  double load_factor;   /* of the trial state, within that stage */
   bool is_softening;
   PetscLogEvent averaging_event, forces_event, tangent_event;
   double *least_strength_factors; /* of each material, on this rank */

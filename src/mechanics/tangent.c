@@ -35,10 +35,12 @@ static void add_damage_forces(WlBody *body, const WlBatch *batch, double *forces
   wl_batch_add_forces(body->model, batch, stresses, forces);
 }
 
-PetscErrorCode wl_tangent_apply(WlBody *body, const double *change, double *forces)
+PetscErrorCode wl_tangent_evaluate(WlBody *body, WlSolution *solution)
 {
   PetscFunctionBeginUser;
   const WlModel *model = body->model;
+  const double *change = solution->displacement;
+  double *forces       = solution->forces;
   PetscCall(PetscLogEventBegin(body->tangent_event, 0, 0, 0, 0));
   PetscCall(PetscArrayzero(forces, wl_local_unknowns(model)));
   FOR_EACH_BATCH (batch, body->batches) add_secant_forces(body, batch, change, forces);
@@ -53,6 +55,11 @@ PetscErrorCode wl_tangent_apply(WlBody *body, const double *change, double *forc
   PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, forces));
   PetscCall(PetscLogEventEnd(body->tangent_event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_tangent_apply(WlBody *body, const double *change, double *forces)
+{
+  return wl_tangent_evaluate(body, &(WlSolution){.displacement = (double *)change, .forces = forces});
 }
 
 PetscErrorCode wl_tangent_unloading(const WlBody *body, double *energy)

@@ -4,7 +4,10 @@
 
 #include "mechanics/body.h"
 
-/* forces = K_t change. */
+/* Fills in the change of the forces for a change of the displacement and the load factor. */
+PetscErrorCode wl_tangent_evaluate(WlBody *body, WlSolution *change);
+
+/* forces = K_t change, at a fixed load factor. */
 PetscErrorCode wl_tangent_apply(WlBody *body, const double *change, double *forces);
 
 /* Along the change last given to wl_tangent_apply, or its opposite if that dissipates: the energy that the points which

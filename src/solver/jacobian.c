@@ -66,7 +66,7 @@ static PetscErrorCode apply_jacobian(Mat matrix, Vec x, Vec y)
   WlJacobian *self;
   PetscCall(MatShellGetContext(matrix, &self));
   PetscCall(unpack(self, x));
-  PetscCall(wl_tangent_apply(self->system->body, self->change.displacement, self->change.forces));
+  PetscCall(wl_tangent_evaluate(self->system->body, &self->change));
   PetscCall(pack_residual(self, false, 0, &self->change, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -272,7 +272,7 @@ PetscErrorCode wl_jacobian_set_constraint(WlJacobian *self, const WlFunctional *
   PetscFunctionBeginUser;
   double value;
   WlSolution *response = &self->response;
-  if (constraint->on_forces) PetscCall(wl_tangent_apply(self->system->body, response->displacement, response->forces));
+  if (constraint->on_forces) PetscCall(wl_tangent_evaluate(self->system->body, response));
   PetscCall(wl_functional_value(self->system->model, constraint, response, &value));
   self->constraint = constraint;
   self->row_scale  = 1 / value;

@@ -115,7 +115,7 @@ static PetscErrorCode line_search(WlNewton *newton, double target, WlSolution *s
   wl_solution_copy(newton->model, solution, &newton->start);
   for (int k = 0; k <= MOST_BACKTRACKS && (k == 0 || !(*norm < before)); k++) {
     update(newton, &newton->start, pow(BACKTRACK_FACTOR, k), true, solution);
-    PetscCall(wl_body_internal_forces(newton->system->body, solution->displacement, solution->forces));
+    PetscCall(wl_body_evaluate(newton->system->body, solution));
     PetscCall(wl_jacobian_form_residual(&newton->jacobian, true, target, solution, norm));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -168,7 +168,7 @@ static PetscErrorCode secant_loop(WlNewton *newton, const WlFunctional *constrai
   WlBody *body         = newton->system->body;
   /* The damped tangent sees only that share of the dissipation, so it is asked for no more. */
   const double share = constraint->on_forces ? SECANT_DAMPING : 1;
-  PetscCall(wl_body_internal_forces(body, solution->displacement, solution->forces));
+  PetscCall(wl_body_evaluate(body, solution));
   for (int iteration = 0; iteration < SECANT_ITERATIONS && !is_singular(newton, constraint); iteration++) {
     double value;
     double norm;
@@ -181,7 +181,7 @@ static PetscErrorCode secant_loop(WlNewton *newton, const WlFunctional *constrai
     if (!isfinite(norm)) break;
     PetscCall(wl_jacobian_solve(jacobian, norm, FORCING_TERM, &left));
     update(newton, solution, 1, true, solution);
-    PetscCall(wl_body_internal_forces(body, solution->displacement, solution->forces));
+    PetscCall(wl_body_evaluate(body, solution));
     ++*iterations;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -196,7 +196,7 @@ PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *constraint,
   PetscCall(PetscArrayzero(change->displacement, wl_local_unknowns(newton->model)));
   update(newton, solution, 0, true, solution);
   wl_solution_copy(newton->model, solution, &newton->secant);
-  PetscCall(wl_body_internal_forces(newton->system->body, solution->displacement, solution->forces));
+  PetscCall(wl_body_evaluate(newton->system->body, solution));
   PetscCall(wl_jacobian_renew_if_stale(&newton->jacobian));
   PetscCall(newton_loop(newton, constraint, target, solution, iterations));
 
@@ -219,7 +219,7 @@ PetscErrorCode wl_newton_path_tangent(WlNewton *newton, const WlFunctional *cons
   double scale;
   double left = 0;
   PetscCall(wl_jacobian_set_constraint(jacobian, constraint));
-  PetscCall(wl_tangent_apply(body, tangent->displacement, tangent->forces));
+  PetscCall(wl_tangent_evaluate(body, tangent));
   PetscCall(wl_jacobian_form_residual(jacobian, false, rate, tangent, &norm));
   /* At a peak the forces do not change, so they are measured by the secant response that has the same rate. */
   PetscCall(wl_force_norm(newton->model, tangent, &scale));
@@ -227,7 +227,7 @@ PetscErrorCode wl_newton_path_tangent(WlNewton *newton, const WlFunctional *cons
   if (isfinite(norm) && norm > TANGENT_TOLERANCE * scale) {
     PetscCall(wl_jacobian_solve(jacobian, norm, TANGENT_TOLERANCE * scale / norm, &left));
     update(newton, tangent, 1, false, tangent);
-    PetscCall(wl_tangent_apply(body, tangent->displacement, tangent->forces));
+    PetscCall(wl_tangent_evaluate(body, tangent));
   }
   *converged = isfinite(norm) && left * norm <= TOLERATED_MISS * TANGENT_TOLERANCE * scale;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -14,3 +14,11 @@ bool wl_deck_softens(const WlDeck *deck)
     if (deck->materials[i].damage.given) return true;
   return false;
 }
+
+bool wl_deck_is_nonsmooth(const WlDeck *deck)
+{
+  bool nonsmooth = false;
+  for (int i = 0; i < deck->material_count; i++) nonsmooth |= deck->materials[i].damage.closure;
+  for (int i = 0; i < deck->load_count; i++) nonsmooth |= wl_is_live_water(&deck->loads[i]);
+  return nonsmooth;
+}

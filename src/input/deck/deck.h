@@ -77,6 +77,25 @@ typedef struct {
   double displacement[3]; /* NAN along a free axis */
 } WlSupportSpec;
 
+typedef struct {
+  bool given;
+  WlRegion region;
+  double level;
+} WlTailwaterSpec;
+
+typedef struct {
+  bool given;
+  double distance, efficiency;
+  double level; /* of their outlet; NAN where absent */
+} WlDrainsSpec;
+
+typedef struct {
+  bool given;
+  const char *place;
+  WlNames joints;
+  WlDrainsSpec drains;
+} WlUpliftSpec;
+
 typedef enum { WL_DISPLACEMENT, WL_FORCE, WL_TRACTION, WL_PRESSURE, WL_HYDROSTATIC, WL_GRAVITY } WlLoadType;
 
 typedef struct {
@@ -88,6 +107,10 @@ typedef struct {
   double vector[3];             /* the force, traction or acceleration */
   double pressure, gradient[3]; /* pressure + gradient . x */
   double level, unit_weight;
+  double rise; /* of the level, for each unit of load factor; the water up to `level` is then a constant load */
+  bool enters_cracks;
+  WlTailwaterSpec tailwater;
+  WlUpliftSpec uplift;
   double up[3];    /* a unit vector; the water's surface is up . x = level */
   bool up_doubted; /* it was taken from a gravity load that may not be the weight */
   int pushes;      /* the material that a pressure on an inner face acts on; -1: the upper one */
@@ -230,6 +253,16 @@ void wl_deck_free(WlDeck *deck);
 
 /* Whether some material has a damage law. */
 bool wl_deck_softens(const WlDeck *deck);
+
+/* Whether it has joints, cracks that close, or water that rises or gets into the body. The forces then have kinks even
+   before any damage, and the elastic response is no solution. */
+bool wl_deck_is_nonsmooth(const WlDeck *deck);
+
+/* Whether a load's forces depend on the state of the body, or on the load factor other than in proportion. */
+static inline bool wl_is_live_water(const WlLoadSpec *load)
+{
+  return load->rise != 0 || load->enters_cracks || load->uplift.given;
+}
 
 static inline int wl_deck_dimension(const WlDeck *deck)
 {

@@ -111,6 +111,7 @@ static const WlKey damage_keys[] = {
    .range = {1, INFINITY, true}, .fallback = "10", .when = {"equivalent_strain", "modified-mises"}},
   {KEY("regularization", CHOICE, regularization, "what keeps the result independent of the mesh"), OF(regularizations),
    .fallback = "nonlocal"},
+  {KEY("closure", FLAG, closure, "a crack regains its stiffness in compression"), .fallback = "false"},
 };
 static const WlSection damage = {SECTION(damage_keys), HAS(given)};
 #undef SPEC
@@ -170,6 +171,31 @@ static const WlKey support_keys[] = {
 static const WlSection support = {SECTION(support_keys), HAS(place), .check = wl_check_support_spec};
 #undef SPEC
 
+#define SPEC WlTailwaterSpec
+static const WlKey tailwater_keys[] = {
+  {KEY("region", REGION, region, "the downstream faces"), REQUIRED, .use = WL_ON_FACES},
+  {KEY("level", NUMBER, level, "its height, which does not rise"), REQUIRED},
+};
+static const WlSection tailwater = {SECTION(tailwater_keys), HAS(given)};
+#undef SPEC
+
+#define SPEC WlDrainsSpec
+static const WlKey drains_keys[] = {
+  {KEY("distance", NUMBER, distance, "of their line from the upstream face"), POSITIVE, REQUIRED},
+  {KEY("efficiency", NUMBER, efficiency, "the share of the head above their outlet that they remove"), FROM_TO(0, 1), REQUIRED},
+  {KEY("level", NUMBER, level, "the height of their outlet, where that is above the tailwater"), .free_axis = true},
+};
+static const WlSection drains = {SECTION(drains_keys), HAS(given)};
+#undef SPEC
+
+#define SPEC WlUpliftSpec
+static const WlKey uplift_keys[] = {
+  {KEY("joints", NAMES, joints, "the joints that the water seeps along"), .names = "joints", REQUIRED},
+  {KEY("drains", SECTION, drains, "a line of drains in them"), .section = &drains},
+};
+static const WlSection uplift = {SECTION(uplift_keys), HAS(given), HAS(place)};
+#undef SPEC
+
 #define SPEC WlLoadSpec
 #define FOR(types) .when = {"type", types}
 static const WlKey load_keys[] = {
@@ -191,6 +217,11 @@ static const WlKey load_keys[] = {
   {KEY("unit_weight", NUMBER, unit_weight, "the water's weight per volume"), POSITIVE, REQUIRED, FOR("hydrostatic")},
   {KEY("up", VECTOR, up, "the upward direction; by default against gravity, or else y in a plane model and z in a solid"),
    FOR("hydrostatic")},
+  {KEY("rise", NUMBER, rise, "makes the level this much higher for each unit of load factor"), POSITIVE, FOR("hydrostatic")},
+  {KEY("enters_cracks", FLAG, enters_cracks, "it also presses in the open cracks and joints that reach its faces"),
+   .fallback = "false", FOR("hydrostatic")},
+  {KEY("tailwater", SECTION, tailwater, "the water on the other side"), .section = &tailwater, FOR("hydrostatic")},
+  {KEY("uplift", SECTION, uplift, "the pressure of seepage along intact joints"), .section = &uplift, FOR("hydrostatic")},
   {KEY("pushes", NAME, pushes, "on a face inside the body, the material that is pushed; by default the upper side"),
    .names = "materials", FOR("pressure, hydrostatic")},
   {KEY("acceleration", VECTOR, vector, "the acceleration of gravity"), REQUIRED, FOR("gravity")},

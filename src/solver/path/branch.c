@@ -42,7 +42,7 @@ static PetscErrorCode probe(const Search *search, double length)
   for (int i = 0; i < wl_local_unknowns(search->model); i++)
     trial->value.displacement[i] =
         current->displacement[i] + (length != 0 ? length * trial->tangent.displacement[i] : 0);
-  return wl_body_internal_forces(search->body, trial->value.displacement, trial->value.forces);
+  return wl_body_evaluate(search->body, &trial->value);
 }
 
 /* Fills in the losses along a change of displacement, and gives the largest loss and the largest gain. */

@@ -110,9 +110,10 @@ PetscErrorCode wl_continuation_start(WlContinuation *self, const WlStage *stage,
   self->control            = control;
   self->has_previous       = false;
   point->value.load_factor = step->load_factor;
+  wl_body_set_stage(body, stage);
   PetscCall(PetscArraycpy(point->value.displacement, wl_body_state(body)->displacement,
                           wl_local_unknowns(self->system->model)));
-  PetscCall(wl_body_internal_forces(body, point->value.displacement, point->value.forces));
+  PetscCall(wl_body_evaluate(body, &point->value));
   wl_body_commit(body);
   PetscCall(wl_newton_set_stage(self->newton, stage));
 
@@ -189,7 +190,7 @@ static PetscErrorCode softens_after(WlContinuation *self, double length, bool *s
   PetscFunctionBeginUser;
   WlSolution *trial = &self->trial.value;
   combine(self, 2, (Term[]){{1, &self->current.value}, {length, &self->current.tangent}}, trial);
-  PetscCall(wl_body_internal_forces(self->system->body, trial->displacement, trial->forces));
+  PetscCall(wl_body_evaluate(self->system->body, trial));
   *softens = wl_body_softening(self->system->body);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -227,7 +228,7 @@ PetscErrorCode wl_continuation_damage_and_unload(WlContinuation *self, double *d
   WlBody *body       = self->system->body;
   WlPathPoint *trial = &self->trial;
   combine(self, 1, &(Term){1 + OVERSTRAIN, &self->current.value}, &trial->value);
-  PetscCall(wl_body_internal_forces(body, trial->value.displacement, trial->value.forces));
+  PetscCall(wl_body_evaluate(body, &trial->value));
   PetscCall(wl_body_dissipation(body, dissipated));
   wl_body_commit(body);
 

@@ -209,7 +209,9 @@ static PetscErrorCode revisit(WlPeakFinder *finder, int index, WlSolution *solut
   wl_body_commit(body);
   wl_state_copy(model, &step->state, wl_body_state(body));
   PetscCall(PetscArraycpy(solution->displacement, step->state.displacement, wl_local_unknowns(model)));
-  PetscCall(wl_body_internal_forces(body, solution->displacement, solution->forces));
+  solution->load_factor = step->load_factor;
+  wl_body_set_stage(body, step->stage);
+  PetscCall(wl_body_evaluate(body, solution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
