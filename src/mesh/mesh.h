@@ -12,6 +12,8 @@
 /* What lies across a face, where it is not a cell; a cell shows as the index of its material. */
 enum { WL_FREE_SURFACE = -1, WL_CUT = -2, WL_MIRROR = -3 };
 
+enum { WL_MAX_FACE_NODES = 9 };
+
 /* A member of a group, named through a cell: by the group's dimension, `index` is one of the cell's nodes, edges or
    faces, or 0 for the cell itself. An inner face is listed from both sides, any other member once. */
 typedef struct {
@@ -37,6 +39,17 @@ typedef struct {
   double position[3];
 } WlCurvedNode;
 
+/* A face along which the mesh has been split; see mesh/joints.h. Both cells are on one rank. */
+typedef struct {
+  int joint; /* an index into the deck's */
+  int cells[2], faces[2];
+  int node_count;
+  /* nodes[0] are those of side 0, in the order of wl_side_nodes. nodes[1][k] lies at the same place on side 1, and is
+     the same node where the joint ends inside the body. */
+  int nodes[2][WL_MAX_FACE_NODES];
+  int64_t order; /* its place among all joint faces of the whole mesh */
+} WlJointFace;
+
 typedef struct {
   int dimension;
   int node_count, cell_count;
@@ -51,6 +64,8 @@ typedef struct {
   int (*neighbours)[WL_MAX_FACES]; /* the cell there, if `across` names a material; NULL in a part of the mesh */
   int group_count;
   WlGroup *groups;
+  int joint_face_count; /* 0 until the mesh is split */
+  WlJointFace *joint_faces;
   int mirror_count;
   WlMirror mirrors[3];
   int curved_count; /* a whole linear mesh may know where its sides are not truly straight; see mesh/order.h */

@@ -14,7 +14,7 @@ typedef struct {
   int64_t *node_order, *cell_order; /* the place of each node and cell in the whole mesh */
   PetscInt *node_numbers;           /* the solver's numbering: owned nodes, rank after rank */
   PetscSF node_sf;                  /* from the owned nodes to their ghost copies on other ranks */
-  int64_t total_nodes, total_cells;
+  int64_t total_nodes, total_cells, total_joint_faces;
   WlBox bounds;         /* of the whole mesh */
   uint64_t fingerprint; /* of its nodes, cells and groups */
 } WlPart;

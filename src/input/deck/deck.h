@@ -71,6 +71,15 @@ typedef struct {
   double factor; /* on the tensile strength of the damage law */
 } WlImperfectionSpec;
 
+/* An interface inside the body, along which the mesh is split. */
+typedef struct {
+  const char *name, *place;
+  WlRegion region;
+  double tensile_strength, fracture_energy, cohesion;
+  double friction_angle;        /* degrees */
+  double shear_fracture_energy; /* 0: slip does not wear the cohesion away */
+} WlJointSpec;
+
 typedef struct {
   const char *place;
   WlRegion region;
@@ -138,6 +147,15 @@ typedef struct {
   int direction; /* the axis */
   WlComponent component;
 } WlGaugeSpec;
+
+/* A plane through the body, for the resultants of the stresses on it. */
+typedef struct {
+  const char *name, *place;
+  double through[3], normal[3]; /* the normal points to the part whose loads the section carries */
+  WlRegion region;              /* may be empty: all cells */
+  double friction_angle;        /* degrees */
+  double cohesion;
+} WlSectionSpec;
 
 typedef enum { WL_CLASSICAL, WL_NONLOCAL, WL_CHAIN, WL_RANDOM_FIELD } WlFailureModel;
 typedef enum {
@@ -227,6 +245,9 @@ typedef struct {
   WlMaterialSpec *materials;
   int imperfection_count;
   WlImperfectionSpec *imperfections;
+  int joint_count, section_count;
+  WlJointSpec *joints;
+  WlSectionSpec *sections;
   WlSupportSpec *supports;
   WlLoadSpec *loads;
   WlGaugeSpec *gauges;

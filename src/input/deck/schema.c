@@ -161,6 +161,22 @@ static const WlKey imperfection_keys[] = {
 static const WlSection imperfection = {SECTION(imperfection_keys)};
 #undef SPEC
 
+#define SPEC WlJointSpec
+static const WlKey joint_keys[] = {
+  {KEY("region", REGION, region, "the curve or surface inside the mesh along which it is split"), REQUIRED,
+   .use = WL_ON_FACES},
+  {KEY("tensile_strength", NUMBER, tensile_strength, "the normal stress at which it starts to open"), NOT_NEGATIVE,
+   .fallback = "0"},
+  {KEY("fracture_energy", NUMBER, fracture_energy, "the energy per area that opening dissipates"), NOT_NEGATIVE,
+   .fallback = "0"},
+  {KEY("cohesion", NUMBER, cohesion, "the shear strength under no normal stress"), NOT_NEGATIVE, .fallback = "0"},
+  {KEY("friction_angle", NUMBER, friction_angle, "in degrees"), .range = {0, 90, true}, .fallback = "0"},
+  {KEY("shear_fracture_energy", NUMBER, shear_fracture_energy,
+       "the energy per area with which slip wears the cohesion away; 0: it does not"), NOT_NEGATIVE, .fallback = "0"},
+};
+static const WlSection joint = {SECTION(joint_keys), HAS(name), HAS(place)};
+#undef SPEC
+
 #define SPEC WlSupportSpec
 static const WlKey support_keys[] = {
   {KEY("region", REGION, region, "the nodes to hold"), REQUIRED},
@@ -404,6 +420,7 @@ static const WlKey deck_keys[] = {
    REQUIRED},
   {KEY("imperfections", LIST, imperfections, "weaker spots within a material"), .section = &imperfection,
    COUNT(imperfection_count)},
+  {KEY("joints", NAMED, joints, "interfaces that can open and slide"), .section = &joint, COUNT(joint_count)},
   {KEY("supports", LIST, supports, "displacements that are held"), .section = &support, COUNT(support_count)},
   {KEY("loads", LIST, loads, "each is multiplied by the load factor, unless constant"), .section = &load,
    COUNT(load_count)},

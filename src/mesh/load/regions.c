@@ -139,6 +139,7 @@ WlStatus wl_check_regions(WlMeshBuilder *builder)
   WL_TRY(check_region(builder, &deck->cuts));
   for (int i = 0; i < deck->material_count; i++) WL_TRY(check_region(builder, &deck->materials[i].region));
   for (int i = 0; i < deck->imperfection_count; i++) WL_TRY(check_region(builder, &deck->imperfections[i].region));
+  for (int i = 0; i < deck->joint_count; i++) WL_TRY(check_region(builder, &deck->joints[i].region));
   for (int i = 0; i < deck->support_count; i++) WL_TRY(check_region(builder, &deck->supports[i].region));
   for (int i = 0; i < deck->load_count; i++) WL_TRY(check_region(builder, &deck->loads[i].region));
   for (int i = 0; i < deck->failure_count; i++) WL_TRY(check_region(builder, &deck->failures[i].exclude));
