@@ -13,25 +13,17 @@ static const double SINGULAR_RATIO = 1e-13;
 
 enum { RIGID_BODY_MODES = 6 };
 
-/* A constant and a growing displacement load each leave the other's part open, so they add up. */
-static bool agree(const WlDirichlet *a, const WlDirichlet *b)
-{
-  return !islessgreater(a->constant, b->constant) && !islessgreater(a->growing, b->growing);
-}
-
 static WlStatus prescribe_node(const WlMesh *mesh, int node, int axis, WlDirichlet condition, WlDirichlet *prescribed,
                                WlError *error)
 {
   WlDirichlet *known = &prescribed[(size_t)node * mesh->dimension + axis];
-  if (known->place && !agree(known, &condition)) {
+  if (known->place && known->value != condition.value) {
     const double *x = mesh->coordinates[node];
     return wl_fail(error, WL_BAD_INPUT, "%s: conflicts with %s: they prescribe different u%c at node %lld %s",
                    condition.place, known->place, 'x' + axis, (long long)mesh->node_tags[node],
                    wl_point_text(mesh->dimension, 6, x).text);
   }
   if (!known->place) *known = condition;
-  if (isnan(known->constant)) known->constant = condition.constant;
-  if (isnan(known->growing)) known->growing = condition.growing;
   return WL_OK;
 }
 
@@ -42,7 +34,7 @@ static WlStatus prescribe_region(const WlMesh *mesh, const WlRegion *region, WlD
   WlStatus status = WL_OK;
   for (int node = 0; node < mesh->node_count; node++) {
     for (int axis = 0; axis < mesh->dimension && inside[node] && status == WL_OK; axis++) {
-      const WlDirichlet condition = {unit.place, unit.constant * values[axis], unit.growing * values[axis]};
+      const WlDirichlet condition = {unit.place, unit.value * values[axis]};
       if (!isnan(values[axis])) status = prescribe_node(mesh, node, axis, condition, prescribed, error);
     }
   }
@@ -83,18 +75,18 @@ static WlStatus prescribe_mirrors(const WlDeck *deck, const WlMesh *mesh, WlDiri
   return WL_OK;
 }
 
-WlStatus wl_dirichlet_create(const WlDeck *deck, const WlMesh *mesh, WlDirichlet **prescribed, WlError *error)
+WlStatus wl_dirichlet_create(const WlDeck *deck, const WlMesh *mesh, int stage, WlDirichlet **prescribed,
+                             WlError *error)
 {
   *prescribed = WL_NEW(WlDirichlet, (size_t)mesh->node_count * mesh->dimension);
   WL_TRY(prescribe_mirrors(deck, mesh, *prescribed, error));
   for (const WlSupportSpec *support = deck->supports; support < deck->supports + deck->support_count; support++)
-    WL_TRY(prescribe_region(mesh, &support->region, (WlDirichlet){support->place, 1, 0}, support->displacement,
-                            *prescribed, error));
-  for (const WlLoadSpec *load = deck->loads; load < deck->loads + deck->load_count; load++) {
-    const WlDirichlet unit = {load->place, load->constant ? 1 : NAN, load->constant ? NAN : 1};
-    if (load->type == WL_DISPLACEMENT)
-      WL_TRY(prescribe_region(mesh, &load->region, unit, load->displacement, *prescribed, error));
-  }
+    WL_TRY(prescribe_region(mesh, &support->region, (WlDirichlet){support->place, stage == WL_FIRST_STAGE},
+                            support->displacement, *prescribed, error));
+  for (const WlLoadSpec *load = deck->loads; load < deck->loads + deck->load_count; load++)
+    if (load->type == WL_DISPLACEMENT && wl_stage_of(load) == stage)
+      WL_TRY(
+          prescribe_region(mesh, &load->region, (WlDirichlet){load->place, 1}, load->displacement, *prescribed, error));
   return WL_OK;
 }
 
@@ -159,8 +151,7 @@ static const char *free_rigid_body_mode(Piece *piece, int dimension)
   return modes[largest];
 }
 
-static WlStatus check_rigid_body_modes(const WlDeck *deck, const WlMesh *mesh, const WlDirichlet *prescribed,
-                                       WlError *error)
+static WlStatus check_rigid_body_modes(const WlDeck *deck, const WlMesh *mesh, const bool *fixed, WlError *error)
 {
   int *labels     = WL_NEW(int, mesh->node_count);
   const int count = label_pieces(mesh, labels);
@@ -173,7 +164,7 @@ static WlStatus check_rigid_body_modes(const WlDeck *deck, const WlMesh *mesh, c
   }
   for (int node = 0; node < mesh->node_count; node++)
     for (int axis = 0; axis < mesh->dimension; axis++)
-      if (prescribed[(size_t)node * mesh->dimension + axis].place)
+      if (fixed[(size_t)node * mesh->dimension + axis])
         add_constraint(&pieces[labels[node]], mesh->coordinates[node], axis);
 
   const char *mode = NULL;
@@ -199,9 +190,20 @@ static WlStatus check_rigid_body_modes(const WlDeck *deck, const WlMesh *mesh, c
 
 WlStatus wl_check_supports(const WlDeck *deck, const WlMesh *mesh, WlError *error)
 {
-  WlDirichlet *prescribed;
-  WlStatus status = wl_dirichlet_create(deck, mesh, &prescribed, error);
-  if (status == WL_OK) status = check_rigid_body_modes(deck, mesh, prescribed, error);
-  free(prescribed);
+  for (int i = 0; i < deck->support_count; i++)
+    if (!isnan(deck->supports[i].normal))
+      return wl_fail(error, WL_BAD_INPUT, "%s: `normal` is not available", deck->supports[i].place);
+  const size_t count = (size_t)mesh->node_count * mesh->dimension;
+  bool *fixed        = WL_NEW(bool, count);
+  WlStatus status    = WL_OK;
+  for (int stage = 0; stage != WL_GROWING_STAGE && status == WL_OK;) {
+    WlDirichlet *prescribed;
+    stage  = stage ? wl_next_stage(deck, stage) : WL_FIRST_STAGE;
+    status = wl_dirichlet_create(deck, mesh, stage, &prescribed, error);
+    for (size_t i = 0; i < count; i++) fixed[i] |= prescribed[i].place != NULL;
+    free(prescribed);
+  }
+  if (status == WL_OK) status = check_rigid_body_modes(deck, mesh, fixed, error);
+  free(fixed);
   return status;
 }

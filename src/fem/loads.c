@@ -147,11 +147,12 @@ static PetscErrorCode apply_uniform_traction(const WlModel *model, const WlLoadS
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode apply_forces(const WlModel *model, WlWarnings *warnings, WlLoads *loads)
+static PetscErrorCode apply_forces(const WlModel *model, WlWarnings *warnings, WlLoadCase *loads)
 {
   PetscFunctionBeginUser;
   for (const WlLoadSpec *load = model->deck->loads; load < model->deck->loads + model->deck->load_count; load++) {
-    LoadAssembly assembly = {.load = load, .forces = load->constant ? loads->constant.forces : loads->growing.forces};
+    if (wl_stage_of(load) != loads->stage) continue;
+    LoadAssembly assembly = {.load = load, .forces = loads->forces};
     switch (load->type) {
     case WL_DISPLACEMENT: break;
     case WL_GRAVITY: PetscCall(apply_gravity(model, &assembly, warnings)); break;
@@ -159,41 +160,37 @@ static PetscErrorCode apply_forces(const WlModel *model, WlWarnings *warnings, W
     case WL_TRACTION: PetscCall(apply_uniform_traction(model, load, assembly.forces)); break;
     case WL_PRESSURE: PetscCall(apply_pressure(model, &assembly, warnings)); break;
     case WL_HYDROSTATIC: PetscCall(apply_water(model, &assembly, warnings)); break;
+    case WL_TEMPERATURE:
+    case WL_WESTERGAARD: WL_RAISE(model->comm, WL_BAD_INPUT, "%s: this type of load is not available", load->place);
     }
   }
-  PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, loads->constant.forces));
-  PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, loads->growing.forces));
+  PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, loads->forces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode apply_dirichlet_conditions(const WlModel *model, WlLoads *loads)
+static PetscErrorCode apply_dirichlet_conditions(const WlModel *model, WlLoadCase *loads, bool *fixed)
 {
   PetscFunctionBeginUser;
   WlDirichlet *prescribed;
   WlError error = {0};
-  wl_dirichlet_create(model->deck, &model->part.mesh, &prescribed, &error);
+  wl_dirichlet_create(model->deck, &model->part.mesh, loads->stage, &prescribed, &error);
   PetscCall(wl_raise_together(model->comm, &error));
 
   /* A region may touch a node through another rank's cells only. */
-  const int count   = wl_local_unknowns(model);
-  double(*parts)[2] = wl_allocate((size_t)count, sizeof *parts);
-  for (int i = 0; i < count; i++) {
-    parts[i][0] = prescribed[i].place ? fmax(prescribed[i].constant, -INFINITY) : -INFINITY;
-    parts[i][1] = prescribed[i].place ? fmax(prescribed[i].growing, -INFINITY) : -INFINITY;
-  }
-  PetscCall(wl_part_collect(&model->part, 2 * model->dimension, MPI_MAX, parts[0]));
-  PetscCall(wl_part_spread(&model->part, 2 * model->dimension, parts[0]));
-  for (int i = 0; i < count; i++) {
-    loads->fixed[i] = isfinite(parts[i][0]) || isfinite(parts[i][1]);
-    if (isfinite(parts[i][0])) loads->constant.displacements[i] = parts[i][0];
-    if (isfinite(parts[i][1])) loads->growing.displacements[i] = parts[i][1];
-  }
-  free(parts);
+  const int count = wl_local_unknowns(model);
+  double *values  = loads->displacements;
+  for (int i = 0; i < count; i++) values[i] = prescribed[i].place ? prescribed[i].value : -INFINITY;
   free(prescribed);
+  PetscCall(wl_part_collect(&model->part, model->dimension, MPI_MAX, values));
+  PetscCall(wl_part_spread(&model->part, model->dimension, values));
+  for (int i = 0; i < count; i++) {
+    if (isfinite(values[i])) fixed[i] = true;
+    else values[i] = 0;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode measure_case(const WlModel *model, bool grows, WlLoadCase *loads)
+static PetscErrorCode measure_case(const WlModel *model, WlLoadCase *loads)
 {
   PetscFunctionBeginUser;
   double sums[4]       = {0};
@@ -212,32 +209,70 @@ static PetscErrorCode measure_case(const WlModel *model, bool grows, WlLoadCase 
   loads->empty     = *absolute_sum == 0 && loads->max_displacement == 0;
   loads->resultant = sqrt(wl_dot(sums, sums));
   if (loads->resultant < NEGLIGIBLE_RESULTANT * *absolute_sum) loads->resultant = 0;
-  if (!grows && *absolute_sum > 0) loads->max_displacement = 0;
+  if (loads->stage != WL_GROWING_STAGE && *absolute_sum > 0) loads->max_displacement = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static WlLoadCase create_case(const WlModel *model, int stage)
+{
+  const int count = wl_local_unknowns(model);
+  return (WlLoadCase){.stage = stage, .forces = WL_NEW(double, count), .displacements = WL_NEW(double, count)};
+}
+
+static void free_case(WlLoadCase *loads)
+{
+  free(loads->forces);
+  free(loads->displacements);
+}
+
+static PetscErrorCode fill_case(const WlModel *model, WlWarnings *warnings, WlLoadCase *loads, bool *fixed)
+{
+  PetscFunctionBeginUser;
+  PetscCall(apply_dirichlet_conditions(model, loads, fixed));
+  PetscCall(apply_forces(model, warnings, loads));
+  PetscCall(measure_case(model, loads));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode wl_loads_create(const WlModel *model, WlWarnings *warnings, WlLoads *loads)
 {
   PetscFunctionBeginUser;
-  const int count = wl_local_unknowns(model);
-  *loads          = (WlLoads){.fixed    = WL_NEW(bool, count),
-                              .constant = {.forces = WL_NEW(double, count), .displacements = WL_NEW(double, count)},
-                              .growing  = {.forces = WL_NEW(double, count), .displacements = WL_NEW(double, count)}};
-  PetscCall(apply_dirichlet_conditions(model, loads));
-  PetscCall(apply_forces(model, warnings, loads));
-  PetscCall(measure_case(model, false, &loads->constant));
-  PetscCall(measure_case(model, true, &loads->growing));
-  if (loads->constant.empty && loads->growing.empty)
+  const WlDeck *deck = model->deck;
+  *loads             = (WlLoads){.fixed    = WL_NEW(bool, wl_local_unknowns(model)),
+                                 .stages   = WL_NEW(WlLoadCase, deck->load_count + 1),
+                                 .constant = create_case(model, 0),
+                                 .growing  = create_case(model, WL_GROWING_STAGE)};
+  bool empty         = true;
+  for (int stage = WL_FIRST_STAGE; stage != WL_GROWING_STAGE; stage = wl_next_stage(deck, stage)) {
+    WlLoadCase *added = &loads->stages[loads->stage_count++];
+    *added            = create_case(model, stage);
+    PetscCall(fill_case(model, warnings, added, loads->fixed));
+    empty &= added->empty;
+    for (int i = 0; i < wl_local_unknowns(model); i++) {
+      loads->constant.forces[i] += added->forces[i];
+      loads->constant.displacements[i] += added->displacements[i];
+    }
+  }
+  PetscCall(measure_case(model, &loads->constant));
+  PetscCall(fill_case(model, warnings, &loads->growing, loads->fixed));
+  if (empty && loads->growing.empty)
     WL_RAISE(model->comm, WL_BAD_INPUT,
              "%s: loads: nothing loads the body: every load is absent, zero or above the water", model->deck->path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+WlLoadCase *wl_load_case(WlLoads *loads, int stage)
+{
+  for (int k = 0; k < loads->stage_count; k++)
+    if (loads->stages[k].stage == stage) return &loads->stages[k];
+  return &loads->growing;
+}
+
 void wl_loads_free(WlLoads *loads)
 {
   free(loads->fixed);
-  free(loads->constant.forces);
-  free(loads->constant.displacements);
-  free(loads->growing.forces);
-  free(loads->growing.displacements);
+  for (int k = 0; k < loads->stage_count; k++) free_case(&loads->stages[k]);
+  free(loads->stages);
+  free_case(&loads->constant);
+  free_case(&loads->growing);
 }

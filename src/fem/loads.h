@@ -5,6 +5,7 @@
 
 /* Loads that are applied together. Forces stand at the owned unknowns, prescribed displacements at all local ones. */
 typedef struct {
+  int stage; /* its number in the deck, or WL_GROWING_STAGE; 0 for a sum of stages */
   double *forces;
   double *displacements; /* prescribed (Dirichlet) values; 0 at free unknowns */
   bool empty;
@@ -14,9 +15,15 @@ typedef struct {
 
 typedef struct {
   bool *fixed; /* for each local unknown: whether its displacement is prescribed */
-  WlLoadCase constant, growing;
+  int stage_count;
+  WlLoadCase *stages;  /* of constant loads, in order; the first stage is always there, and any may be empty */
+  WlLoadCase constant; /* their sum */
+  WlLoadCase growing;
 } WlLoads;
 
 /* Collective. */
 PetscErrorCode wl_loads_create(const WlModel *model, WlWarnings *warnings, WlLoads *loads);
 void wl_loads_free(WlLoads *loads);
+
+/* The case with this number, which is that of one of the deck's loads or WL_GROWING_STAGE. */
+WlLoadCase *wl_load_case(WlLoads *loads, int stage);

@@ -9,8 +9,12 @@ PetscErrorCode wl_system_create(const WlModel *model, WlWarnings *warnings, WlSy
   PetscFunctionBeginUser;
   *system = (WlSystem){.model = model, .batches = wl_batches_create(model)};
   PetscCall(wl_loads_create(model, warnings, &system->loads));
-  const WlLoadCase *cases[] = {&system->loads.constant, &system->loads.growing};
-  system->stages            = wl_stages_create(model, WL_COUNT(cases), cases);
+  const int count          = system->loads.stage_count;
+  const WlLoadCase **cases = WL_NEW(const WlLoadCase *, count + 1);
+  for (int k = 0; k < count; k++) cases[k] = &system->loads.stages[k];
+  cases[count]   = &system->loads.growing;
+  system->stages = wl_stages_create(model, count + 1, cases);
+  free(cases);
   PetscCall(wl_body_create(&system->batches, &system->body));
   PetscCall(wl_warn_of_coarse_cells(model, NULL, NULL, warnings));
   wl_warn_of_confinement(model->deck, model->materials, warnings);

@@ -4,10 +4,10 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "base/tensor.h"
 #include "base/text.h"
 #include "base/words.h"
 #include "input/deck/history_columns.h"
+#include "input/deck/load_checks.h"
 #include "input/deck/region_uses.h"
 #include "input/deck/vertical.h"
 
@@ -94,18 +94,23 @@ static WlStatus check_displacement(const WlDeck *deck, const double displacement
 
 WlStatus wl_check_support_spec(WlDeck *deck, void *spec, const WlNode *node, WlError *error)
 {
-  return check_displacement(deck, ((const WlSupportSpec *)spec)->displacement, node, error);
+  WlSupportSpec *support = spec;
+  if (isnan(support->normal)) return check_displacement(deck, support->displacement, node, error);
+  support->region.use = WL_ON_FACES;
+  wl_note_region_use(deck, &support->region);
+  return isnan(support->displacement[2]) ? WL_OK : check_displacement(deck, support->displacement, node, error);
 }
 
 WlStatus wl_check_load_spec(WlDeck *deck, void *spec, const WlNode *node, WlError *error)
 {
-  const WlLoadSpec *load = spec;
+  WlLoadSpec *load = spec;
+  WL_TRY(wl_check_stage(load, node, error));
+  if (load->type == WL_TEMPERATURE) return wl_check_temperature(deck, load, node, error);
   if (load->type == WL_DISPLACEMENT) return check_displacement(deck, load->displacement, node, error);
   if (load->type == WL_PRESSURE && !wl_node_find(node, "value") && !wl_node_find(node, "gradient"))
     return wl_node_fail(node, error, "missing key \"value\" (the pressure)");
-  const WlNode *up = load->type == WL_HYDROSTATIC ? wl_node_find(node, "up") : NULL;
-  if (up && !isnormal(wl_dot(load->up, load->up)))
-    return wl_node_fail(up, error, "must be a direction, such as %s", deck->type == WL_SOLID ? "[0, 0, 1]" : "[0, 1]");
+  WL_TRY(wl_check_direction(deck, load->up, node, "up", error));
+  WL_TRY(wl_check_direction(deck, load->direction, node, "direction", error));
   if (load->type != WL_GRAVITY) return WL_OK;
   for (int i = 0; i < deck->material_count; i++)
     if (deck->materials[i].density > 0) return WL_OK;
@@ -335,7 +340,6 @@ WlStatus wl_check_whole_deck(WlDeck *deck, void *spec, const WlNode *node, WlErr
 
   wl_choose_verticals(deck);
   bool loaded = deck->load_count > 0;
-  for (int i = 0; i < deck->support_count; i++)
-    for (int axis = 0; axis < 3; axis++) loaded |= fabs(deck->supports[i].displacement[axis]) > 0;
+  for (int i = 0; i < deck->support_count; i++) loaded |= wl_support_moves(&deck->supports[i]);
   return loaded ? WL_OK : wl_node_fail(node, error, "the deck has no loads");
 }

@@ -8,6 +8,14 @@ void wl_deck_free(WlDeck *deck)
   *deck = (WlDeck){0};
 }
 
+int wl_next_stage(const WlDeck *deck, int stage)
+{
+  int next = WL_GROWING_STAGE;
+  for (int i = 0; i < deck->load_count; i++)
+    if (deck->loads[i].stage > stage && deck->loads[i].stage < next) next = deck->loads[i].stage;
+  return next;
+}
+
 bool wl_deck_softens(const WlDeck *deck)
 {
   for (int i = 0; i < deck->material_count; i++)

@@ -2,6 +2,7 @@
    A `place` is the start of a message about that entry, such as `beam.yaml:12: supports[0].region`. */
 #pragma once
 
+#include <limits.h>
 #include <stdbool.h>
 
 #include "base/error.h"
@@ -61,6 +62,8 @@ typedef struct {
   const char *name, *place;
   WlRegion region;
   double young, poisson, density;
+  double thermal_expansion;
+  double conductivity; /* 0 where absent */
   WlNonlocalParams nonlocal;
   WlDamageParams damage;
   WlStatistics statistics;
@@ -84,7 +87,14 @@ typedef struct {
   const char *place;
   WlRegion region;
   double displacement[3]; /* NAN along a free axis */
+  double normal;          /* the displacement along the outward normal; NAN where absent */
 } WlSupportSpec;
+
+static inline bool wl_support_moves(const WlSupportSpec *support)
+{
+  const double *u = support->displacement;
+  return fabs(u[0]) > 0 || fabs(u[1]) > 0 || fabs(u[2]) > 0 || fabs(support->normal) > 0;
+}
 
 typedef struct {
   bool given;
@@ -105,13 +115,39 @@ typedef struct {
   WlDrainsSpec drains;
 } WlUpliftSpec;
 
-typedef enum { WL_DISPLACEMENT, WL_FORCE, WL_TRACTION, WL_PRESSURE, WL_HYDROSTATIC, WL_GRAVITY } WlLoadType;
+/* A change from the stress-free temperature: by conduction if it has faces, from a view if it names one, else uniform.
+ */
+typedef struct {
+  double change;
+  int face_count;
+  WlParameter *faces;
+  WlRegion *face_regions; /* one for each of `faces` */
+  const char *view;
+} WlTemperatureSpec;
+
+typedef enum {
+  WL_DISPLACEMENT,
+  WL_FORCE,
+  WL_TRACTION,
+  WL_PRESSURE,
+  WL_HYDROSTATIC,
+  WL_GRAVITY,
+  WL_TEMPERATURE,
+  WL_WESTERGAARD
+} WlLoadType;
+
+/* The growing loads come after every stage of constant loads. */
+enum { WL_FIRST_STAGE = 1, WL_GROWING_STAGE = INT_MAX };
 
 typedef struct {
   const char *place;
   WlLoadType type;
-  WlRegion region; /* may be empty for gravity: the whole body */
+  WlRegion region; /* may be empty for gravity and temperature: the whole body */
   bool constant;
+  int stage; /* in which it acts if it is constant */
+  WlTemperatureSpec temperature;
+  double coefficient;           /* Westergaard: the ground's acceleration over that of gravity */
+  double direction[3];          /* of the inertia forces; zeros where absent */
   double displacement[3];       /* NAN along a free axis */
   double vector[3];             /* the force, traction or acceleration */
   double pressure, gradient[3]; /* pressure + gradient . x */
@@ -124,6 +160,11 @@ typedef struct {
   bool up_doubted; /* it was taken from a gravity load that may not be the weight */
   int pushes;      /* the material that a pressure on an inner face acts on; -1: the upper one */
 } WlLoadSpec;
+
+static inline int wl_stage_of(const WlLoadSpec *load)
+{
+  return load->constant ? load->stage : WL_GROWING_STAGE;
+}
 
 typedef enum { WL_LOAD_FACTOR_CONTROL, WL_ARC_LENGTH_CONTROL, WL_GAUGE_CONTROL } WlControl;
 typedef enum { WL_PRIMARY_BRANCH, WL_STABLE_BRANCH } WlBranchChoice;
@@ -271,6 +312,9 @@ typedef struct {
 } WlDeck;
 
 void wl_deck_free(WlDeck *deck);
+
+/* The lowest stage above this one that a load names, or else WL_GROWING_STAGE. */
+int wl_next_stage(const WlDeck *deck, int stage);
 
 /* Whether some material has a damage law. */
 bool wl_deck_softens(const WlDeck *deck);

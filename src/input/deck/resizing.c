@@ -66,10 +66,12 @@ static void scale_load(Changes *changes, int index, double ratio)
   switch (load->type) {
   case WL_DISPLACEMENT: scale_displacement(changes, "loads", index, load->displacement, ratio); break;
   case WL_FORCE: scale_vector(changes, index, "value", load->vector, wl_force_factor(changes->deck, ratio)); break;
-  case WL_TRACTION: break;
+  case WL_TRACTION:
+  case WL_TEMPERATURE: break;
   case WL_PRESSURE: scale_vector(changes, index, "gradient", load->gradient, 1 / ratio); break;
   case WL_GRAVITY: scale_vector(changes, index, "acceleration", load->vector, 1 / ratio); break;
   case WL_HYDROSTATIC:
+  case WL_WESTERGAARD:
     scale_number(changes, "loads", index, "level", load->level, ratio);
     scale_number(changes, "loads", index, "unit_weight", load->unit_weight, 1 / ratio);
     break;
@@ -127,8 +129,10 @@ WlStatus wl_deck_resize(const WlDeck *deck, WlResizing resizing, WlDeck *scaled,
   const double ratio = resizing.size / resizing.own_size;
   scale_geometry(&changes, resizing, ratio);
   scale_steps(&changes, resizing, ratio);
-  for (int i = 0; i < deck->support_count; i++)
+  for (int i = 0; i < deck->support_count; i++) {
     scale_displacement(&changes, "supports", i, deck->supports[i].displacement, ratio);
+    scale_number(&changes, "supports", i, "normal", deck->supports[i].normal, ratio);
+  }
   for (int i = 0; i < deck->load_count; i++) scale_load(&changes, i, ratio);
   const char *text;
   WlStatus status = text_with_scaled_regions(&changes, ratio, &text, error);

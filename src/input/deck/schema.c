@@ -24,7 +24,8 @@ static const char *const kernels[]            = {"gauss", "bell", "uniform", "ex
 static const char *const boundaries[]         = {"rescaled", "distance"};
 static const char *const equivalent_strains[] = {"rankine", "mazars", "modified-mises"};
 static const char *const regularizations[]    = {"nonlocal", "crack-band"};
-static const char *const load_types[]         = {"displacement", "force", "traction", "pressure", "hydrostatic", "gravity"};
+static const char *const load_types[]         = {"displacement", "force", "traction", "pressure", "hydrostatic", "gravity",
+                                                 "temperature", "westergaard"};
 static const char *const controls[]           = {"load-factor", "arc-length", "gauge"};
 static const char *const branches[]           = {"primary", "stable"};
 static const char *const gauge_types[]        = {"opening", "displacement", "stress", "reaction"};
@@ -145,6 +146,8 @@ static const WlKey material_keys[] = {
   {KEY("young", NUMBER, young, "Young's modulus"), POSITIVE, REQUIRED},
   {KEY("poisson", NUMBER, poisson, "Poisson's ratio"), .range = {-1, 0.5}, REQUIRED},
   {KEY("density", NUMBER, density, "mass per volume, for gravity"), NOT_NEGATIVE, .fallback = "0"},
+  {KEY("thermal_expansion", NUMBER, thermal_expansion, "strain per degree, for temperature"), .fallback = "0"},
+  {KEY("conductivity", NUMBER, conductivity, "for conduction through several materials; only the ratios count"), POSITIVE},
   {KEY("nonlocal", SECTION, nonlocal, "the average, for damage and for the nonlocal failure model"), .section = &nonlocal},
   {KEY("damage", SECTION, damage, "softening; without it the material is elastic"), .section = &damage},
   {KEY("statistics", SECTION, statistics, "random strength; without it the material adds no hazard"),
@@ -183,6 +186,7 @@ static const WlKey support_keys[] = {
   {KEY("ux", NUMBER, displacement[0], "the displacement along x; free where absent"), .free_axis = true},
   {KEY("uy", NUMBER, displacement[1], "along y"), .free_axis = true},
   {KEY("uz", NUMBER, displacement[2], "along z, in a solid"), .free_axis = true},
+  {KEY("normal", NUMBER, normal, "along the outward normal of the region's faces, which are free to slide"), .free_axis = true},
 };
 static const WlSection support = {SECTION(support_keys), HAS(place), .check = wl_check_support_spec};
 #undef SPEC
@@ -218,9 +222,10 @@ static const WlKey load_keys[] = {
   {KEY("type", CHOICE, type, "the kind of load"), OF(load_types), REQUIRED},
   {KEY("region", REGION, region, "where it acts"), REQUIRED, FOR("displacement, force")},
   {KEY("region", REGION, region, "the faces that it acts on"), REQUIRED, .use = WL_ON_FACES,
-   FOR("traction, pressure, hydrostatic")},
-  {KEY("region", REGION, region, "the cells that it acts on; by default all"), .use = WL_ON_CELLS, FOR("gravity")},
+   FOR("traction, pressure, hydrostatic, westergaard")},
+  {KEY("region", REGION, region, "the cells that it acts on; by default all"), .use = WL_ON_CELLS, FOR("gravity, temperature")},
   {KEY("constant", FLAG, constant, "applied first and held, not multiplied by the load factor"), .fallback = "false"},
+  {KEY("stage", INTEGER, stage, "constant loads act in the order of their stages; by default 1"), FROM_TO(1, 1000)},
   {KEY("ux", NUMBER, displacement[0], "the displacement along x; free where absent"), .free_axis = true,
    FOR("displacement")},
   {KEY("uy", NUMBER, displacement[1], "along y"), .free_axis = true, FOR("displacement")},
@@ -229,18 +234,27 @@ static const WlKey load_keys[] = {
   {KEY("value", VECTOR, vector, "force per area"), REQUIRED, FOR("traction")},
   {KEY("value", NUMBER, pressure, "the pressure at the origin; positive pushes"), FOR("pressure")},
   {KEY("gradient", VECTOR, gradient, "the change of pressure per length along each axis"), FOR("pressure")},
-  {KEY("level", NUMBER, level, "the height of the water, measured from the origin along `up`"), REQUIRED, FOR("hydrostatic")},
-  {KEY("unit_weight", NUMBER, unit_weight, "the water's weight per volume"), POSITIVE, REQUIRED, FOR("hydrostatic")},
+  {KEY("level", NUMBER, level, "the height of the water, measured from the origin along `up`"), REQUIRED,
+   FOR("hydrostatic, westergaard")},
+  {KEY("unit_weight", NUMBER, unit_weight, "the water's weight per volume"), POSITIVE, REQUIRED, FOR("hydrostatic, westergaard")},
   {KEY("up", VECTOR, up, "the upward direction; by default against gravity, or else y in a plane model and z in a solid"),
-   FOR("hydrostatic")},
+   FOR("hydrostatic, westergaard")},
   {KEY("rise", NUMBER, rise, "makes the level this much higher for each unit of load factor"), POSITIVE, FOR("hydrostatic")},
   {KEY("enters_cracks", FLAG, enters_cracks, "it also presses in the open cracks and joints that reach its faces"),
    .fallback = "false", FOR("hydrostatic")},
   {KEY("tailwater", SECTION, tailwater, "the water on the other side"), .section = &tailwater, FOR("hydrostatic")},
   {KEY("uplift", SECTION, uplift, "the pressure of seepage along intact joints"), .section = &uplift, FOR("hydrostatic")},
   {KEY("pushes", NAME, pushes, "on a face inside the body, the material that is pushed; by default the upper side"),
-   .names = "materials", FOR("pressure, hydrostatic")},
+   .names = "materials", FOR("pressure, hydrostatic, westergaard")},
   {KEY("acceleration", VECTOR, vector, "the acceleration of gravity"), REQUIRED, FOR("gravity")},
+  {KEY("change", NUMBER, temperature.change, "a uniform change from the stress-free temperature"), FOR("temperature")},
+  {KEY("faces", PARAMETERS, temperature.faces, "the change on each of these faces, with steady conduction between them"),
+   COUNT(temperature.face_count), FOR("temperature")},
+  {KEY("view", TEXT, temperature.view, "the name of a view in the mesh file that holds the change"), FOR("temperature")},
+  {KEY("coefficient", NUMBER, coefficient, "the ground's acceleration over that of gravity; negative for suction"), REQUIRED,
+   FOR("westergaard")},
+  {KEY("direction", VECTOR, direction, "of the inertia forces, such as downstream; by default normal to each face"),
+   FOR("westergaard")},
 };
 static const WlSection load = {SECTION(load_keys), HAS(place), .check = wl_check_load_spec};
 #undef SPEC

@@ -1,5 +1,7 @@
 #include "solver/path/constant_loads.h"
 
+#include <stdio.h>
+
 /* A stage is given up once the body carries only the first share of what it did. A fall to the second is a crack that
    runs unstably. */
 static const double BROKEN_RATIO   = 0.03;
@@ -18,13 +20,16 @@ static PetscErrorCode apply_stage(WlStepper *stepper, const WlStage *stage, WlSt
   PetscCall(wl_stepper_start(stepper, stage, &control, &(WlHistory){0}, step));
   control.unit   = fmin(stepper->cracking_load, 1);
   outcome->share = 0;
+  outcome->stage = stage;
   bool found     = true;
   for (int i = 0;
        i < MOST_STEPS && found && step->load_factor < 1 && step->load_factor >= BROKEN_RATIO * outcome->share; i++) {
     PetscCall(wl_stepper_substep(stepper, &control, hook, step, &found));
     outcome->share = fmax(outcome->share, step->load_factor);
-    if (outcome->unstable == 0 && step->load_factor < UNSTABLE_RATIO * outcome->share)
-      outcome->unstable = outcome->share;
+    if (outcome->unstable == 0 && step->load_factor < UNSTABLE_RATIO * outcome->share) {
+      outcome->unstable       = outcome->share;
+      outcome->unstable_stage = stage;
+    }
   }
   outcome->carried = step->load_factor >= 1;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -46,6 +51,14 @@ static PetscErrorCode enter_stage(const WlStepper *stepper, const WlStage *stage
   step->displacement_trend = 1;
   wl_step_restart_control(step, 1);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+WlStageText wl_stage_text(const WlStages *stages, const WlStage *stage)
+{
+  WlStageText words = {"the constant loads"};
+  if (stages->count > 2)
+    snprintf(words.text, sizeof words.text, "the constant loads of stage %d", stage->growing->stage);
+  return words;
 }
 
 PetscErrorCode wl_apply_constant_loads(WlStepper *stepper, WlStepHook hook, WlStep *step, WlConstantLoading *outcome)

@@ -9,7 +9,7 @@
 static const double LOOSE        = 0.02;
 static const double NOTABLE_WORK = 1e-3;
 
-PetscErrorCode wl_warn_of_loose_loads(const WlSystem *system, const double *damage, double constant_factor,
+PetscErrorCode wl_warn_of_loose_loads(const WlSystem *system, const double *damage, const WlStage *stage,
                                       double load_factor, double dissipated_energy, WlWarnings *warnings)
 {
   PetscFunctionBeginUser;
@@ -27,7 +27,7 @@ PetscErrorCode wl_warn_of_loose_loads(const WlSystem *system, const double *dama
   double worst[4] = {0}; /* its work and its position */
   for (int i = 0; i < wl_owned_unknowns(model); i++) {
     if (loads->fixed[i] || secant[i] > LOOSE * elastic[i]) continue;
-    const double load = constant_factor * loads->constant.forces[i] + load_factor * loads->growing.forces[i];
+    const double load = stage->held.forces[i] + load_factor * stage->growing->forces[i];
     const double work = load * load / secant[i] / 2;
     const double *x   = model->part.mesh.coordinates[i / model->dimension];
     total += work;

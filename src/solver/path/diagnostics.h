@@ -6,7 +6,7 @@
 
 /* Collective. Warns if loads bear on nodes that cracking has left almost without stiffness. Isotropic damage carries no
    compression either, so such a load tears the crack open further than it would in concrete. */
-PetscErrorCode wl_warn_of_loose_loads(const WlSystem *system, const double *damage, double constant_factor,
+PetscErrorCode wl_warn_of_loose_loads(const WlSystem *system, const double *damage, const WlStage *stage,
                                       double load_factor, double dissipated_energy, WlWarnings *warnings);
 
 /* Warns of steps that were accepted on a stalled residual. */

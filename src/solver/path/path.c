@@ -257,17 +257,17 @@ static PetscErrorCode apply_constant_loads(WlPath *path, WlStep *step, WlError *
   PetscCall(wl_apply_constant_loads(&path->stepper, (WlStepHook){0}, step, &outcome));
   if (!outcome.carried) {
     wl_fail(stuck, WL_NO_CONVERGENCE,
-            "the body does not carry the constant loads: no equilibrium was found beyond %.4g%% "
+            "the body does not carry %s: no equilibrium was found beyond %.4g%% "
             "of them; to see it fail, let them grow under `control: arc-length`",
-            100 * outcome.share);
-    PetscFunctionReturn(wl_warn_of_loose_loads(path->system, wl_body_state(path->system->body)->damage,
-                                               step->load_factor, 0, step->dissipated_energy, path->warnings));
+            wl_stage_text(&path->system->stages, outcome.stage).text, 100 * outcome.share);
+    PetscFunctionReturn(wl_warn_of_loose_loads(path->system, wl_body_state(path->system->body)->damage, outcome.stage,
+                                               step->load_factor, step->dissipated_energy, path->warnings));
   }
   if (outcome.unstable > 0)
     wl_warn(path->warnings,
-            "a crack runs unstably at %.3g%% of the constant loads, and stops again; the run leaves out "
+            "a crack runs unstably at %.3g%% of %s, and stops again; the run leaves out "
             "the momentum that could drive it further",
-            100 * outcome.unstable);
+            100 * outcome.unstable, wl_stage_text(&path->system->stages, outcome.unstable_stage).text);
   PetscCall(observe_current(path, step));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -402,8 +402,8 @@ PetscErrorCode wl_path_conclude(WlPath *path, const WlHistory *history)
   if (!path->model->softens || history->count == 0) PetscFunctionReturn(PETSC_SUCCESS);
   const WlStep *last = &history->steps[history->count - 1];
   PetscCall(wl_warn_of_coarse_cells(path->model, path->state.damage, path->state.band_width, path->warnings));
-  PetscCall(wl_warn_of_loose_loads(path->system, path->state.damage, 1, last->load_factor, last->dissipated_energy,
-                                   path->warnings));
+  PetscCall(wl_warn_of_loose_loads(path->system, path->state.damage, growing_stage(path), last->load_factor,
+                                   last->dissipated_energy, path->warnings));
   wl_warn_of_residuals(history, path->schedule.steps.arc_length, path->warnings);
   wl_warn_of_path(history, path->model->deck->steps.branch, path->warnings);
   if (wl_schedule_exhausted(&path->schedule, history))
