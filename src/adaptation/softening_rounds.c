@@ -92,7 +92,9 @@ static PetscErrorCode follow_path(WlTrial *trial, WlPath **path, WlHistory *hist
       find_cell_damage(model, wl_path_state(*path), at_peak);
   }
   find_cell_damage(model, wl_path_state(*path), at_end);
+  WlCapacity capacity;
   round->finished = stuck.status == WL_OK;
+  PetscCall(wl_path_conclude(*path, history, &stuck, &capacity));
   summarise(model, history, round);
   PetscCall(wl_gather_cells(model, at_peak, &round->peak_damage));
   PetscCall(wl_gather_cells(model, at_end, &round->last_damage));

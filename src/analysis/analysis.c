@@ -185,7 +185,7 @@ PetscErrorCode wl_analysis_conclude(WlAnalysis *analysis)
   if (results->history.count > 0) {
     update_stored_history(analysis);
     PetscCall(evaluate_last_step(analysis));
-    PetscCall(wl_path_conclude(analysis->path, &results->history));
+    PetscCall(wl_path_conclude(analysis->path, &results->history, &results->outcome, &results->capacity));
     TIMED(analysis, failure, wl_failure_conclude(analysis->failure, &results->history, &results->answers));
     wl_accuracy_explain(&results->accuracy, &results->answers);
     const WlCollapseRun collapse = {&analysis->system,   results,

@@ -19,6 +19,11 @@ WlLoad wl_results_peak(const WlResults *results)
   return peak.passed ? peak.load : (WlLoad){NAN, NAN};
 }
 
+WlLoad wl_results_highest_load(const WlResults *results)
+{
+  return wl_history_peak(&results->history).load;
+}
+
 const char *wl_event_name(WlEventKind kind)
 {
   static const char *const names[] = {

@@ -5,6 +5,7 @@
 #include "fem/model.h"
 #include "input/data/load_curve.h"
 #include "output/accuracy.h"
+#include "solver/capacity.h"
 #include "solver/work.h"
 
 /* The failure probability that reports single out: one in a million. */
@@ -24,6 +25,7 @@ typedef struct {
   WlAccuracy accuracy;
   WlMeasuredCurve *tests; /* by the deck's tests; NULL until they are read */
   WlHistory history;
+  WlCapacity capacity;
   WlAnswers answers;           /* has no failure entries until a step has converged */
   WlWarnings warnings;         /* at the end: all of them */
   WlWarnings failure_warnings; /* those of the statistics, kept apart because `post` replaces them */
@@ -56,8 +58,11 @@ static inline bool wl_load_is_known(WlLoad load)
   return !isnan(load.load_factor) || !isnan(load.force);
 }
 
-/* The peak of the history, or NANs if the force has not fallen yet. */
+/* The peak of the history, or NANs if the force has not fallen yet, or only in what may be a local snap. */
 WlLoad wl_results_peak(const WlResults *results);
+
+/* The highest load so far, whatever follows it; NANs if no step converged. */
+WlLoad wl_results_highest_load(const WlResults *results);
 
 /* "peak", "snap-back" or "bifurcation". */
 const char *wl_event_name(WlEventKind kind);

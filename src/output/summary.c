@@ -1,5 +1,7 @@
 #include "output/summary.h"
 
+#include "input/deck/water_level.h"
+#include "output/ending.h"
 #include "output/formats/folder.h"
 #include "output/formats/json.h"
 #include "output/formats/versions.h"
@@ -12,6 +14,8 @@ static json_t *with_load(json_t *object, const WlResults *results, WlLoad load)
   wl_json_set_number(object, "force", load.force);
   wl_json_set_number(object, "nominal_stress", wl_results_nominal_stress(results, load.force));
   wl_json_set_number(object, "whole_force", wl_results_whole_force(results, load.force));
+  if (wl_rising_water(results->deck))
+    wl_json_set_number(object, "level", wl_water_level(results->deck, load.load_factor));
   return object;
 }
 
@@ -40,6 +44,23 @@ static json_t *stability_section(const WlResults *results)
   }
   free(events);
   return json_pack("{so}", "events", list);
+}
+
+static void add_capacity(json_t *summary, const WlResults *results)
+{
+  const WlCapacity *capacity = &results->capacity;
+  const WlLoad highest       = wl_results_highest_load(results);
+  const WlLoad none          = {NAN, NAN};
+  json_object_set_new(summary, "peak",
+                      load_or_null(results, capacity->has_first_peak ? highest : wl_results_peak(results)));
+  json_object_set_new(summary, "first_peak",
+                      load_or_null(results, capacity->has_first_peak ? capacity->first_peak : none));
+  json_object_set_new(summary, "capacity", load_or_null(results, capacity->collapsed ? highest : none));
+  json_object_set_new(summary, "end",
+                      json_pack("{sbsssoso}", "collapse", capacity->collapsed, "cause",
+                                wl_end_cause_name(capacity->cause), "highest_load", load_or_null(results, highest),
+                                "meaningless_from_step",
+                                capacity->distorted ? json_integer(capacity->first_distorted) : json_null()));
 }
 
 /* Adds the 95% range of a sampled load's load factor, and returns the load. */
@@ -193,7 +214,7 @@ WlStatus wl_summary_save(const WlResults *results, const char *folder, WlError *
                                 "unknowns", (json_int_t)results->unknowns, "adaptation",
                                 results->accuracy.round_count ? wl_rounds_json(&results->accuracy) : json_null()));
   json_object_set_new(summary, "materials", materials_section(results));
-  json_object_set_new(summary, "peak", load_or_null(results, wl_results_peak(results)));
+  add_capacity(summary, results);
   json_object_set_new(summary, "tests", wl_tests_json(results));
   json_object_set_new(summary, "stability", stability_section(results));
   json_object_set_new(summary, "failure", failure_section(results));

@@ -7,11 +7,16 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "input/deck/water_level.h"
+#include "output/ending.h"
 #include "output/test_curves.h"
 
 /* The least time between two progress bars in a log. */
 static const double BAR_SECONDS = 3;
 enum { BAR_WIDTH = 20 };
+
+/* A crack that runs from cell to cell makes many events. The summary has them all. */
+enum { MOST_EVENTS = 8 };
 
 typedef struct {
   char text[512];
@@ -127,10 +132,20 @@ static Phrase quantity(double value, const char *unit)
   return phrase;
 }
 
+/* Whether the load factor stands for something that says more than the force. */
+static bool has_load_measure(const WlDeck *deck)
+{
+  return deck->load_measure.name || wl_rising_water(deck);
+}
+
 static Phrase describe_load_factor(const WlDeck *deck, double load_factor)
 {
   Phrase phrase = {""};
-  append(&phrase, "%s %s", wl_load_factor_name(deck), quantity(load_factor, wl_load_factor_unit(deck)).text);
+  if (wl_rising_water(deck))
+    append(&phrase, "water level %s%s", quantity(wl_water_level(deck, load_factor), deck->units.length).text,
+           deck->load_measure.name ? ", " : "");
+  if (!wl_rising_water(deck) || deck->load_measure.name)
+    append(&phrase, "%s %s", wl_load_factor_name(deck), quantity(load_factor, wl_load_factor_unit(deck)).text);
   return phrase;
 }
 
@@ -140,7 +155,7 @@ void wl_terminal_round(WlTerminal *terminal, const WlResults *results)
   const WlAdaptationRound *round = &results->accuracy.rounds[number - 1];
   Phrase line                    = {""};
   append(&line, "Adaptation round %d: %" PRId64 " unknowns", number, round->unknowns);
-  if (isfinite(round->peak.force) && round->peak.force != 0 && !results->deck->load_measure.name)
+  if (isfinite(round->peak.force) && round->peak.force != 0 && !has_load_measure(results->deck))
     append(&line, ", peak force %s", quantity(round->peak.force, results->deck->units.force).text);
   else if (isfinite(round->peak.load_factor))
     append(&line, ", peak at %s", describe_load_factor(results->deck, round->peak.load_factor).text);
@@ -197,7 +212,7 @@ static void print_live_line(const WlTerminal *terminal, const WlDeck *deck, cons
   Phrase line = {""};
   append(&line, "step %d, %.0f%% done, %s left: ", step->number, 100 * step->progress,
          time_left(terminal, step->progress).text);
-  if (deck->load_measure.name) append(&line, "%s", describe_load_factor(deck, step->load_factor).text);
+  if (has_load_measure(deck)) append(&line, "%s", describe_load_factor(deck, step->load_factor).text);
   else append(&line, "force %.5g", step->force);
   append(&line, ", damage %.3f", step->max_damage);
   if (deck->failure_count && !wl_is_sampled(deck->failures)) append(&line, ", pf %.2g", wl_step_probability(step, 0));
@@ -240,13 +255,31 @@ static Phrase describe_load(const WlResults *results, WlLoad load)
   if (*deck->units.force && *deck->units.length) append(&stress_unit, "%s/%s^2", deck->units.force, deck->units.length);
   if (!wl_load_is_known(load)) return (Phrase){"not reached"};
   append(&phrase, "%s", describe_load_factor(deck, load.load_factor).text);
-  if (load.force == 0) return phrase; /* as under a pure moment */
+  if (load.force == 0 || wl_rising_water(deck)) return phrase; /* a pure moment has no force, and a level needs none */
   append(&phrase, ", force %s", quantity(load.force, deck->units.force).text);
   if (results->whole_force_factor != 1)
     append(&phrase, ", whole force %s", quantity(wl_results_whole_force(results, load.force), deck->units.force).text);
   const double stress = wl_results_nominal_stress(results, load.force);
   if (isfinite(stress)) append(&phrase, ", nominal stress %s", quantity(stress, stress_unit.text).text);
   return phrase;
+}
+
+static void say_capacity(WlTerminal *terminal, const WlResults *results)
+{
+  const WlCapacity *capacity = &results->capacity;
+  const WlLoad highest       = wl_results_highest_load(results);
+  if (capacity->has_first_peak && capacity->first_peak.load_factor != highest.load_factor)
+    wl_terminal_say(terminal, "First peak: %s", describe_load(results, capacity->first_peak).text);
+  if (wl_load_is_known(wl_results_peak(results)))
+    wl_terminal_say(terminal, "Peak: %s", describe_load(results, highest).text);
+  else
+    wl_terminal_say(terminal, "Peak: not reached; the body carries at least %s", describe_load(results, highest).text);
+  wl_terminal_say(terminal, "%s", wl_ending_sentence(results));
+  if (capacity->distorted)
+    wl_terminal_say(
+        terminal,
+        "From step %d on the displacements are meaningless: they are no longer small, or a part has come loose",
+        capacity->first_distorted);
 }
 
 static void say_path(WlTerminal *terminal, const WlResults *results)
@@ -256,14 +289,16 @@ static void say_path(WlTerminal *terminal, const WlResults *results)
   wl_terminal_say(terminal, "Last step: %s", describe_load(results, wl_step_load(last)).text);
   for (int i = 0; i < deck->gauge_count; i++)
     wl_terminal_say(terminal, "  %-18s %s", deck->gauges[i].name, quantity(last->gauges[i], "").text);
-  if (last->max_damage > 0)
-    wl_terminal_say(terminal, "Peak: %s", describe_load(results, wl_results_peak(results)).text);
+  if (wl_results_seek_capacity(results)) say_capacity(terminal, results);
 
   int count;
   WlEvent *events = wl_history_events(&results->history, &count);
-  for (int i = 0; i < count; i++)
+  for (int i = 0; i < count && i < MOST_EVENTS; i++)
     wl_terminal_say(terminal, "Stability: %s by step %d, at %s", wl_event_name(events[i].kind), events[i].step,
                     describe_load(results, events[i].load).text);
+  if (count > MOST_EVENTS)
+    wl_terminal_say(terminal, "Stability: %d more event%s in the summary", count - MOST_EVENTS,
+                    plural(count - MOST_EVENTS));
   free(events);
 }
 
@@ -273,17 +308,23 @@ static void say_reason(WlTerminal *terminal, const WlReasons *reasons, const cha
   if (text) wl_terminal_say(terminal, "  missing %s: %s", key, text);
 }
 
-/* The interval is in the force, unless the load factor has a meaning of its own. */
+/* The interval is in the water's level, or in the force, unless the load factor has a meaning of its own. */
 static void say_sampled_load(WlTerminal *terminal, const WlResults *results, const char *label, WlLoad load,
                              const WlLoad interval[2])
 {
   const WlDeck *deck  = results->deck;
-  const bool by_force = load.force != 0 && !deck->load_measure.name;
+  const bool by_force = load.force != 0 && !has_load_measure(deck);
+  const char *unit    = by_force                ? deck->units.force
+                        : wl_rising_water(deck) ? deck->units.length
+                                                : wl_load_factor_unit(deck);
   if (!wl_load_is_known(load)) return;
-  wl_terminal_say(terminal, "  %-18s %s (95%%: %.5g to %s)", label, describe_load(results, load).text,
-                  by_force ? interval[0].force : interval[0].load_factor,
-                  by_force ? quantity(interval[1].force, deck->units.force).text
-                           : quantity(interval[1].load_factor, wl_load_factor_unit(deck)).text);
+  double ends[2];
+  for (int i = 0; i < 2; i++) {
+    ends[i] = by_force ? interval[i].force : interval[i].load_factor;
+    if (wl_rising_water(deck)) ends[i] = wl_water_level(deck, ends[i]);
+  }
+  wl_terminal_say(terminal, "  %-18s %s (95%%: %.5g to %s)", label, describe_load(results, load).text, ends[0],
+                  quantity(ends[1], unit).text);
 }
 
 static void say_collapse(WlTerminal *terminal, const WlResults *results, const char *name,

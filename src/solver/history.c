@@ -32,7 +32,8 @@ static const struct {
               {VALUE(dissipating)},
               {STORED_AS("stride", step_size)},
               {VALUE(curvature)},
-              {VALUE(residual)}};
+              {VALUE(residual)},
+              {VALUE(distortion)}};
 
 const char *wl_step_value_name(int index)
 {
@@ -125,6 +126,7 @@ WlPeak wl_history_peak(const WlHistory *history)
       peak = (WlPeak){step->force_trend < 0, i, wl_step_load(step), step->generalised_force};
     else peak.passed = true;
   }
+  if (history->standing != WL_PEAK_AS_SEEN) peak.passed = history->standing == WL_PEAK_CERTAIN;
   return peak;
 }
 

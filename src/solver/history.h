@@ -20,8 +20,9 @@ typedef struct {
   double generalised_force;
   double max_damage, dissipated_energy, stored_energy, external_work;
   double eigenvalue_load_control, eigenvalue_displacement_control;
-  double residual; /* the norm of the unbalanced forces over that of all nodal forces, reactions included */
-  double progress; /* an estimate of the share of the run that is done */
+  double residual;   /* the norm of the unbalanced forces over that of all nodal forces, reactions included */
+  double distortion; /* above 1 the displacements mean nothing; see wl_measure_distortion */
+  double progress;   /* an estimate of the share of the run that is done */
   double force_trend, displacement_trend; /* +1 or -1: whether the path goes on with a rise or a fall of each */
   double peak_load_factor, peak_force;    /* where the generalised force peaked since the step before, or NAN */
   /* What the step-size control remembers: */
@@ -33,11 +34,16 @@ typedef struct {
   double *integration_errors; /* and its relative error */
 } WlStep;
 
+/* What the end of a run has shown of its highest load: no more than the steps do, that a collapse follows it, or that
+   the fall after it may be a local snap. */
+typedef enum { WL_PEAK_AS_SEEN, WL_PEAK_CERTAIN, WL_PEAK_LOCAL } WlPeakStanding;
+
 typedef struct {
   int gauge_count, failure_count;
   int count;
   size_t capacity;
   WlStep *steps;
+  WlPeakStanding standing;
 } WlHistory;
 
 /* A step of zeros, with room for the gauges and failure entries. */
@@ -74,7 +80,7 @@ static inline WlLoad wl_step_load(const WlStep *step)
 WlLoad wl_step_peak(const WlStep *step);
 
 typedef struct {
-  bool passed; /* the force fell after it */
+  bool passed; /* the force fell after it, or stayed level; but see WlPeakStanding */
   int step;    /* the index of the last step up to it */
   WlLoad load;
   double generalised_force;

@@ -43,7 +43,7 @@ double wl_brittleness_power(const WlCurveModel *model, WlCurveParameter paramete
    long as the brittleness and the length stay. That holds only if nothing else in the deck has the unit of a stress. */
 static bool is_similar_at_any_strength(const WlDeck *deck)
 {
-  bool similar = deck->material_count == 1;
+  bool similar = deck->material_count == 1 && !wl_deck_is_nonsmooth(deck);
   for (int i = 0; i < deck->load_count; i++)
     similar &= !deck->loads[i].constant && deck->loads[i].type == deck->loads[0].type &&
                (deck->loads[i].type == WL_DISPLACEMENT || deck->loads[i].type == WL_FORCE ||

@@ -65,7 +65,7 @@ static bool record_run(const Series *series, const WlResults *run, WlSeriesSize 
 {
   size->outcome = run->outcome;
   if (run->outcome.status == WL_STOPPED) return false;
-  if (wl_deck_softens(run->deck) && isnan(wl_results_peak(run).load_factor)) {
+  if (wl_deck_can_collapse(run->deck) && isnan(wl_results_peak(run).load_factor)) {
     if (run->deck->steps.control != WL_ARC_LENGTH_CONTROL) return size->resizing.arc_length = true;
     if (run->outcome.status == WL_OK) wl_fail(&size->outcome, WL_NO_CONVERGENCE, "the loading ended with no peak");
     return false;

@@ -329,6 +329,12 @@ static inline bool wl_is_live_water(const WlLoadSpec *load)
   return load->rise != 0 || load->enters_cracks || load->uplift.given;
 }
 
+/* Whether the body has a capacity at all. */
+static inline bool wl_deck_can_collapse(const WlDeck *deck)
+{
+  return wl_deck_softens(deck) || deck->joint_count > 0;
+}
+
 static inline int wl_deck_dimension(const WlDeck *deck)
 {
   return deck->type == WL_SOLID ? 3 : 2;

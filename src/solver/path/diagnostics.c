@@ -72,7 +72,8 @@ void wl_warn_of_residuals(const WlHistory *history, bool arc_length, WlWarnings 
 void wl_warn_of_path(const WlHistory *history, WlBranchChoice branch, WlWarnings *warnings)
 {
   const WlStep *last = &history->steps[history->count - 1];
-  if (!wl_history_peak(history).passed && last->number > 0)
+  const WlPeak peak  = wl_history_peak(history);
+  if (!peak.passed && peak.step == history->count - 1 && last->number > 0)
     wl_warn(warnings,
             "the run ended before the peak: the force was still rising at load factor %g; raise the "
             "loads, or use `control: arc-length` with `stop_at_force_ratio`",

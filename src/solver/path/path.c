@@ -6,6 +6,8 @@
 #include "solver/path/branch.h"
 #include "solver/path/constant_loads.h"
 #include "solver/path/diagnostics.h"
+#include "solver/path/distortion.h"
+#include "solver/path/load_scale.h"
 #include "solver/path/schedule.h"
 #include "solver/stability/stability.h"
 
@@ -37,6 +39,7 @@ struct WlPath {
   WlStepper stepper;
   WlStability *stability;
   WlSchedule schedule;
+  WlLoadScale scale;
   WlStep rest; /* the unloaded body */
   WlState state;
   WlStepMonitor monitor;
@@ -108,10 +111,11 @@ PetscErrorCode wl_path_prepare(WlPath *path)
 {
   PetscFunctionBeginUser;
   PetscCall(wl_system_solve_elastic(path->system));
+  PetscCall(wl_measure_load_scale(path->system, &path->scale));
   if (!growing_stage(path)->held.empty) PetscFunctionReturn(PETSC_SUCCESS);
 
   /* The gauge's start is known already, so a bad target can be refused before any result is overwritten. */
-  WlSchedule schedule       = wl_schedule_create(&path->gauges, &path->rest);
+  WlSchedule schedule       = wl_schedule_create(&path->gauges, &path->scale, &path->rest);
   const PetscErrorCode code = check_gauge_control(path, &schedule);
   wl_schedule_free(&schedule);
   PetscFunctionReturn(code);
@@ -143,7 +147,7 @@ static PetscErrorCode start_growing(WlPath *path, const WlHistory *history)
   const WlStage *stage = growing_stage(path);
   if (stage->growing->empty) PetscFunctionReturn(PETSC_SUCCESS);
   const WlStep *start = starting_step(path, history);
-  path->schedule      = wl_schedule_create(&path->gauges, start);
+  path->schedule      = wl_schedule_create(&path->gauges, &path->scale, start);
   PetscCall(check_gauge_control(path, &path->schedule));
   PetscCall(wl_stepper_start(&path->stepper, stage, &path->schedule.steps, history, start));
 
@@ -389,6 +393,7 @@ PetscErrorCode wl_path_advance(WlPath *path, WlStepMonitor monitor, WlHistory *h
 
   PetscCall(check_stability(path, &step));
   wl_state_copy(path->model, wl_body_state(path->system->body), &path->state);
+  PetscCall(wl_measure_distortion(path->model, &path->state, &step.distortion));
   wl_history_append(history, step);
   if (step.number == 0) PetscCall(start_growing(path, history));
   history->steps[history->count - 1].progress =
@@ -396,17 +401,47 @@ PetscErrorCode wl_path_advance(WlPath *path, WlStepMonitor monitor, WlHistory *h
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_path_conclude(WlPath *path, const WlHistory *history)
+/* Works on a stored history too, for which no schedule has been made. */
+static WlEndCause find_end_cause(const WlPath *path, const WlHistory *history, const WlError *outcome)
+{
+  if (outcome->status == WL_NO_CONVERGENCE) return WL_END_NO_CONVERGENCE;
+  if (history->steps[history->count - 1].progress < 1 && !(path->schedule.count > 0 && wl_path_finished(path, history)))
+    return WL_END_UNFINISHED;
+  if (growing_stage(path)->growing->empty) return WL_END_TARGET;
+  WlSchedule schedule    = wl_schedule_create(&path->gauges, &path->scale, starting_step(path, history));
+  const WlEndCause cause = wl_schedule_end(&schedule, history);
+  wl_schedule_free(&schedule);
+  return cause == WL_END_UNFINISHED ? WL_END_STEP_LIMIT : cause;
+}
+
+/* A run that goes on through a local snap has done what the deck asked for, even if it gets stuck later. */
+static void excuse_late_failure(const WlPath *path, const WlHistory *history, const WlCapacity *capacity,
+                                WlError *outcome)
+{
+  const double ratio = path->schedule.stop_ratio;
+  if (outcome->status != WL_NO_CONVERGENCE || !(ratio > 0) || !wl_ever_fell_to(&path->scale, history, ratio)) return;
+  if (!capacity->collapsed)
+    wl_warn(path->warnings, "the run ended before collapse, so its peak is only a lower bound: %s", outcome->message);
+  *outcome = (WlError){0};
+}
+
+PetscErrorCode wl_path_conclude(WlPath *path, WlHistory *history, WlError *outcome, WlCapacity *capacity)
 {
   PetscFunctionBeginUser;
-  if (!path->model->softens || history->count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (history->count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  *capacity         = wl_judge_capacity(&path->scale, history, find_end_cause(path, history, outcome));
+  history->standing = capacity->standing;
+  excuse_late_failure(path, history, capacity, outcome);
+  if (!wl_deck_can_collapse(path->model->deck)) PetscFunctionReturn(PETSC_SUCCESS);
   const WlStep *last = &history->steps[history->count - 1];
-  PetscCall(wl_warn_of_coarse_cells(path->model, path->state.damage, path->state.band_width, path->warnings));
-  PetscCall(wl_warn_of_loose_loads(path->system, path->state.damage, growing_stage(path), last->load_factor,
-                                   last->dissipated_energy, path->warnings));
+  if (path->model->softens) {
+    PetscCall(wl_warn_of_coarse_cells(path->model, path->state.damage, path->state.band_width, path->warnings));
+    PetscCall(wl_warn_of_loose_loads(path->system, path->state.damage, growing_stage(path), last->load_factor,
+                                     last->dissipated_energy, path->warnings));
+  }
   wl_warn_of_residuals(history, path->schedule.steps.arc_length, path->warnings);
   wl_warn_of_path(history, path->model->deck->steps.branch, path->warnings);
-  if (wl_schedule_exhausted(&path->schedule, history))
+  if (capacity->cause == WL_END_STEP_LIMIT && path->schedule.count > 0)
     wl_warn(
         path->warnings,
         "arc-length control gave up after %d steps, at displacement %g, before the force had fallen to %g of a peak",

@@ -2,7 +2,7 @@
    fail are collective. */
 #pragma once
 
-#include "solver/history.h"
+#include "solver/capacity.h"
 #include "solver/system.h"
 
 typedef struct WlPath WlPath;
@@ -32,8 +32,9 @@ bool wl_path_finished(const WlPath *path, const WlHistory *history);
    WL_NO_CONVERGENCE with the cause and the remedy, and the state stays that of the last step. */
 PetscErrorCode wl_path_advance(WlPath *path, WlStepMonitor monitor, WlHistory *history, WlError *stuck);
 
-/* Adds the warnings that need the whole run, such as an end before the peak. */
-PetscErrorCode wl_path_conclude(WlPath *path, const WlHistory *history);
+/* Judges the capacity, notes the standing of the peak in the history, and adds the warnings that need the whole run.
+   `outcome` is why the run ended. It is cleared if the solver got stuck only after the fall that the deck asked for. */
+PetscErrorCode wl_path_conclude(WlPath *path, WlHistory *history, WlError *outcome, WlCapacity *capacity);
 
 /* The mode of the last step's critical eigenvalue, laid out as a displacement; NULL with stability off. */
 const double *wl_path_critical_mode(const WlPath *path);

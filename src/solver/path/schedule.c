@@ -25,13 +25,14 @@ double wl_arc_length_change(const WlStepsSpec *spec)
   return fmin(CHANGE_TIMES_COUNT / spec->count, LARGEST_CHANGE);
 }
 
-WlSchedule wl_schedule_create(const WlGauges *gauges, const WlStep *start)
+WlSchedule wl_schedule_create(const WlGauges *gauges, const WlLoadScale *scale, const WlStep *start)
 {
   const WlModel *model    = gauges->batches->model;
   const WlStepsSpec *spec = &model->deck->steps;
   WlSchedule schedule     = {.steps      = {.control = {.on_load_factor = 1}, .unit = 1.0 / spec->count, .limit = 1},
                              .count      = spec->count,
                              .stop_ratio = spec->stop_at_force_ratio,
+                             .scale      = *scale,
                              .gauge      = -1};
   if (spec->control == WL_GAUGE_CONTROL) {
     schedule.gauge         = spec->gauge;
@@ -43,7 +44,7 @@ WlSchedule wl_schedule_create(const WlGauges *gauges, const WlStep *start)
                                           .origin  = wl_schedule_control_value(&schedule, start),
                                           .limit   = schedule.gauge_sign * spec->target};
     schedule.steps.unit = (schedule.steps.limit - schedule.steps.origin) / spec->count;
-  } else if (spec->control == WL_ARC_LENGTH_CONTROL && model->softens) {
+  } else if (spec->control == WL_ARC_LENGTH_CONTROL && wl_deck_can_collapse(model->deck)) {
     const bool has_end            = gauges->loads->growing.max_displacement > 0 && schedule.stop_ratio == 0;
     schedule.steps.arc_length     = true;
     schedule.steps.limit          = has_end ? 1 : INFINITY;
@@ -80,7 +81,8 @@ WlStepControl wl_schedule_next(const WlSchedule *schedule, const WlStep *last)
   return steps;
 }
 
-bool wl_schedule_exhausted(const WlSchedule *schedule, const WlHistory *history)
+/* Whether an arc-length run has gone on so long that it gives up. */
+static bool is_exhausted(const WlSchedule *schedule, const WlHistory *history)
 {
   const double travel = history->steps[history->count - 1].displacement - history->steps[0].displacement;
   return schedule->steps.arc_length &&
@@ -88,16 +90,27 @@ bool wl_schedule_exhausted(const WlSchedule *schedule, const WlHistory *history)
           fabs(travel) > schedule->most_displacement);
 }
 
+static double control_left(const WlSchedule *schedule, const WlHistory *history)
+{
+  return schedule->steps.limit - wl_schedule_control_value(schedule, &history->steps[history->count - 1]);
+}
+
+WlEndCause wl_schedule_end(const WlSchedule *schedule, const WlHistory *history)
+{
+  if (schedule->stop_ratio > 0 && wl_has_fallen_to(&schedule->scale, history, schedule->stop_ratio))
+    return WL_END_FORCE_RATIO;
+  if (control_left(schedule, history) < STEP_ROUNDING * schedule->steps.unit) return WL_END_TARGET;
+  if (isinf(schedule->steps.limit) && wl_is_mechanism(&schedule->scale, history)) return WL_END_MECHANISM;
+  return is_exhausted(schedule, history) ? WL_END_STEP_LIMIT : WL_END_UNFINISHED;
+}
+
 double wl_schedule_progress(const WlSchedule *schedule, const WlHistory *history)
 {
-  const WlStep *last         = &history->steps[history->count - 1];
+  if (wl_schedule_end(schedule, history) != WL_END_UNFINISHED) return 1;
   const WlStepControl *steps = &schedule->steps;
-  const WlPeak peak          = wl_history_peak(history);
-  const double left          = steps->limit - wl_schedule_control_value(schedule, last);
-  const double fall          = peak.generalised_force > 0 && schedule->stop_ratio > 0
-                                   ? (1 - last->generalised_force / peak.generalised_force) / (1 - schedule->stop_ratio)
-                                   : 0;
-  if (left < STEP_ROUNDING * steps->unit || fall >= 1 || wl_schedule_exhausted(schedule, history)) return 1;
+  const double left          = control_left(schedule, history);
+  const double fall =
+      schedule->stop_ratio > 0 ? wl_load_fall(&schedule->scale, history) / (1 - schedule->stop_ratio) : 0;
 
   /* Nobody knows how far off the peak is, so the way up is given a share by the steps taken. */
   const double by_control = isfinite(left) ? 1 - left / (steps->limit - steps->origin) : 0;
