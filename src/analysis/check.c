@@ -42,6 +42,7 @@ static double member_count(const WlMesh *mesh, const WlGroup *group)
   double count = group->count;
   for (int i = 0; i < group->count && group->dimension == mesh->dimension - 1; i++)
     if (mesh->across[group->members[i].cell][group->members[i].index] >= 0) count -= 0.5;
+  for (int i = 0; i < group->count && group->copies; i++) count -= 1 - 1.0 / group->copies[i];
   return count;
 }
 

@@ -6,6 +6,7 @@
 #include "fem/whole_force.h"
 #include "fem/workload.h"
 #include "mesh/distribute.h"
+#include "mesh/joints.h"
 #include "mesh/load/load.h"
 
 WlStatus wl_model_load_mesh(const WlDeck *deck, bool curved, WlMesh *whole, WlWarnings *warnings, WlError *error)
@@ -19,6 +20,9 @@ WlStatus wl_model_load_mesh(const WlDeck *deck, bool curved, WlMesh *whole, WlWa
 static PetscErrorCode distribute_mesh(WlModel *model, WlMesh *whole)
 {
   PetscFunctionBeginUser;
+  WlError error = {0};
+  if (wl_rank(model->comm) == 0 && wl_mesh_split_at_joints(model->deck, whole, &error) != WL_OK) wl_mesh_free(whole);
+  PetscCall(wl_raise_together(model->comm, &error));
   const bool partitions = wl_rank(model->comm) == 0 && wl_rank_count(model->comm) > 1;
   float *workloads      = partitions ? wl_cell_workloads(model->deck, whole, model->elements) : NULL;
   PetscCall(wl_part_create(model->comm, whole, workloads, &model->part));

@@ -15,6 +15,7 @@ typedef struct {
   const WlModel *model;
   const double *up;
   double level;
+  double share; /* of the member's measure: the copies of a point or an edge at a joint divide it among them */
   WlRegionVisitor *visit;
   void *context;
   const WlShape *shape;
@@ -76,7 +77,7 @@ static void visit_simplex(Integrator *integrator, int corner_count, const Refere
     const double size  = sqrt(wl_dot(span, span));
     if (size == 0) continue;
     for (int i = 0; i < 3; i++) sample->normal[i] /= size;
-    sample->measure = weight * size;
+    sample->measure = integrator->share * weight * size;
     integrator->visit(integrator->model, sample, integrator->context);
   }
 }
@@ -149,7 +150,7 @@ static void visit_member(Integrator *integrator, int dimension, WlMember member)
   if (dimension == 0) {
     double jacobian[3][3];
     place_sample(integrator, corners[0], jacobian);
-    integrator->sample.measure = 1;
+    integrator->sample.measure = integrator->share;
     integrator->visit(integrator->model, &integrator->sample, integrator->context);
     return;
   }
@@ -173,7 +174,8 @@ void wl_visit_region_below(const WlModel *model, const WlRegion *region, const d
     const WlGroup *group = &mesh->groups[g];
     if (group->dimension != dimension || !wl_region_has(mesh, region, g)) continue;
     for (const WlMember *member = group->members; member < group->members + group->count; member++) {
-      uint32_t *sides = &visited[member->cell];
+      uint32_t *sides  = &visited[member->cell];
+      integrator.share = group->copies ? 1.0 / group->copies[member - group->members] : 1;
       if (!(*sides >> member->index & 1)) visit_member(&integrator, group->dimension, *member);
       *sides |= 1U << member->index;
     }

@@ -43,6 +43,7 @@ static PetscErrorCode transfer_group(Channel channel, WlGroup *group)
   TRANSFER(name_size, 1);
   TRANSFER(group->name, *name_size);
   TRANSFER(group->members, group->count);
+  if (group->copies) TRANSFER(group->copies, group->count);
   if (!channel.sending) free(name_size);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -59,6 +60,7 @@ static PetscErrorCode transfer_arrays(Channel channel, WlMesh *mesh)
   TRANSFER(mesh->across, mesh->cell_count);
   TRANSFER(mesh->cell_start, mesh->cell_count + 1);
   TRANSFER(mesh->cell_nodes, mesh->cell_start[mesh->cell_count]);
+  TRANSFER(mesh->joint_faces, mesh->joint_face_count);
   TRANSFER(mesh->groups, mesh->group_count);
   for (int g = 0; g < mesh->group_count; g++) PetscCall(transfer_group(channel, &mesh->groups[g]));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -12,6 +12,7 @@ void wl_mesh_free(WlMesh *mesh)
   for (int group = 0; group < mesh->group_count; group++) {
     free(mesh->groups[group].name);
     free(mesh->groups[group].members);
+    free(mesh->groups[group].copies);
   }
   free(mesh->coordinates);
   free(mesh->node_tags);
@@ -24,6 +25,7 @@ void wl_mesh_free(WlMesh *mesh)
   free(mesh->neighbours);
   free(mesh->groups);
   free(mesh->curved);
+  free(mesh->joint_faces);
   *mesh = (WlMesh){0};
 }
 
@@ -42,10 +44,12 @@ WlMesh wl_mesh_copy(const WlMesh *mesh)
   DUPLICATE(copy.across, mesh->cell_count);
   DUPLICATE(copy.neighbours, mesh->cell_count);
   DUPLICATE(copy.curved, mesh->curved_count);
+  DUPLICATE(copy.joint_faces, mesh->joint_face_count);
   copy.groups = wl_duplicate(mesh->groups, (size_t)mesh->group_count, sizeof *mesh->groups);
   for (WlGroup *group = copy.groups; group < copy.groups + copy.group_count; group++) {
     group->name = wl_format("%s", group->name);
     DUPLICATE(group->members, group->count);
+    DUPLICATE(group->copies, group->count);
   }
   return copy;
 }

@@ -25,6 +25,7 @@ typedef struct {
   int number, dimension;
   int count;
   WlMember *members;
+  int *copies; /* for each member: how many copies of this point or edge joints have made, itself included; or NULL */
 } WlGroup;
 
 /* A symmetry plane. */

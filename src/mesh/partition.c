@@ -2,6 +2,7 @@
 
 #include <metis.h>
 
+#include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "mesh/queries.h"
 
@@ -81,6 +82,20 @@ static bool partition_with_metis(const WlMesh *mesh, const float *cell_weights, 
   return outcome == METIS_OK;
 }
 
+/* Moves the two cells of each joint face to one rank. */
+static void keep_joints_whole(const WlMesh *mesh, idx_t *ranks)
+{
+  if (mesh->joint_face_count == 0) return;
+  int *parents = WL_NEW(int, mesh->cell_count);
+  for (int cell = 0; cell < mesh->cell_count; cell++) parents[cell] = cell;
+  for (int i = 0; i < mesh->joint_face_count; i++) {
+    const int root = wl_find_root(parents, mesh->joint_faces[i].cells[0]);
+    parents[wl_find_root(parents, mesh->joint_faces[i].cells[1])] = root;
+  }
+  for (int cell = 0; cell < mesh->cell_count; cell++) ranks[cell] = ranks[wl_find_root(parents, cell)];
+  free(parents);
+}
+
 WlStatus wl_partition_create(const WlMesh *mesh, const float *cell_weights, int rank_count, WlPartition *partition,
                              WlError *error)
 {
@@ -92,6 +107,7 @@ WlStatus wl_partition_create(const WlMesh *mesh, const float *cell_weights, int 
     free(ranks);
     return wl_fail(error, WL_SYSTEM_FAILURE, "METIS could not partition the mesh; it may be out of memory");
   }
+  keep_joints_whole(mesh, ranks);
 
   const WlBox bounds = wl_mesh_bounds(mesh);
   SortKey *keys      = WL_NEW(SortKey, mesh->cell_count);

@@ -12,6 +12,7 @@ struct WlSplitter {
   int *numbers;       /* the solver's number of each node */
   int *number_start;  /* the first one of each rank */
   int *local_nodes;   /* the index of each node in the part being cut, or -1 */
+  int *places;        /* of each cell in the partition */
   WlMember **members; /* of each group, with each cell given by its place in the partition, in that order */
   int *next_member;
 };
@@ -37,7 +38,7 @@ static void number_nodes(WlSplitter *splitter, int rank_count)
 static void sort_members(WlSplitter *splitter)
 {
   const WlMesh *whole = splitter->whole;
-  int *places         = WL_NEW(int, whole->cell_count);
+  int *places         = splitter->places;
   for (int i = 0; i < whole->cell_count; i++) places[splitter->partition->cells[i]] = i;
   for (int g = 0; g < whole->group_count; g++) {
     const WlGroup *group = &whole->groups[g];
@@ -46,7 +47,6 @@ static void sort_members(WlSplitter *splitter)
       members[i] = (WlMember){places[group->members[i].cell], group->members[i].index};
     qsort(members, (size_t)group->count, sizeof *members, wl_compare_members);
   }
-  free(places);
 }
 
 WlSplitter *wl_splitter_create(const WlMesh *whole, const WlPartition *partition, int rank_count)
@@ -57,13 +57,15 @@ WlSplitter *wl_splitter_create(const WlMesh *whole, const WlPartition *partition
                                       .numbers      = WL_NEW(int, whole->node_count),
                                       .number_start = WL_NEW(int, rank_count + 1),
                                       .local_nodes  = WL_NEW(int, whole->node_count),
+                                      .places       = WL_NEW(int, whole->cell_count),
                                       .members      = WL_NEW(WlMember *, whole->group_count),
                                       .next_member  = WL_NEW(int, whole->group_count)};
-  splitter->common     = (WlPart){.mesh        = *whole,
-                                  .total_nodes = whole->node_count,
-                                  .total_cells = whole->cell_count,
-                                  .bounds      = wl_mesh_bounds(whole),
-                                  .fingerprint = wl_mesh_fingerprint(whole)};
+  splitter->common     = (WlPart){.mesh              = *whole,
+                                  .total_nodes       = whole->node_count,
+                                  .total_cells       = whole->cell_count,
+                                  .total_joint_faces = whole->joint_face_count,
+                                  .bounds            = wl_mesh_bounds(whole),
+                                  .fingerprint       = wl_mesh_fingerprint(whole)};
   number_nodes(splitter, rank_count);
   sort_members(splitter);
   return splitter;
@@ -75,6 +77,7 @@ void wl_splitter_destroy(WlSplitter *splitter)
   free(splitter->numbers);
   free(splitter->number_start);
   free(splitter->local_nodes);
+  free(splitter->places);
   free(splitter->members);
   free(splitter->next_member);
   free(splitter);
@@ -107,6 +110,25 @@ static void cut_cells(const WlSplitter *splitter, int rank, WlPart *part)
   }
 }
 
+/* While `local_nodes` holds this rank's nodes. */
+static void cut_joint_faces(const WlSplitter *splitter, int rank, WlMesh *mesh)
+{
+  const WlMesh *whole    = splitter->whole;
+  const int first        = splitter->partition->rank_start[rank];
+  size_t capacity        = 0;
+  mesh->joint_face_count = 0;
+  mesh->joint_faces      = NULL;
+  for (int i = 0; i < whole->joint_face_count; i++) {
+    WlJointFace face = whole->joint_faces[i];
+    for (int side = 0; side < 2; side++) face.cells[side] = splitter->places[face.cells[side]] - first;
+    if (face.cells[0] < 0 || face.cells[0] >= mesh->cell_count) continue;
+    for (int side = 0; side < 2; side++)
+      for (int k = 0; k < face.node_count; k++) face.nodes[side][k] = splitter->local_nodes[face.nodes[side][k]];
+    WL_RESERVE(mesh->joint_faces, capacity, mesh->joint_face_count + 1);
+    mesh->joint_faces[mesh->joint_face_count++] = face;
+  }
+}
+
 static void cut_nodes(WlSplitter *splitter, int rank, WlPart *part)
 {
   const WlMesh *whole = splitter->whole;
@@ -124,6 +146,7 @@ static void cut_nodes(WlSplitter *splitter, int rank, WlPart *part)
       mesh->cell_nodes[mesh->cell_start[cell] + a] = *local;
     }
   }
+  cut_joint_faces(splitter, rank, mesh);
 
   mesh->coordinates  = wl_allocate((size_t)mesh->node_count, sizeof *mesh->coordinates);
   mesh->node_tags    = WL_NEW(int64_t, mesh->node_count);
@@ -140,6 +163,18 @@ static void cut_nodes(WlSplitter *splitter, int rank, WlPart *part)
   free(originals);
 }
 
+/* The numbers of copies for some members of a whole group, which have their cells' places in the partition. */
+static int *cut_copies(const WlSplitter *splitter, const WlGroup *whole, int count, const WlMember *members)
+{
+  int *copies = WL_NEW(int, count);
+  for (int i = 0; i < count; i++) {
+    const WlMember wanted = {splitter->partition->cells[members[i].cell], members[i].index};
+    const WlMember *found = bsearch(&wanted, whole->members, (size_t)whole->count, sizeof wanted, wl_compare_members);
+    copies[i]             = whole->copies[found - whole->members];
+  }
+  return copies;
+}
+
 static void cut_groups(WlSplitter *splitter, int rank, WlMesh *mesh)
 {
   const int first = splitter->partition->rank_start[rank];
@@ -152,6 +187,7 @@ static void cut_groups(WlSplitter *splitter, int rank, WlMesh *mesh)
     while (group->count < left && members[group->count].cell < first + mesh->cell_count) group->count++;
     group->name    = wl_format("%s", group->name);
     group->members = wl_duplicate(members, (size_t)group->count, sizeof *members);
+    if (group->copies) group->copies = cut_copies(splitter, &splitter->whole->groups[g], group->count, members);
     for (int i = 0; i < group->count; i++) group->members[i].cell -= first;
     splitter->next_member[g] += group->count;
   }

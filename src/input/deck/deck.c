@@ -25,7 +25,7 @@ bool wl_deck_softens(const WlDeck *deck)
 
 bool wl_deck_is_nonsmooth(const WlDeck *deck)
 {
-  bool nonsmooth = false;
+  bool nonsmooth = deck->joint_count > 0;
   for (int i = 0; i < deck->material_count; i++) nonsmooth |= deck->materials[i].damage.closure;
   for (int i = 0; i < deck->load_count; i++) nonsmooth |= wl_is_live_water(&deck->loads[i]);
   return nonsmooth;
