@@ -21,7 +21,7 @@ bool wl_wants_mesh_errors(const WlDeck *deck)
 {
   bool surveyed = false;
   for (int i = 0; i < deck->failure_count; i++) surveyed |= !wl_is_sampled(&deck->failures[i]);
-  return surveyed && (deck->mesh.estimate_error || deck->mesh.adapt.given);
+  return surveyed && !wl_deck_is_nonsmooth(deck) && (deck->mesh.estimate_error || deck->mesh.adapt.given);
 }
 
 int64_t wl_reference_budget(const WlDeck *deck)
@@ -126,11 +126,24 @@ static void complete_estimate(const WlModel *model, const WlFailureSpec *spec, c
     estimate->cell_parts[cell] = fabs(estimate->error) * survey->indicators[cell] / survey->indicator;
 }
 
+static void decline_estimates(const WlDeck *deck, WlAccuracy *accuracy)
+{
+  for (WlMeshError *estimate = accuracy->entries; estimate < accuracy->entries + deck->failure_count; estimate++)
+    if (!estimate->reason)
+      estimate->reason = wl_format("the estimate compares linear solutions, and joints, `closure` or the water make "
+                                   "this body nonlinear; run it on a finer mesh too");
+}
+
 PetscErrorCode wl_estimate_mesh_errors(const WlModel *model, WlFailure *failure, WlMesh *whole, WlAccuracy *accuracy,
                                        WlWarnings *warnings)
 {
   PetscFunctionBeginUser;
-  const WlDeck *deck    = model->deck;
+  const WlDeck *deck = model->deck;
+  if (wl_deck_is_nonsmooth(deck)) {
+    decline_estimates(deck, accuracy);
+    wl_mesh_free(whole);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   WlMeshSurvey *surveys = WL_NEW(WlMeshSurvey, deck->failure_count);
   bool known            = true;
   for (int i = 0; i < deck->failure_count; i++) {

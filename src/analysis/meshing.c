@@ -27,8 +27,10 @@ static PetscErrorCode load_own_mesh(MPI_Comm comm, const WlDeck *deck, WlWarning
 PetscErrorCode wl_meshing_load(MPI_Comm comm, WlResults *results, WlMeshing *meshing)
 {
   if (results->deck->mesh.adapt.given && !adapts(results->deck))
-    wl_warn(&results->warnings, "mesh.adapt: the deck has no failure entry and no damage law, so there is no strength "
-                                "to adapt the mesh to; it stays as it is");
+    wl_warn(&results->warnings, "mesh.adapt: %s; it stays as it is",
+            wl_deck_is_nonsmooth(results->deck)
+                ? "with joints or such water the mesh adapts only to damage, and the deck has no damage law"
+                : "the deck has no failure entry and no damage law, so there is no strength to adapt the mesh to");
   return load_own_mesh(comm, results->deck, &results->warnings, meshing);
 }
 

@@ -2,11 +2,12 @@
 
 #include "analysis/replay.h"
 
-/* The first entry that needs the softening field, or NULL. */
+/* The first entry that needs the stresses along the path, or NULL. */
 static const WlFailureSpec *softening_entry(const WlDeck *deck)
 {
   for (int i = 0; i < deck->failure_count; i++)
-    if (deck->failures[i].model == WL_NONLOCAL) return &deck->failures[i];
+    if (deck->failures[i].model == WL_NONLOCAL || (wl_deck_is_nonsmooth(deck) && !wl_is_sampled(&deck->failures[i])))
+      return &deck->failures[i];
   return NULL;
 }
 
@@ -29,6 +30,11 @@ static PetscErrorCode check_coverage(WlAnalysis *analysis, const WlReplay *repla
   for (int i = 0; i < replay->history.count; i++) missing += wl_replay_source(replay, i) == WL_STATE_MISSING;
   const WlFailureSpec *entry = softening_entry(deck);
   if (!entry || missing == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (wl_deck_is_nonsmooth(deck))
+    WL_RAISE(analysis->comm, WL_BAD_INPUT,
+             "%s: with joints, `closure` or such water a failure model needs the stresses of every step, and %s lacks "
+             "%d of them; run with output.every: 1",
+             entry->place, from, missing);
   if (replay->file_count == 0)
     WL_RAISE(analysis->comm, WL_BAD_INPUT,
              "%s: the nonlocal model needs the softening steps, and %s stores none; run with output.every: 1, "

@@ -37,7 +37,8 @@ WlStateSource wl_replay_source(const WlReplay *replay, int index)
 {
   const WlStep *step = &replay->history.steps[index];
   if (step->number == replay->stored->latest.number || has_step_file(replay, step->number)) return WL_STATE_STORED;
-  return step->max_damage == 0 ? WL_STATE_UNDAMAGED : WL_STATE_MISSING;
+  const bool linear = step->max_damage == 0 && !wl_deck_is_nonsmooth(replay->analysis->model->deck);
+  return linear ? WL_STATE_UNDAMAGED : WL_STATE_MISSING;
 }
 
 static PetscErrorCode read_from(WlReplay *replay, const WlStepFile *file, WlState *state)

@@ -139,7 +139,7 @@ static PetscErrorCode conclude_growing_stress(WlFailure *failure, const WlHistor
   WlEvaluation *evaluation = &failure->evaluations[index];
   const bool softening     = wl_follows_softening(failure, evaluation);
   WlBranch branch          = wl_branch_create(failure->model, failure->response, history);
-  WlBranchHazard hazard    = softening ? wl_branch_hazard(&branch, &evaluation->elastic, index) : (WlBranchHazard){0};
+  WlBranchHazard hazard = softening ? wl_branch_hazard(&branch, wl_branch_entry(failure, index)) : (WlBranchHazard){0};
   WlDistribution strength =
       softening ? wl_branch_distribution(&hazard, false) : wl_elastic_hazard_distribution(&evaluation->elastic);
   const double offset = softening ? wl_elastic_load(failure->response, branch.start) : 0;

@@ -88,6 +88,11 @@ PetscErrorCode wl_failure_create(const WlModel *model, const WlElasticResponse *
   *failure                      = (WlFailure){.model = model, .response = elastic, .warnings = warnings};
   failure->evaluations          = WL_NEW(WlEvaluation, deck->failure_count);
   if (deck->failure_count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (deck->lifetime.given && !wl_has_elastic_hazard(failure))
+    WL_RAISE(model->comm, WL_BAD_INPUT,
+             "%s: a lifetime rests on the stresses of a linear body, and joints, `closure` and water that rises or "
+             "gets into the body make this one nonlinear; leave out `lifetime` or those",
+             deck->lifetime.place);
 
   PetscCall(prepare_geometry(failure));
   PetscCall(create_elastic_field(failure));
@@ -95,7 +100,8 @@ PetscErrorCode wl_failure_create(const WlModel *model, const WlElasticResponse *
     WlEvaluation *evaluation = &failure->evaluations[i];
     if (wl_is_sampled(&deck->failures[i])) continue;
     PetscCall(wl_entry_create(&deck->failures[i], failure->cells, &failure->surface, &evaluation->entry));
-    PetscCall(wl_elastic_hazard_create(&evaluation->entry, &failure->elastic, &failure->rules, &evaluation->elastic));
+    if (wl_has_elastic_hazard(failure))
+      PetscCall(wl_elastic_hazard_create(&evaluation->entry, &failure->elastic, &failure->rules, &evaluation->elastic));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -142,7 +148,9 @@ static PetscErrorCode integrate_state(WlFailure *failure, const WlState *state, 
   WlStressSource source     = {.averaged = &failure->effective, .sign = 1};
   if (!failure->effective.terms)
     PetscCall(wl_effective_stress_field(failure->cells, state->displacement, NULL, &failure->effective));
-  if (wl_averages_inelastic(spec)) {
+  if (spec->averaging == WL_AVERAGE_NONE || (wl_averages_inelastic(spec) && !failure->model->softens))
+    source = (WlStressSource){.local = &failure->effective, .sign = 1};
+  else if (wl_averages_inelastic(spec)) {
     if (!failure->inelastic.terms)
       PetscCall(wl_inelastic_stress_field(failure->cells, state->displacement, state->damage, &failure->inelastic));
     source = (WlStressSource){&failure->effective, &failure->inelastic,
@@ -170,7 +178,7 @@ PetscErrorCode wl_failure_evaluate(WlFailure *failure, const WlHistory *history,
       step->integration_errors[i] = NAN;
       continue;
     }
-    if (wl_follows_softening(failure, evaluation) && step->max_damage > 0)
+    if (wl_follows_softening(failure, evaluation) && (step->max_damage > 0 || !wl_has_elastic_hazard(failure)))
       PetscCall(integrate_state(failure, state, evaluation));
     else PetscCall(wl_elastic_hazard_log(&evaluation->elastic, failure->elastic_load, &evaluation->log_hazard));
 
@@ -182,7 +190,7 @@ PetscErrorCode wl_failure_evaluate(WlFailure *failure, const WlHistory *history,
       step->integration_errors[i] = last->integration_errors[i];
     }
     if (evaluation->damaged && wl_stress_grows(failure))
-      *shorten |= wl_branch_step_too_long(failure->response, history, &evaluation->elastic, i, step);
+      *shorten |= wl_branch_step_too_long(failure->response, history, wl_branch_entry(failure, i), step);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

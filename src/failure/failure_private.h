@@ -3,6 +3,7 @@
 
 #include "failure/elastic_hazard.h"
 #include "failure/failure.h"
+#include "failure/rising_branch.h"
 
 /* The hazard of one of the deck's failure entries, as the run goes on. */
 typedef struct {
@@ -25,9 +26,22 @@ struct WlFailure {
   double elastic_load; /* of the state last evaluated */
 };
 
+/* The elastic field of a nonsmooth deck is that of a body with glued joints and other water, so no entry may use it. */
+static inline bool wl_has_elastic_hazard(const WlFailure *failure)
+{
+  return !wl_deck_is_nonsmooth(failure->model->deck);
+}
+
+/* Whether an entry sees the stresses along the path. */
 static inline bool wl_follows_softening(const WlFailure *failure, const WlEvaluation *evaluation)
 {
-  return failure->model->softens && evaluation->entry.spec->model == WL_NONLOCAL;
+  return !wl_has_elastic_hazard(failure) || (failure->model->softens && evaluation->entry.spec->model == WL_NONLOCAL);
+}
+
+static inline WlBranchEntry wl_branch_entry(const WlFailure *failure, int index)
+{
+  WlEvaluation *evaluation = &failure->evaluations[index];
+  return (WlBranchEntry){&evaluation->entry, index, wl_has_elastic_hazard(failure) ? &evaluation->elastic : NULL};
 }
 
 /* False if all loads are constant, or if the growing ones move the body without straining it. */

@@ -82,7 +82,8 @@ WlBranch wl_branch_create(const WlModel *model, const WlElasticResponse *elastic
   WlBranch branch = {elastic, history, initial_force(elastic, history), wl_history_peak(history),
                      .follows_force = true};
   for (const WlLoadSpec *load = model->deck->loads; load < model->deck->loads + model->deck->load_count; load++)
-    if (model->softens && load->type == WL_DISPLACEMENT && !load->constant) branch.follows_force = false;
+    if ((model->softens || wl_deck_is_nonsmooth(model->deck)) && load->type == WL_DISPLACEMENT && !load->constant)
+      branch.follows_force = false;
   if (is_force_controlled(elastic, history)) branch.follows_force = true;
   wl_spline_add(&branch.load_factors, 0, 0);
   add_envelope(&branch, 0, load_factor_of, NULL, &branch.load_factors);
@@ -116,14 +117,9 @@ WlLoad wl_branch_load(WlBranch *branch, double elastic_load)
   return load;
 }
 
-typedef struct {
-  const WlEntry *entry;
-  int index;
-} Column;
-
 static double root_of(const void *context, const WlStep *step)
 {
-  const Column *column = context;
+  const WlBranchEntry *column = context;
   return wl_hazard_root(column->entry, step->log_hazards[column->index]);
 }
 
@@ -133,7 +129,7 @@ static double elastic_root(const WlEntry *entry, const WlDistribution *elastic, 
 }
 
 /* The generalised force is a parabola about the peak, which tells how far between two steps that lies. */
-static double root_at_peak(const WlBranch *branch, const Column *column)
+static double root_at_peak(const WlBranch *branch, const WlBranchEntry *column)
 {
   const WlStep *before = &branch->history->steps[branch->peak.step];
   const double low     = root_of(column, before);
@@ -143,22 +139,31 @@ static double root_at_peak(const WlBranch *branch, const Column *column)
   return ahead > 0 && low > 0 ? low * pow(root_of(column, before + 1) / low, ahead / (ahead + behind)) : low;
 }
 
-WlBranchHazard wl_branch_hazard(WlBranch *branch, WlElasticHazard *elastic_hazard, int index)
+/* Lets the elastic hazard stand for the steps before any damage. Returns the index of the last of them. */
+static int start_elastically(WlBranchHazard *hazard, const WlBranchEntry *column)
 {
-  const Column column   = {elastic_hazard->integral->integrand.entry, index};
-  WlBranchHazard hazard = {branch, column.entry, .elastic = wl_elastic_hazard_distribution(elastic_hazard)};
-  const WlStep *steps   = branch->history->steps;
-  int last_elastic      = 0;
+  const WlBranch *branch = hazard->branch;
+  const WlStep *steps    = branch->history->steps;
+  int last_elastic       = 0;
   while (last_elastic < branch->peak.step && steps[last_elastic + 1].max_damage == 0) last_elastic++;
-  hazard.elastic_limit = rise_of(branch, steps[last_elastic].generalised_force);
-  if (hazard.elastic_limit > 0) {
-    const double shift =
-        steps[last_elastic].log_hazards[index] - wl_distribution_log_hazard(&hazard.elastic, hazard.elastic_limit);
-    const double near = hazard.elastic_limit * (1 - TANGENT_SPAN);
-    hazard.shift      = isfinite(shift) ? shift : 0;
-    wl_spline_add(&hazard.roots, near, elastic_root(column.entry, &hazard.elastic, near, hazard.shift));
+  hazard->elastic       = wl_elastic_hazard_distribution(column->elastic);
+  hazard->elastic_limit = rise_of(branch, steps[last_elastic].generalised_force);
+  if (hazard->elastic_limit > 0) {
+    const double shift = steps[last_elastic].log_hazards[column->index] -
+                         wl_distribution_log_hazard(&hazard->elastic, hazard->elastic_limit);
+    const double near = hazard->elastic_limit * (1 - TANGENT_SPAN);
+    hazard->shift     = isfinite(shift) ? shift : 0;
+    wl_spline_add(&hazard->roots, near, elastic_root(column->entry, &hazard->elastic, near, hazard->shift));
   }
-  add_envelope(branch, last_elastic, root_of, &column, &hazard.roots);
+  return last_elastic;
+}
+
+WlBranchHazard wl_branch_hazard(WlBranch *branch, WlBranchEntry column)
+{
+  WlBranchHazard hazard = {branch, column.entry, .elastic_limit = -INFINITY};
+  const int first       = column.elastic ? start_elastically(&hazard, &column) : 0;
+  if (!column.elastic && branch->history->steps[0].number > 0) wl_spline_add(&hazard.roots, 0, 0);
+  add_envelope(branch, first, root_of, &column, &hazard.roots);
   wl_spline_add(&hazard.roots, highest_rise(branch), root_at_peak(branch, &column));
   return hazard;
 }
@@ -215,19 +220,19 @@ static double chord_error(const Knot knots[3], bool strict)
   return deviation > 0 ? fmin(deviation / (strict ? slope : fmax(slope, old_slope)), width / 2) : 0;
 }
 
-bool wl_branch_step_too_long(const WlElasticResponse *elastic, const WlHistory *history,
-                             WlElasticHazard *elastic_hazard, int index, const WlStep *step)
+bool wl_branch_step_too_long(const WlElasticResponse *elastic, const WlHistory *history, WlBranchEntry column,
+                             const WlStep *step)
 {
   const WlBranch branch = {elastic, history, .start = initial_force(elastic, history)};
-  const Column column   = {elastic_hazard->integral->integrand.entry, index};
   const WlEntry *entry  = column.entry;
   const Knot next       = {rise_of(&branch, step->generalised_force), root_of(&column, step)};
-  if (step->max_damage == 0 || step->number == 0) return false;
+  if ((step->max_damage == 0 && column.elastic) || step->number == 0) return false;
   if (next.root < wl_hazard_root(entry, log(LOWEST_HAZARD)) && !holds_quantile(entry, (Knot){0}, next)) return false;
 
-  const WlDistribution undamaged = wl_elastic_hazard_distribution(elastic_hazard);
+  const WlDistribution undamaged =
+      column.elastic ? wl_elastic_hazard_distribution(column.elastic) : (WlDistribution){0};
   if (history->count == 0)
-    return fabs(elastic_root(entry, &undamaged, next.rise, 0) / next.root - 1) > CHORD_TOLERANCE / 2;
+    return !column.elastic || fabs(elastic_root(entry, &undamaged, next.rise, 0) / next.root - 1) > CHORD_TOLERANCE / 2;
 
   Knot knots[3] = {{-INFINITY, 0}, {-INFINITY, 0}, next};
   bool damaged  = false;
@@ -242,8 +247,8 @@ bool wl_branch_step_too_long(const WlElasticResponse *elastic, const WlHistory *
   /* root/(d root/d rise) */
   const double doubling = elastic->constant ? next.root * (next.rise - knots[1].rise) / (next.root - knots[1].root) : 0;
   if (next.rise - knots[1].rise > LONGEST_STEP * fmax(next.rise, STEP_FLOOR * doubling)) return true;
-  if (knots[1].rise <= 0) return false;
-  if (!damaged || knots[0].rise == -INFINITY) {
+  if (knots[1].rise <= 0 || (!column.elastic && knots[0].rise == -INFINITY)) return false;
+  if (column.elastic && (!damaged || knots[0].rise == -INFINITY)) {
     knots[0].rise = knots[1].rise * (1 - TANGENT_SPAN);
     knots[0].root = knots[1].root + elastic_root(entry, &undamaged, knots[0].rise, 0) -
                     elastic_root(entry, &undamaged, knots[1].rise, 0);

@@ -32,6 +32,13 @@ static inline double wl_elastic_load(const WlElasticResponse *elastic, double ge
 /* The load of the run that carries what the elastic body does at a load factor. */
 WlLoad wl_branch_load(WlBranch *branch, double elastic_load);
 
+/* A failure entry and its place in the deck. */
+typedef struct {
+  const WlEntry *entry;
+  int index;
+  WlElasticHazard *elastic; /* NULL if the body is nonlinear even before it cracks */
+} WlBranchEntry;
+
 typedef struct {
   WlBranch *branch;
   const WlEntry *entry;
@@ -40,12 +47,11 @@ typedef struct {
   WlSpline roots;              /* H^(1/m) against the rise */
 } WlBranchHazard;
 
-/* `index` is the entry's place in the deck. */
-WlBranchHazard wl_branch_hazard(WlBranch *branch, WlElasticHazard *elastic_hazard, int index);
+WlBranchHazard wl_branch_hazard(WlBranch *branch, WlBranchEntry column);
 
 /* The distribution of the rise at failure, or that of the run's load factor. Valid while the hazard is. */
 WlDistribution wl_branch_distribution(WlBranchHazard *hazard, bool by_load_factor);
 
 /* Whether the step that would follow the history is too long to interpolate the entry's quantiles within it. */
-bool wl_branch_step_too_long(const WlElasticResponse *elastic, const WlHistory *history,
-                             WlElasticHazard *elastic_hazard, int index, const WlStep *step);
+bool wl_branch_step_too_long(const WlElasticResponse *elastic, const WlHistory *history, WlBranchEntry column,
+                             const WlStep *step);

@@ -143,6 +143,19 @@ static PetscErrorCode limit_step_size(void *context, const WlState *state, WlSte
   return PETSC_SUCCESS;
 }
 
+static WlPeak peak_so_far(const WlAnalysis *analysis)
+{
+  const WlResults *run = analysis->results;
+  return wl_path_peak(analysis->path, &run->history,
+                      run->outcome.status != WL_OK || wl_path_finished(analysis->path, &run->history));
+}
+
+/* Whether the stresses must be taken along the path. */
+static bool is_nonlinear(const WlModel *model)
+{
+  return model->softens || wl_deck_is_nonsmooth(model->deck);
+}
+
 static PetscErrorCode sample_softening_body(FieldSampler *sampler, double *peak)
 {
   PetscFunctionBeginUser;
@@ -151,14 +164,17 @@ static PetscErrorCode sample_softening_body(FieldSampler *sampler, double *peak)
   double reached       = 0;
   while (reached < sampler->greatest && !wl_path_finished(analysis->path, &run->history)) {
     PetscCall(wl_path_advance(analysis->path, (WlStepMonitor){limit_step_size, sampler}, &run->history, &run->outcome));
-    if (run->outcome.status != WL_OK) break;
-    const WlPeak highest = wl_history_peak(&run->history);
+    if (run->history.count == 0) break;
+    const WlPeak highest = peak_so_far(analysis);
     if (highest.passed) {
-      *peak = measure_of(sampler, highest.load.load_factor, highest.load.force);
+      run->outcome = (WlError){0}; /* what comes after the peak is no part of the strength */
+      *peak        = measure_of(sampler, highest.load.load_factor, highest.load.force);
       PetscFunctionReturn(PETSC_SUCCESS);
     }
+    if (run->outcome.status != WL_OK) break;
     WlStep *step       = run->history.steps + run->history.count - 1;
     const double value = measure_of(sampler, step->load_factor, step->force);
+    if (highest.step < run->history.count - 1) continue;
     if (value > MIN_LEVEL_RATIO * reached && value > LOWEST_SOFTENING_LEVEL * sampler->least)
       PetscCall(add_level(sampler, wl_path_state(analysis->path), step, value));
     reached = fmax(reached, value);
@@ -179,7 +195,13 @@ static PetscErrorCode sample_body(FieldSampler *sampler, double *peak)
   PetscCall(wl_analysis_create_model(&sampler->analysis));
   PetscCall(wl_analysis_prepare(&sampler->analysis));
   PetscCall(choose_measure(sampler));
-  PetscCall(sampler->analysis.model->softens ? sample_softening_body(sampler, peak) : sample_elastic_body(sampler));
+  if (sampler->results->kind == WL_LIFETIME_FIT && wl_deck_is_nonsmooth(sampler->analysis.model->deck))
+    WL_RAISE(sampler->analysis.comm, WL_BAD_INPUT,
+             "%s: a lifetime rests on the stresses of a linear body, and joints, `closure` or the water make this one "
+             "nonlinear",
+             sampler->analysis.model->deck->path);
+  PetscCall(is_nonlinear(sampler->analysis.model) ? sample_softening_body(sampler, peak)
+                                                  : sample_elastic_body(sampler));
   if (sampler->results->fit.model.specimen.count == 0 && isinf(*peak))
     WL_RAISE(sampler->analysis.comm, WL_BAD_INPUT, "%s: the loads put no tension on the material",
              sampler->analysis.model->deck->path);
@@ -250,12 +272,14 @@ static PetscErrorCode sample_softening_structure(FieldSampler *sampler, WlStruct
   WlResults *run       = analysis->results;
   while (!field->peaks && !wl_path_finished(analysis->path, &run->history)) {
     PetscCall(wl_analysis_advance(analysis));
+    const WlPeak peak = run->history.count ? peak_so_far(analysis) : (WlPeak){.passed = false};
+    if (peak.passed) run->outcome = (WlError){0};
     PetscCall(wl_raise_together(analysis->comm, &run->outcome));
-    const WlPeak peak  = wl_history_peak(&run->history);
     const WlStep *last = run->history.steps + run->history.count - 1;
     const WlLoad load  = peak.passed ? peak.load : wl_step_load(last);
     field->peaks       = peak.passed;
-    if (load.load_factor <= field->greatest) continue;
+    /* After the highest step, a prescribed displacement goes on rising while the load falls. */
+    if (load.load_factor <= field->greatest || (!peak.passed && peak.step < run->history.count - 1)) continue;
     if (field->greatest == 0 && analysis->elastic->constant) field->least = load.load_factor;
     field->greatest = load.load_factor;
     add_response(sampler, load, field);
@@ -276,8 +300,8 @@ static PetscErrorCode sample_structure(FieldSampler *sampler, const WlGraft *mat
   PetscCall(wl_analysis_create_model(analysis));
   PetscCall(wl_analysis_prepare(analysis));
   add_response(sampler, (WlLoad){0, analysis->elastic->constant_force}, field);
-  PetscCall(analysis->model->softens ? sample_softening_structure(sampler, field)
-                                     : sample_elastic_structure(sampler, material, field));
+  PetscCall(is_nonlinear(analysis->model) ? sample_softening_structure(sampler, field)
+                                          : sample_elastic_structure(sampler, material, field));
   if (sampler->results->fit.model.specimen.count == 0)
     WL_RAISE(analysis->comm, WL_BAD_INPUT, "%s: the loads put no tension on the material", analysis->model->deck->path);
   PetscFunctionReturn(PETSC_SUCCESS);

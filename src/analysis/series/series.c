@@ -43,7 +43,8 @@ static PetscErrorCode resize_deck(const Series *series, WlResizing resizing, WlD
 
 static bool reuses_solution(const WlDeck *deck)
 {
-  return !deck->size_effect.parameter && !wl_deck_softens(deck) && !deck->mesh.adapt.given;
+  return !deck->size_effect.parameter && !wl_deck_softens(deck) && !wl_deck_is_nonsmooth(deck) &&
+         !deck->mesh.adapt.given;
 }
 
 static PetscErrorCode solve_original(Series *series)

@@ -32,7 +32,7 @@ static WlStatus check_series(const WlDeck *deck, WlError *error)
     for (int k = 0; k < i; k++)
       if (fabs(spec->sizes.values[k] / spec->sizes.values[i] - 1) < 1e-12)
         return wl_fail(error, WL_BAD_INPUT, "%s: the size %g is listed twice", spec->place, spec->sizes.values[i]);
-  if (!deck->failure_count && !wl_deck_softens(deck))
+  if (!deck->failure_count && !wl_deck_can_collapse(deck))
     return wl_fail(error, WL_BAD_INPUT,
                    "%s: an elastic body has no strength; give the deck `failure`, or a material `damage`", spec->place);
   if (!spec->parameter) return WL_OK;

@@ -31,6 +31,9 @@ static const double NEUTRAL_SHARE = 0.05;
 /* Just past a bifurcation two branches may differ too little to be told apart, so a warning waits for so many steps. */
 enum { MOST_UNSTABLE_STEPS = 3 };
 
+/* A load that is down to this share of its peak has passed more than a ripple. */
+static const double CLEAR_FALL_RATIO = 0.9;
+
 struct WlPath {
   const WlModel *model;
   WlSystem *system;
@@ -219,6 +222,16 @@ bool wl_path_finished(const WlPath *path, const WlHistory *history)
 {
   return history->count > 0 &&
          (growing_stage(path)->growing->empty || wl_schedule_progress(&path->schedule, history) == 1);
+}
+
+WlPeak wl_path_peak(const WlPath *path, const WlHistory *history, bool has_ended)
+{
+  WlHistory judged = *history;
+  judged.standing  = wl_judge_capacity(&path->scale, history, wl_schedule_end(&path->schedule, history)).standing;
+  WlPeak peak      = wl_history_peak(&judged);
+  if (!has_ended && judged.standing != WL_PEAK_CERTAIN)
+    peak.passed &= wl_has_fallen_to(&path->scale, history, CLEAR_FALL_RATIO);
+  return peak;
 }
 
 /* Reads the gauges of the body's trial state, and lets the monitor see it. */

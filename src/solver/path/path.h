@@ -28,6 +28,10 @@ PetscErrorCode wl_path_restore(WlPath *path, const WlHistory *history);
 /* Whether the loading is complete. */
 bool wl_path_finished(const WlPath *path, const WlHistory *history);
 
+/* The peak so far. It counts as passed only once the load has clearly fallen, and not in a local snap, or a mechanism
+   has formed; or, if the run `has_ended`, as it would in the results. The history must have a step. */
+WlPeak wl_path_peak(const WlPath *path, const WlHistory *history, bool has_ended);
+
 /* Appends the next step to the history. If there is none, that is no PETSc error: `stuck` gets the status
    WL_NO_CONVERGENCE with the cause and the remedy, and the state stays that of the last step. */
 PetscErrorCode wl_path_advance(WlPath *path, WlStepMonitor monitor, WlHistory *history, WlError *stuck);
