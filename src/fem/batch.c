@@ -171,18 +171,23 @@ void wl_batch_add_forces(const WlModel *model, const WlBatch *batch, const WlLan
   else add_forces(3, batch, stresses, forces);
 }
 
+void wl_batches_add_forces(const WlBatches *batches, const double *damage, const double *displacement, double *forces)
+{
+  FOR_EACH_BATCH (batch, batches) {
+    WlLaneTensor tensors[WL_MAX_POINTS];
+    wl_batch_strains(batches->model, batch, displacement, tensors);
+    wl_batch_stresses(batches->model, batch, damage, tensors);
+    wl_batch_add_forces(batches->model, batch, tensors, forces);
+  }
+}
+
 PetscErrorCode wl_secant_forces(const WlBatches *batches, const double *damage, const double *displacement,
                                 double *forces)
 {
   PetscFunctionBeginUser;
   const WlModel *model = batches->model;
   PetscCall(PetscArrayzero(forces, wl_local_unknowns(model)));
-  FOR_EACH_BATCH (batch, batches) {
-    WlLaneTensor tensors[WL_MAX_POINTS];
-    wl_batch_strains(model, batch, displacement, tensors);
-    wl_batch_stresses(model, batch, damage, tensors);
-    wl_batch_add_forces(model, batch, tensors, forces);
-  }
+  wl_batches_add_forces(batches, damage, displacement, forces);
   PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, forces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

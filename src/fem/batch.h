@@ -69,6 +69,9 @@ void wl_batch_add_forces(const WlModel *model, const WlBatch *batch, const WlLan
 /* The strain at each of the model's points. */
 void wl_point_strains(const WlBatches *batches, const double *displacement, WlTensor *strains);
 
-/* Collective. The internal forces at the owned nodes for a displacement with this damage (NULL: none) held fixed. */
+/* Adds this rank's internal forces for a displacement, with this damage (NULL: none) held fixed and no closure. */
+void wl_batches_add_forces(const WlBatches *batches, const double *damage, const double *displacement, double *forces);
+
+/* Collective. Those forces of all ranks, at the owned nodes. */
 PetscErrorCode wl_secant_forces(const WlBatches *batches, const double *damage, const double *displacement,
                                 double *forces);

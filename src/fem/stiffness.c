@@ -151,9 +151,8 @@ PetscErrorCode wl_stiffness_create(const WlNumbering *numbering, Mat *matrix)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The gradients of a cell's shape functions at a Gauss point. Returns the point's volume. */
-static double point_gradients(const WlModel *model, int cell, int q, bool corners_only, double positions[][3],
-                              double gradients[][3])
+double wl_point_gradients(const WlModel *model, int cell, int q, bool corners_only, double positions[][3],
+                          double gradients[][3])
 {
   const WlElement *element      = &model->elements[model->part.mesh.kinds[cell]];
   const double(*derivatives)[3] = corners_only ? element->corner_derivatives[q] : element->derivatives[q];
@@ -191,7 +190,7 @@ static bool cell_stiffness(const WlNumbering *numbering, int cell, const double 
   wl_cell_positions(&model->part.mesh, cell, positions);
   for (; q < point_count; q++) {
     const double weight =
-        factors[first + q] * point_gradients(model, cell, q, numbering->corners_only, positions, gradients);
+        factors[first + q] * wl_point_gradients(model, cell, q, numbering->corners_only, positions, gradients);
     for (int a = 0, k = 0; k < size; a++)
       for (int i = 0; i < d; i++) flat[k++] = gradients[a][i];
     for (int row = 0; row < size; row++)
@@ -215,24 +214,29 @@ static bool cell_stiffness(const WlNumbering *numbering, int cell, const double 
   return true;
 }
 
+PetscErrorCode wl_stiffness_add_block(const WlNumbering *numbering, int count, const int *nodes, double *entries,
+                                      Mat matrix)
+{
+  const int d    = numbering->model->dimension;
+  const int size = d * count;
+  PetscInt numbers[WL_MAX_NODES];
+  for (int a = 0; a < count; a++) numbers[a] = numbering->numbers[nodes[a]];
+  for (int row = 0; row < size; row++)
+    if (numbering->fixed[d * nodes[row / d] + row % d])
+      for (int other = 0; other < size; other++)
+        if (other != row) entries[row * size + other] = entries[other * size + row] = 0;
+  return MatSetValuesBlocked(matrix, count, numbers, count, numbers, entries, ADD_VALUES);
+}
+
 PetscErrorCode wl_stiffness_add(const WlNumbering *numbering, const double *factors, Mat matrix)
 {
   PetscFunctionBeginUser;
   const WlMesh *mesh = &numbering->model->part.mesh;
-  const int d        = mesh->dimension;
   for (int cell = 0; cell < mesh->cell_count; cell++) {
     double entries[MOST_UNKNOWNS * MOST_UNKNOWNS];
     if (!cell_stiffness(numbering, cell, factors, entries)) continue;
-    const int count  = wl_numbered_nodes(numbering, cell);
-    const int size   = d * count;
-    const int *nodes = wl_cell_nodes(mesh, cell);
-    PetscInt numbers[WL_MAX_NODES];
-    for (int a = 0; a < count; a++) numbers[a] = numbering->numbers[nodes[a]];
-    for (int row = 0; row < size; row++)
-      if (numbering->fixed[d * nodes[row / d] + row % d])
-        for (int other = 0; other < size; other++)
-          if (other != row) entries[row * size + other] = entries[other * size + row] = 0;
-    PetscCall(MatSetValuesBlocked(matrix, count, numbers, count, numbers, entries, ADD_VALUES));
+    PetscCall(wl_stiffness_add_block(numbering, wl_numbered_nodes(numbering, cell), wl_cell_nodes(mesh, cell), entries,
+                                     matrix));
   }
   PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
@@ -252,7 +256,7 @@ PetscErrorCode wl_stiffness_diagonal(const WlModel *model, const double *factors
     double positions[WL_MAX_NODES][3], gradients[WL_MAX_NODES][3];
     wl_cell_positions(mesh, cell, positions);
     for (int q = 0, point = model->point_start[cell]; point < model->point_start[cell + 1]; q++, point++) {
-      const double weight = factors[point] * point_gradients(model, cell, q, false, positions, gradients);
+      const double weight = factors[point] * wl_point_gradients(model, cell, q, false, positions, gradients);
       for (int a = 0; a < wl_cell_node_count(mesh, cell); a++) {
         const double *g = gradients[a];
         for (int i = 0; i < mesh->dimension; i++)

@@ -34,7 +34,16 @@ double wl_stiffness_entry_count(const WlNumbering *local);
 /* Collective. An empty matrix; one across ranks knows the rigid-body modes. */
 PetscErrorCode wl_stiffness_create(const WlNumbering *numbering, Mat *matrix);
 
-/* Collective. Adds the stiffness of the cells, each Gauss point's elastic share taken `factors` times. */
+/* The gradients of a cell's shape functions at its Gauss point q. Returns the point's volume. */
+double wl_point_gradients(const WlModel *model, int cell, int q, bool corners_only, double positions[][3],
+                          double gradients[][3]);
+
+/* Adds a dense block on at most WL_MAX_NODES local nodes, and clears its entries that couple to a fixed unknown. */
+PetscErrorCode wl_stiffness_add_block(const WlNumbering *numbering, int count, const int *nodes, double *entries,
+                                      Mat matrix);
+
+/* Collective. Adds the stiffness of the cells, each Gauss point's elastic share taken `factors` times, and assembles
+   the matrix. */
 PetscErrorCode wl_stiffness_add(const WlNumbering *numbering, const double *factors, Mat matrix);
 
 /* Collective. The diagonal of that stiffness over all nodes, at the owned unknowns of a local array. */

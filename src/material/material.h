@@ -3,10 +3,12 @@
      stress = (1 - omega) C:(strain - eigenstrain),   omega = omega(kappa/xi),
 
    where kappa is the largest value so far of the driving strain, which is the equivalent strain after averaging, and xi
-   is a factor on the strength. The functions on lanes do the same for a vector of points. */
+   is a factor on the strength. With closure, omega acts on the tensile part of the stress alone. The functions on lanes
+   do the same for a vector of points; material/closure.h has their terms for closure. */
 #pragma once
 
 #include "base/lanes.h"
+#include "material/closure.h"
 #include "material/damage.h"
 
 typedef struct {
@@ -30,6 +32,11 @@ static inline bool wl_material_is_crack_band(const WlMaterial *material)
 static inline bool wl_material_is_nonlocal(const WlMaterial *material)
 {
   return wl_material_softens(material) && !wl_material_is_crack_band(material);
+}
+
+static inline bool wl_material_closes(const WlMaterial *material)
+{
+  return wl_material_softens(material) && material->params->closure;
 }
 
 /* The internal variables of a point. */
@@ -76,10 +83,12 @@ static inline WlTensor wl_material_stress(const WlMaterial *material, WlTensor e
 {
   WlTensor stress = wl_elastic_stress(&material->elasticity, elastic_strain);
   if (material->elasticity.plane_stress) stress.c[WL_ZZ] = 0; /* free of rounding */
+  if (damage > 0 && wl_material_closes(material))
+    return wl_add_scaled(wl_scaled(1 - damage, stress), damage, wl_compressive_part(stress));
   return wl_scaled(1 - damage, stress);
 }
 
-/* The same on lanes, in place. It is also the secant part of the tangent, which is symmetric. */
+/* The same on lanes, in place and without closure. It is also the secant part of the tangent, which is symmetric. */
 static inline void wl_material_stress_lanes(const WlMaterial *material, WlLanes damage, WlLaneTensor *tensor)
 {
   WlLanes *c                = tensor->c;
@@ -95,7 +104,7 @@ static inline void wl_material_stress_lanes(const WlMaterial *material, WlLanes 
 
    The average couples the points, so the second term comes in two halves, one before it and one after. */
 typedef struct {
-  WlLaneTensor effective_stress; /* C:elastic strain */
+  WlLaneTensor effective_stress; /* C:elastic strain; once closure has split it, its tensile part */
   WlLaneTensor normal;           /* d equivalent strain/d strain */
 } WlLinearisation;
 

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "material/equivalent_strain.h"
+#include "mechanics/closed_cracks.h"
 #include "mechanics/imperfections.h"
 
 static const double DEFAULT_WEIGHT_MEGABYTES = 2000;
@@ -66,6 +67,7 @@ PetscErrorCode wl_body_create(const WlBatches *batches, WlBody **created)
                                   .committed_kappa        = WL_NEW(double, points),
                                   .committed_energies     = WL_NEW(double, points),
                                   .linearisations         = WL_NEW(WlLinearisation, model->softens ? batches->row_count : 0)};
+  body->closures       = WL_NEW(WlClosure *, batches->count);
   choose_equivalent_strains(body);
   PetscCall(wl_imperfection_factors(model, body->imperfection_factors));
   wl_body_set_strength_factors(body, NULL);
@@ -100,6 +102,8 @@ PetscErrorCode wl_body_destroy(WlBody **body)
   free(old->committed_kappa);
   free(old->committed_energies);
   free(old->linearisations);
+  for (int b = 0; b < old->batches->count; b++) free(old->closures[b]);
+  free(old->closures);
   free(old);
   *body = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -207,6 +211,7 @@ static void add_internal_forces(const WlBody *body, const WlBatch *batch, double
     for (int q = 0; q < batch->element->rule.count; q++)
       stresses[q] = wl_material_damaged_stress(&body->linearisations[batch->first_row + q],
                                                wl_batch_row(batch, q, body->state.damage));
+    if (wl_body_closures(body, batch)) wl_closure_add_stresses(body, batch, stresses);
   } else {
     wl_state_elastic_strains(body->model, batch, &body->state, stresses);
     wl_batch_stresses(body->model, batch, NULL, stresses);
@@ -232,6 +237,7 @@ PetscErrorCode wl_body_internal_forces(WlBody *body, const double *displacement,
   FOR_EACH_BATCH (batch, body->batches) {
     if (!wl_material_softens(wl_body_material(body, batch))) continue;
     update_damage(body, batch);
+    if (wl_material_closes(wl_body_material(body, batch))) wl_closure_split_batch(body, batch);
     add_internal_forces(body, batch, forces);
   }
   PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, forces));

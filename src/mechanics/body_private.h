@@ -24,11 +24,17 @@ struct WlBody {
   double *energies;        /* strain:effective stress/2 */
   double *committed_kappa, *committed_energies;
   WlLinearisation *linearisations; /* of each row of the batches */
+  WlClosure **closures;            /* by batch, those of its rows; NULL unless it has closure and damage */
 };
 
 static inline const WlMaterial *wl_body_material(const WlBody *body, const WlBatch *batch)
 {
   return &body->materials[batch->material];
+}
+
+static inline const WlClosure *wl_body_closures(const WlBody *body, const WlBatch *batch)
+{
+  return body->closures[batch - body->batches->items];
 }
 
 /* A crack band takes the mean over its cell, so that the band is one cell wide whatever the cell's order. */

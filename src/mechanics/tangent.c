@@ -1,6 +1,7 @@
 #include "mechanics/tangent.h"
 
 #include "mechanics/body_private.h"
+#include "mechanics/closed_cracks.h"
 
 /* Adds the forces of (1 - omega) C:d strain, and leaves the change of the equivalent strain in body->local. */
 static void add_secant_forces(WlBody *body, const WlBatch *batch, const double *change, double *forces)
@@ -11,7 +12,8 @@ static void add_secant_forces(WlBody *body, const WlBatch *batch, const double *
   for (int q = 0; body->has_equivalent_strain[batch->material] && q < batch->element->rule.count; q++)
     wl_batch_set_row(batch, q, wl_tangent_equivalent_strain(&body->linearisations[batch->first_row + q], &tensors[q]),
                      body->local);
-  wl_batch_stresses(body->model, batch, softens ? body->state.damage : NULL, tensors);
+  if (wl_body_closures(body, batch)) wl_closure_tangent(body, batch, tensors);
+  else wl_batch_stresses(body->model, batch, softens ? body->state.damage : NULL, tensors);
   wl_batch_add_forces(body->model, batch, tensors, forces);
 }
 
@@ -115,7 +117,8 @@ static void add_transposed_secant_forces(WlBody *body, const WlBatch *batch, con
     body->driving[point] *= body->slopes[point];
     if (kappa_weights && body->slopes[point] > 0) body->driving[point] += kappa_weights[point];
   }
-  wl_batch_stresses(body->model, batch, softens ? body->state.damage : NULL, tensors);
+  if (wl_body_closures(body, batch)) wl_closure_transpose(body, batch, tensors);
+  else wl_batch_stresses(body->model, batch, softens ? body->state.damage : NULL, tensors);
   wl_batch_add_forces(body->model, batch, tensors, forces);
 }
 

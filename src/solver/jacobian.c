@@ -242,7 +242,7 @@ static PetscErrorCode find_response(WlJacobian *self)
 static PetscErrorCode renew(WlJacobian *self)
 {
   PetscFunctionBeginUser;
-  PetscCall(wl_preconditioner_renew(self->system->preconditioner, wl_body_state(self->system->body)->damage, 0));
+  PetscCall(wl_system_renew(self->system, self->system->preconditioner, 0));
   PetscCall(find_response(self));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "fem/materials.h"
+#include "mechanics/closed_cracks.h"
 #include "mechanics/coarse_cells.h"
 
 PetscErrorCode wl_system_create(const WlModel *model, WlWarnings *warnings, WlSystem *system)
@@ -35,17 +36,17 @@ PetscErrorCode wl_system_destroy(WlSystem *system)
 }
 
 /* Lifts the Dirichlet conditions: leaves q - K motions, at the free unknowns, in solution->forces. */
-static PetscErrorCode lift_motions(const WlSystem *system, const double *damage, const WlLoadCase *loads,
+static PetscErrorCode lift_motions(const WlSystem *system, const WlSecant *secant, const WlLoadCase *loads,
                                    WlSolution *solution)
 {
   PetscFunctionBeginUser;
-  PetscCall(wl_secant_forces(&system->batches, damage, loads->displacements, solution->forces));
+  PetscCall(wl_secant_apply(&system->batches, secant, loads->displacements, solution->forces));
   for (int i = 0; i < wl_owned_unknowns(system->model); i++)
     solution->forces[i] = system->loads.fixed[i] ? 0 : loads->forces[i] - solution->forces[i];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode add_motions(const WlSystem *system, const double *damage, const WlLoadCase *loads,
+static PetscErrorCode add_motions(const WlSystem *system, const WlSecant *secant, const WlLoadCase *loads,
                                   WlSolution *solution)
 {
   PetscFunctionBeginUser;
@@ -53,7 +54,7 @@ static PetscErrorCode add_motions(const WlSystem *system, const double *damage, 
   solution->load_factor = 1;
   for (int i = 0; i < wl_owned_unknowns(model); i++) solution->displacement[i] += loads->displacements[i];
   PetscCall(wl_part_spread(&model->part, model->dimension, solution->displacement));
-  PetscCall(wl_secant_forces(&system->batches, damage, solution->displacement, solution->forces));
+  PetscCall(wl_secant_apply(&system->batches, secant, solution->displacement, solution->forces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -109,13 +110,22 @@ PetscErrorCode wl_system_reset(WlSystem *system)
   return system->preconditioner ? wl_preconditioner_reset(system->preconditioner) : PETSC_SUCCESS;
 }
 
+PetscErrorCode wl_system_renew(const WlSystem *system, WlPreconditioner *preconditioner, double shift)
+{
+  PetscFunctionBeginUser;
+  WlSecant secant = {.damage = wl_body_state(system->body)->damage, .closed = wl_closed_stiffness(system->body)};
+  PetscCall(wl_preconditioner_renew(preconditioner, &secant, shift));
+  wl_point_moduli_free(&secant.closed);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_estimate_response(const WlSystem *system, WlPreconditioner *preconditioner, const WlLoadCase *loads,
                                     WlSolution *solution)
 {
   PetscFunctionBeginUser;
-  const double *damage = wl_preconditioner_damage(preconditioner);
-  PetscCall(lift_motions(system, damage, loads, solution));
+  const WlSecant *secant = wl_preconditioner_secant(preconditioner);
+  PetscCall(lift_motions(system, secant, loads, solution));
   PetscCall(wl_preconditioner_apply(preconditioner, solution->forces, solution->displacement));
-  PetscCall(add_motions(system, damage, loads, solution));
+  PetscCall(add_motions(system, secant, loads, solution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -28,6 +28,9 @@ PetscErrorCode wl_system_solve_elastic(WlSystem *system);
    last bit. The mesh, the neighbours, the symbolic factorisation and the elastic response are kept. */
 PetscErrorCode wl_system_reset(WlSystem *system);
 
+/* Builds a preconditioner for the body's trial state, less the share `shift` of its damage. */
+PetscErrorCode wl_system_renew(const WlSystem *system, WlPreconditioner *preconditioner, double shift);
+
 /* The response to a load case of the stiffness that a preconditioner was built for, as far as one application of it
    finds that. */
 PetscErrorCode wl_estimate_response(const WlSystem *system, WlPreconditioner *preconditioner, const WlLoadCase *loads,

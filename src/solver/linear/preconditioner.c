@@ -36,7 +36,7 @@ struct WlPreconditioner {
   WlStrategy strategy;
   WlNumbering numbering;
   WlSubstructures *substructures; /* NULL unless they do the factorisation */
-  double *damage;                 /* as last renewed, less the shift */
+  WlSecant secant;                /* as last renewed, less the shift */
   double *diagonal;               /* of the stiffness; 1 unless it is needed for smoothing */
   double *motion, *forces;        /* work */
   Mat stiffness;                  /* applied with no matrix */
@@ -93,7 +93,7 @@ static PetscErrorCode multiply(Mat stiffness, Vec x, Vec y)
   const int count   = wl_owned_unknowns(self->model);
   for (int i = 0; i < count; i++) self->motion[i] = fixed[i] ? 0 : in[i];
   PetscCall(wl_part_spread(&self->model->part, self->model->dimension, self->motion));
-  PetscCall(wl_secant_forces(self->batches, self->model->softens ? self->damage : NULL, self->motion, self->forces));
+  PetscCall(wl_secant_apply(self->batches, &self->secant, self->motion, self->forces));
   for (int i = 0; i < count; i++) out[i] = fixed[i] ? self->diagonal[i] * in[i] : self->forces[i];
   PetscCall(VecRestoreArrayWrite(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
@@ -212,7 +212,7 @@ static PetscErrorCode adopt_strategy(WlPreconditioner *self, WlStrategy strategy
   PetscFunctionBeginUser;
   const WlModel *model = self->model;
   self->strategy       = strategy;
-  for (int point = 0; point < model->point_count; point++) self->damage[point] = 1;
+  wl_secant_empty(model, &self->secant);
   for (int i = 0; i < wl_local_unknowns(model); i++) self->diagonal[i] = 1;
   PetscCall(wl_numbering_create(model, self->fixed, wl_is_on_corners(strategy), &self->numbering));
   if (wl_is_factorised(strategy)) PetscCall(wl_substructures_create(&self->numbering, &self->substructures));
@@ -245,7 +245,6 @@ PetscErrorCode wl_preconditioner_create(const WlBatches *batches, const bool *fi
   *self                             = (WlPreconditioner){.model    = model,
                                                          .batches  = batches,
                                                          .fixed    = fixed,
-                                                         .damage   = WL_NEW(double, model->point_count),
                                                          .diagonal = WL_NEW(double, local),
                                                          .motion   = WL_NEW(double, local),
                                                          .forces   = WL_NEW(double, local)};
@@ -274,7 +273,7 @@ PetscErrorCode wl_preconditioner_destroy(WlPreconditioner **preconditioner)
   PetscCall(VecDestroy(&old->in));
   PetscCall(VecDestroy(&old->out));
   PetscCall(wl_solver_options_destroy(&old->options));
-  free(old->damage);
+  wl_secant_free(&old->secant);
   free(old->diagonal);
   free(old->motion);
   free(old->forces);
@@ -283,25 +282,21 @@ PetscErrorCode wl_preconditioner_destroy(WlPreconditioner **preconditioner)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_preconditioner_renew(WlPreconditioner *self, const double *damage, double shift)
+/* The matrix that is filled. */
+static Mat filled_matrix(const WlPreconditioner *self)
+{
+  return self->substructures ? wl_substructures_matrix(self->substructures) : self->assembled;
+}
+
+PetscErrorCode wl_preconditioner_renew(WlPreconditioner *self, const WlSecant *secant, double shift)
 {
   PetscFunctionBeginUser;
-  /* Only the cells whose damage has changed are assembled again. */
-  const WlModel *model = self->model;
-  double *factors      = WL_NEW(double, model->point_count);
-  for (int point = 0; point < model->point_count; point++) {
-    const double wanted = (damage ? damage[point] : 0) * (1 - shift);
-    factors[point]      = self->damage[point] - wanted;
-    self->damage[point] = wanted;
-  }
-  self->renewed_for_damage |= damage != NULL;
-  if (self->substructures) PetscCall(wl_substructures_add(self->substructures, factors));
-  else PetscCall(wl_stiffness_add(&self->numbering, factors, self->assembled));
-  if (wl_is_on_corners(self->strategy)) {
-    for (int point = 0; point < model->point_count; point++) factors[point] = 1 - self->damage[point];
-    PetscCall(wl_stiffness_diagonal(model, factors, self->diagonal));
-  }
-  free(factors);
+  const WlNumbering *numbering =
+      self->substructures ? wl_substructures_numbering(self->substructures) : &self->numbering;
+  self->renewed_for_damage |= secant != NULL;
+  PetscCall(wl_secant_update(numbering, secant, shift, &self->secant, filled_matrix(self)));
+  if (self->substructures) PetscCall(wl_substructures_factorise(self->substructures));
+  if (wl_is_on_corners(self->strategy)) PetscCall(wl_secant_diagonal(self->model, &self->secant, self->diagonal));
   PetscCall(MatAssemblyBegin(self->stiffness, MAT_FINAL_ASSEMBLY)); /* marks it as changed */
   PetscCall(MatAssemblyEnd(self->stiffness, MAT_FINAL_ASSEMBLY));
   PetscCall(KSPSetUp(self->solver));
@@ -313,8 +308,8 @@ PetscErrorCode wl_preconditioner_reset(WlPreconditioner *self)
 {
   PetscFunctionBeginUser;
   if (!self->renewed_for_damage) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int point = 0; point < self->model->point_count; point++) self->damage[point] = 1;
-  PetscCall(self->substructures ? wl_substructures_zero(self->substructures) : MatZeroEntries(self->assembled));
+  wl_secant_empty(self->model, &self->secant);
+  PetscCall(MatZeroEntries(filled_matrix(self)));
   PetscCall(wl_preconditioner_renew(self, NULL, 0));
   self->renewed_for_damage = false;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -367,12 +362,13 @@ static PetscErrorCode solve_and_check(WlPreconditioner *self, bool *solved)
 static PetscErrorCode fall_back_on_factorisation(WlPreconditioner *self)
 {
   PetscFunctionBeginUser;
-  double *damage = wl_duplicate(self->damage, (size_t)self->model->point_count, sizeof *damage);
+  WlSecant secant = self->secant;
+  self->secant    = (WlSecant){0};
   PetscCall(PetscInfo(NULL, "Multigrid has stalled; falling back on a factorisation\n"));
   PetscCall(drop_strategy(self));
   PetscCall(adopt_strategy(self, WL_FACTORISATION));
-  PetscCall(wl_preconditioner_renew(self, damage, 0));
-  free(damage);
+  PetscCall(wl_preconditioner_renew(self, &secant, 0));
+  wl_secant_free(&secant);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -406,9 +402,9 @@ PetscErrorCode wl_preconditioner_solve(WlPreconditioner *self, const double *for
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const double *wl_preconditioner_damage(const WlPreconditioner *self)
+const WlSecant *wl_preconditioner_secant(const WlPreconditioner *self)
 {
-  return self->damage;
+  return &self->secant;
 }
 
 double wl_preconditioner_renewal_cost(const WlPreconditioner *self)

@@ -2,7 +2,7 @@
    override the choice. Arrays hold the owned unknowns, with zeros at the fixed ones. All functions are collective. */
 #pragma once
 
-#include "fem/batch.h"
+#include "fem/secant.h"
 
 typedef struct WlPreconditioner WlPreconditioner;
 
@@ -33,8 +33,8 @@ PetscErrorCode wl_preconditioner_create(const WlBatches *batches, const bool *fi
                                         WlPreconditioner **preconditioner);
 PetscErrorCode wl_preconditioner_destroy(WlPreconditioner **preconditioner);
 
-/* Builds it for this damage (NULL: none), less the share `shift` of it. */
-PetscErrorCode wl_preconditioner_renew(WlPreconditioner *preconditioner, const double *damage, double shift);
+/* Builds it for this stiffness (NULL: the elastic one), less the share `shift` of its damage. */
+PetscErrorCode wl_preconditioner_renew(WlPreconditioner *preconditioner, const WlSecant *secant, double shift);
 
 /* Builds it for the undamaged body from an empty matrix, so that no rounding of earlier renewals is left. */
 PetscErrorCode wl_preconditioner_reset(WlPreconditioner *preconditioner);
@@ -45,8 +45,8 @@ PetscErrorCode wl_preconditioner_apply(WlPreconditioner *preconditioner, const d
    good. Fails as bad input if the stiffness is singular. */
 PetscErrorCode wl_preconditioner_solve(WlPreconditioner *preconditioner, const double *forces, double *displacement);
 
-/* The damage that it stands for. Local. */
-const double *wl_preconditioner_damage(const WlPreconditioner *preconditioner);
+/* The stiffness that it stands for. Local. */
+const WlSecant *wl_preconditioner_secant(const WlPreconditioner *preconditioner);
 
 /* About how many Krylov iterations a renewal costs. Local. */
 double wl_preconditioner_renewal_cost(const WlPreconditioner *preconditioner);

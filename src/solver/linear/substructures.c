@@ -108,10 +108,19 @@ static PetscErrorCode factorise_interface(WlSubstructures *self, const double *c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_substructures_add(WlSubstructures *self, const double *factors)
+Mat wl_substructures_matrix(const WlSubstructures *self)
+{
+  return self->matrix;
+}
+
+const WlNumbering *wl_substructures_numbering(const WlSubstructures *self)
+{
+  return &self->numbering;
+}
+
+PetscErrorCode wl_substructures_factorise(WlSubstructures *self)
 {
   PetscFunctionBeginUser;
-  PetscCall(wl_stiffness_add(&self->numbering, factors, self->matrix));
   PetscCall(PetscLogEventBegin(self->factor_event, 0, 0, 0, 0));
   if (!self->cholesky.order) PetscCall(wl_cholesky_create(self->matrix, self->shared, &self->cholesky));
   const int own_size = self->cholesky.size - self->cholesky.inner_size;
@@ -124,11 +133,6 @@ PetscErrorCode wl_substructures_add(WlSubstructures *self, const double *factors
   free(complement);
   PetscCall(PetscLogEventEnd(self->factor_event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode wl_substructures_zero(WlSubstructures *self)
-{
-  return MatZeroEntries(self->matrix);
 }
 
 static PetscErrorCode solve_interface(WlSubstructures *self)

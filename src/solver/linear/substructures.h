@@ -10,11 +10,12 @@ typedef struct WlSubstructures WlSubstructures;
 PetscErrorCode wl_substructures_create(const WlNumbering *numbering, WlSubstructures **substructures);
 PetscErrorCode wl_substructures_destroy(WlSubstructures **substructures);
 
-/* Adds to the stiffness as wl_stiffness_add does, and factorises it. A singular one gives a useless solver. */
-PetscErrorCode wl_substructures_add(WlSubstructures *substructures, const double *factors);
+/* This rank's stiffness and its numbering, for the caller to fill. Its pattern must stay that of the first filling. */
+Mat wl_substructures_matrix(const WlSubstructures *substructures);
+const WlNumbering *wl_substructures_numbering(const WlSubstructures *substructures);
 
-/* Empties the stiffness, and keeps its symbolic factorisation. */
-PetscErrorCode wl_substructures_zero(WlSubstructures *substructures);
+/* A singular stiffness gives a useless solver. */
+PetscErrorCode wl_substructures_factorise(WlSubstructures *substructures);
 
 /* On the numbering's owned unknowns. */
 PetscErrorCode wl_substructures_solve(WlSubstructures *substructures, const double *forces, double *displacement);

@@ -86,9 +86,7 @@ static PetscErrorCode choose_preconditioner(WlStability *stability, const Contro
     PetscFunctionReturn(wl_eigenproblem_use(control->problem, system->preconditioner));
   if (!stability->shifted)
     PetscCall(wl_preconditioner_create(&system->batches, system->loads.fixed, "stability_", &stability->shifted));
-  if (stability->stale)
-    PetscCall(
-        wl_preconditioner_renew(stability->shifted, wl_body_state(system->body)->damage, -expected / (1 - expected)));
+  if (stability->stale) PetscCall(wl_system_renew(system, stability->shifted, -expected / (1 - expected)));
   stability->stale = false;
   PetscCall(wl_eigenproblem_use(control->problem, stability->shifted));
   PetscFunctionReturn(PETSC_SUCCESS);
