@@ -188,6 +188,7 @@ PetscErrorCode wl_secant_forces(const WlBatches *batches, const double *damage, 
   const WlModel *model = batches->model;
   PetscCall(PetscArrayzero(forces, wl_local_unknowns(model)));
   wl_batches_add_forces(batches, damage, displacement, forces);
+  wl_joint_add_secant_forces(&model->joint_points, model->dimension, NULL, displacement, forces);
   PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, forces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

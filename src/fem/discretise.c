@@ -71,6 +71,7 @@ PetscErrorCode wl_model_create_from(MPI_Comm comm, const WlDeck *deck, WlMesh *w
   wl_materials_create(deck, &model->materials, &error);
   PetscCall(wl_raise_together(comm, &error));
   place_points(model);
+  model->joint_points = wl_joint_points_create(deck, &model->part.mesh, model->elements);
   PetscCall(wl_whole_force_factor(model, &model->whole_force_factor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -64,6 +64,16 @@ static void add_pressure(const WlModel *model, const WlRegionSample *sample, voi
   wl_add_at_sample(model, sample, model->dimension, traction, assembly->forces);
 }
 
+void wl_add_face_pressure(const WlModel *model, const WlLoadSpec *water, const double up[3], double level,
+                          double pressure, const double gradient[3], double *forces)
+{
+  WlLoadSpec load = *water;
+  load.type       = WL_PRESSURE;
+  load.pressure   = pressure;
+  memcpy(load.gradient, gradient, sizeof load.gradient);
+  wl_visit_region_below(model, &load.region, up, level, add_pressure, &(LoadAssembly){.load = &load, .forces = forces});
+}
+
 static PetscErrorCode apply_pressure(const WlModel *model, LoadAssembly *assembly, WlWarnings *warnings)
 {
   PetscFunctionBeginUser;
@@ -127,12 +137,21 @@ static PetscErrorCode apply_water(const WlModel *model, LoadAssembly *assembly, 
     wl_warn(warnings, "%s: up is taken as %s, against a gravity load that may not be the weight; give `up` to be sure",
             load->place, wl_point_text(model->dimension, 4, load->up).text);
   if (assembly->acts) warn_of_asymmetry(model, load, load->up, warnings);
-  else
+  else if (load->rise == 0 && !load->is_tailwater)
     wl_warn(warnings,
             "%s: the water wets nothing: the whole region lies above its level of %g, measured along %s; check `level` "
             "and `up`",
             load->place, load->level, wl_point_text(model->dimension, 4, load->up).text);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What each unit of load factor adds once all the faces are under water. The body makes up for those that are not. */
+static PetscErrorCode apply_rise(const WlModel *model, const WlLoadSpec *water, WlWarnings *warnings, double *forces)
+{
+  WlLoadSpec load = *water;
+  load.type       = WL_PRESSURE;
+  load.pressure   = water->rise * water->unit_weight;
+  return apply_pressure(model, &(LoadAssembly){.load = &load, .forces = forces}, warnings);
 }
 
 static PetscErrorCode apply_uniform_traction(const WlModel *model, const WlLoadSpec *load, double *forces)
@@ -151,7 +170,9 @@ static PetscErrorCode apply_forces(const WlModel *model, WlWarnings *warnings, W
 {
   PetscFunctionBeginUser;
   for (const WlLoadSpec *load = model->deck->loads; load < model->deck->loads + model->deck->load_count; load++) {
-    if (wl_stage_of(load) != loads->stage) continue;
+    if (load->rise != 0 && loads->stage == WL_GROWING_STAGE)
+      PetscCall(apply_rise(model, load, warnings, loads->forces));
+    if (wl_weight_stage(load) != loads->stage) continue;
     LoadAssembly assembly = {.load = load, .forces = loads->forces};
     switch (load->type) {
     case WL_DISPLACEMENT: break;

@@ -13,6 +13,7 @@ PetscErrorCode wl_model_destroy(WlModel **model)
   free(old->point_start);
   free(old->point_positions);
   free(old->point_volumes);
+  wl_joint_points_free(&old->joint_points);
   free(old);
   *model = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);

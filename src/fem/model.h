@@ -3,6 +3,7 @@
 #pragma once
 
 #include "fem/element.h"
+#include "fem/joint_points.h"
 #include "material/material.h"
 #include "mesh/part.h"
 
@@ -19,6 +20,7 @@ typedef struct {
   int *point_start; /* cell c has the Gauss points point_start[c] .. point_start[c + 1] - 1 */
   double (*point_positions)[3];
   double *point_volumes; /* thickness included */
+  WlJointPoints joint_points;
 } WlModel;
 
 PetscErrorCode wl_model_destroy(WlModel **model);

@@ -5,8 +5,9 @@
 #include "fem/point_moduli.h"
 
 typedef struct {
-  double *damage;       /* at each Gauss point */
-  WlPointModuli closed; /* what closed cracks have regained */
+  double *damage;        /* at each Gauss point */
+  WlPointModuli closed;  /* what closed cracks have regained */
+  WlJointShares *joints; /* what each joint point has lost */
 } WlSecant;
 
 /* Makes it that of an empty matrix, in which every point is fully damaged. It may start as zeros. */

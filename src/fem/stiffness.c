@@ -73,6 +73,10 @@ static void count_neighbours(const WlNumbering *numbering, double (*counts)[2])
       }
     }
   }
+  /* The nodes across a joint, counted afresh for each face and on either side of the diagonal block. */
+  for (const WlJointFace *face = mesh->joint_faces; face < mesh->joint_faces + mesh->joint_face_count; face++)
+    for (int k = 0; k < 2 * face->node_count; k++)
+      for (int block = 0; block < 2; block++) counts[face->nodes[k % 2][k / 2]][block] += face->node_count;
   free(start);
   free(cells);
   free(seen_from);

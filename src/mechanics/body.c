@@ -6,6 +6,8 @@
 #include "material/equivalent_strain.h"
 #include "mechanics/closed_cracks.h"
 #include "mechanics/imperfections.h"
+#include "mechanics/joints.h"
+#include "mechanics/wet_body.h"
 
 static const double DEFAULT_WEIGHT_MEGABYTES = 2000;
 
@@ -43,6 +45,20 @@ static void choose_equivalent_strains(WlBody *body)
   }
 }
 
+static PetscErrorCode create_joints_and_water(WlBody *body)
+{
+  PetscFunctionBeginUser;
+  const int points       = body->model->joint_points.count;
+  body->joint_responses  = WL_NEW(WlJointResponse, points);
+  body->committed_joints = WL_NEW(WlJointHistory, points);
+  body->committed_shears = WL_NEW(double, points);
+  wl_joints_reset(body);
+  PetscCall(wl_water_create(body->model, &body->water));
+  const int unknowns = body->water ? wl_local_unknowns(body->model) : 0;
+  body->water_forces = (WlWaterForces){WL_NEW(double, unknowns), WL_NEW(double, unknowns)};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_body_create(const WlBatches *batches, WlBody **created)
 {
   PetscFunctionBeginUser;
@@ -69,6 +85,7 @@ PetscErrorCode wl_body_create(const WlBatches *batches, WlBody **created)
                                   .linearisations         = WL_NEW(WlLinearisation, model->softens ? batches->row_count : 0)};
   body->closures       = WL_NEW(WlClosure *, batches->count);
   choose_equivalent_strains(body);
+  PetscCall(create_joints_and_water(body));
   PetscCall(wl_imperfection_factors(model, body->imperfection_factors));
   wl_body_set_strength_factors(body, NULL);
   PetscCall(PetscLogEventRegister("WlAverage", MAT_CLASSID, &body->averaging_event));
@@ -102,6 +119,12 @@ PetscErrorCode wl_body_destroy(WlBody **body)
   free(old->committed_kappa);
   free(old->committed_energies);
   free(old->linearisations);
+  free(old->joint_responses);
+  free(old->committed_joints);
+  free(old->committed_shears);
+  wl_water_free(old->water);
+  free(old->water_forces.forces);
+  free(old->water_forces.rates);
   for (int b = 0; b < old->batches->count; b++) free(old->closures[b]);
   free(old->closures);
   free(old);
@@ -115,6 +138,7 @@ void wl_body_reset(WlBody *body)
   wl_state_clear(model, &body->state);
   memset(body->slopes, 0, (size_t)softening_points(model) * sizeof *body->slopes);
   body->is_softening = false;
+  wl_joints_reset(body);
   wl_body_commit(body);
   for (int m = 0; m < model->deck->material_count; m++)
     if (body->averages[m]) wl_average_deactivate(body->averages[m]);
@@ -240,6 +264,8 @@ PetscErrorCode wl_body_internal_forces(WlBody *body, const double *displacement,
     if (wl_material_closes(wl_body_material(body, batch))) wl_closure_split_batch(body, batch);
     add_internal_forces(body, batch, forces);
   }
+  wl_joints_add_forces(body, forces);
+  if (body->water) PetscCall(wl_wet_body_add_forces(body, forces));
   PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, forces));
   PetscCall(wl_any(model->comm, &body->is_softening));
   PetscCall(PetscLogEventEnd(body->forces_event, 0, 0, 0, 0));
@@ -264,6 +290,7 @@ WlState *wl_body_state(WlBody *body)
 
 void wl_body_commit(WlBody *body)
 {
+  wl_joints_commit(body);
   for (int point = 0; point < softening_points(body->model); point++) {
     body->committed_kappa[point]    = body->state.kappa[point];
     body->committed_energies[point] = body->slopes[point] > 0 ? body->energies[point] : 0;
@@ -286,7 +313,7 @@ PetscErrorCode wl_body_dissipation(const WlBody *body, double *energy)
 {
   PetscFunctionBeginUser;
   const WlState *state = &body->state;
-  *energy              = 0;
+  *energy              = wl_joints_dissipation(body);
   FOR_EACH_BATCH (batch, body->batches) {
     const WlMaterial *material = wl_body_material(body, batch);
     for (int point = batch->first_point; wl_material_softens(material) && point < wl_batch_end(batch); point++) {
@@ -344,7 +371,7 @@ void wl_body_orient_bands(WlBody *body, const double *displacement)
 PetscErrorCode wl_body_utilisation(const WlBody *body, const double *displacement, double *utilisation)
 {
   PetscFunctionBeginUser;
-  *utilisation = 0;
+  *utilisation = wl_joints_utilisation(body->model, displacement);
   FOR_EACH_BATCH (batch, body->batches) {
     const WlMaterial *material = wl_body_material(body, batch);
     if (!wl_material_softens(material)) continue;

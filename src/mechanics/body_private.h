@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mechanics/body.h"
+#include "mechanics/water/water.h"
 
 struct WlBody {
   const WlModel *model;
@@ -25,6 +26,13 @@ struct WlBody {
   double *committed_kappa, *committed_energies;
   WlLinearisation *linearisations; /* of each row of the batches */
   WlClosure **closures;            /* by batch, those of its rows; NULL unless it has closure and damage */
+  /* At each joint point: */
+  WlJointResponse *joint_responses;
+  WlJointHistory *committed_joints;
+  double *committed_shears; /* the size of the shear traction where it was slipping, otherwise NAN */
+  WlWater *water;           /* NULL unless it rises or gets into the body */
+  WlWaterForces water_forces;
+  double water_share; /* with which the filling of joints counts in the tangent */
 };
 
 static inline const WlMaterial *wl_body_material(const WlBody *body, const WlBatch *batch)

@@ -13,6 +13,7 @@ typedef struct {
     };
     double *variables[WL_INTERNAL_VARIABLES];
   };
+  WlJointHistory *joints;      /* at each joint point */
   const WlTensor *eigenstrain; /* at each Gauss point, or NULL for none; the state does not own it */
 } WlState;
 

@@ -2,6 +2,8 @@
 
 #include "mechanics/body_private.h"
 #include "mechanics/closed_cracks.h"
+#include "mechanics/joints.h"
+#include "mechanics/wet_body.h"
 
 /* Adds the forces of (1 - omega) C:d strain, and leaves the change of the equivalent strain in body->local. */
 static void add_secant_forces(WlBody *body, const WlBatch *batch, const double *change, double *forces)
@@ -54,6 +56,8 @@ PetscErrorCode wl_tangent_evaluate(WlBody *body, WlSolution *solution)
     FOR_EACH_BATCH (batch, body->batches)
       if (wl_material_softens(wl_body_material(body, batch))) add_damage_forces(body, batch, forces);
   }
+  wl_joints_add_tangent(body, false, change, forces);
+  if (body->water) PetscCall(wl_wet_body_add_tangent(body, false, change, solution->load_factor, forces));
   PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, forces));
   PetscCall(PetscLogEventEnd(body->tangent_event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -94,6 +98,8 @@ void wl_tangent_confine(WlBody *body, const bool *kept)
 void wl_tangent_damp(WlBody *body, double share)
 {
   for (int point = 0; body->model->softens && point < body->model->point_count; point++) body->slopes[point] *= share;
+  wl_joints_damp(body, share);
+  body->water_share *= share;
 }
 
 /* Sets body->driving to d(weights.f)/d omega = -volume effective stress:strain, where `strains` are the weights'. */
@@ -163,6 +169,8 @@ PetscErrorCode wl_tangent_apply_transpose(WlBody *body, const double *weights, c
     if (body->averages[m]) PetscCall(wl_average_transpose(body->averages[m], body->driving, body->local));
   FOR_EACH_BATCH (batch, body->batches)
     if (body->has_equivalent_strain[batch->material]) add_equivalent_strain_forces(body, batch, forces);
+  wl_joints_add_tangent(body, true, weights, forces);
+  if (body->water) PetscCall(wl_wet_body_add_tangent(body, true, weights, 0, forces));
   PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, forces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

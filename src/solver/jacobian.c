@@ -1,6 +1,7 @@
 #include "solver/jacobian.h"
 
 #include "base/memory.h"
+#include "mechanics/wet_body.h"
 
 enum { MOST_KRYLOV_ITERATIONS = 150 };
 
@@ -84,6 +85,7 @@ static PetscErrorCode pack_gradient(WlJacobian *self, const double *kappa_weight
   PetscCall(wl_tangent_apply_transpose(self->system->body, self->change.displacement, kappa_weights, forces));
   for (int i = 0; functional->on_displacement && i < count; i++) forces[i] += scale * functional->on_displacement[i];
   double last = on_load_factor + wl_owned_dot(model, self->stage->growing->displacements, forces);
+  last += wl_body_water_rate(self->system->body, self->change.displacement);
   PetscCall(wl_sum(model->comm, 1, &last));
 
   PetscScalar *entries;
@@ -253,7 +255,7 @@ PetscErrorCode wl_jacobian_set_stage(WlJacobian *self, const WlStage *stage)
   double damage;
   self->stage = stage;
   PetscCall(wl_body_max_damage(self->system->body, &damage));
-  PetscCall(damage > 0 ? renew(self) : find_response(self));
+  PetscCall(damage > 0 || self->system->model->deck->joint_count > 0 ? renew(self) : find_response(self));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

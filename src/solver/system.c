@@ -4,6 +4,7 @@
 #include "fem/materials.h"
 #include "mechanics/closed_cracks.h"
 #include "mechanics/coarse_cells.h"
+#include "mechanics/joints.h"
 
 PetscErrorCode wl_system_create(const WlModel *model, WlWarnings *warnings, WlSystem *system)
 {
@@ -113,9 +114,12 @@ PetscErrorCode wl_system_reset(WlSystem *system)
 PetscErrorCode wl_system_renew(const WlSystem *system, WlPreconditioner *preconditioner, double shift)
 {
   PetscFunctionBeginUser;
-  WlSecant secant = {.damage = wl_body_state(system->body)->damage, .closed = wl_closed_stiffness(system->body)};
+  WlSecant secant = {.damage = wl_body_state(system->body)->damage,
+                     .closed = wl_closed_stiffness(system->body),
+                     .joints = wl_joints_losses(system->body)};
   PetscCall(wl_preconditioner_renew(preconditioner, &secant, shift));
   wl_point_moduli_free(&secant.closed);
+  free(secant.joints);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -10,6 +10,7 @@
 #include "input/deck/load_checks.h"
 #include "input/deck/region_uses.h"
 #include "input/deck/vertical.h"
+#include "input/deck/water_checks.h"
 
 /* A name that becomes part of a file name may triple in length there. */
 enum { MAX_NAME_LENGTH = 72 };
@@ -338,6 +339,7 @@ WlStatus wl_check_whole_deck(WlDeck *deck, void *spec, const WlNode *node, WlErr
   for (const WlNode *material = wl_node_find(node, "materials")->first; material; material = material->next)
     WL_TRY(resolve_across(deck, &deck->materials[material->index], material, error));
 
+  WL_TRY(wl_check_water(deck, node, error));
   wl_choose_verticals(deck);
   bool loaded = deck->load_count > 0;
   for (int i = 0; i < deck->support_count; i++) loaded |= wl_support_moves(&deck->supports[i]);

@@ -154,6 +154,7 @@ typedef struct {
   double level, unit_weight;
   double rise; /* of the level, for each unit of load factor; the water up to `level` is then a constant load */
   bool enters_cracks;
+  bool is_tailwater; /* not an entry of the deck, but made from the `tailwater` of one */
   WlTailwaterSpec tailwater;
   WlUpliftSpec uplift;
   double up[3];    /* a unit vector; the water's surface is up . x = level */
@@ -164,6 +165,12 @@ typedef struct {
 static inline int wl_stage_of(const WlLoadSpec *load)
 {
   return load->constant ? load->stage : WL_GROWING_STAGE;
+}
+
+/* The stage in which a load's own values are applied. For rising water those are the ones up to `level`. */
+static inline int wl_weight_stage(const WlLoadSpec *load)
+{
+  return load->rise != 0 ? load->stage : wl_stage_of(load);
 }
 
 typedef enum { WL_LOAD_FACTOR_CONTROL, WL_ARC_LENGTH_CONTROL, WL_GAUGE_CONTROL } WlControl;

@@ -63,6 +63,7 @@ double wl_gauge_factor(const WlDeck *deck, int gauge, double ratio)
 static void scale_load(Changes *changes, int index, double ratio)
 {
   const WlLoadSpec *load = changes->deck->loads + index;
+  if (load->is_tailwater) return;
   switch (load->type) {
   case WL_DISPLACEMENT: scale_displacement(changes, "loads", index, load->displacement, ratio); break;
   case WL_FORCE: scale_vector(changes, index, "value", load->vector, wl_force_factor(changes->deck, ratio)); break;
@@ -74,6 +75,10 @@ static void scale_load(Changes *changes, int index, double ratio)
   case WL_WESTERGAARD:
     scale_number(changes, "loads", index, "level", load->level, ratio);
     scale_number(changes, "loads", index, "unit_weight", load->unit_weight, 1 / ratio);
+    scale_number(changes, "loads", index, "rise", load->rise, ratio);
+    scale_number(changes, "loads", index, "tailwater.level", load->tailwater.level, ratio);
+    scale_number(changes, "loads", index, "uplift.drains.distance", load->uplift.drains.distance, ratio);
+    scale_number(changes, "loads", index, "uplift.drains.level", load->uplift.drains.level, ratio);
     break;
   }
 }

@@ -1,6 +1,8 @@
 #include "solver/path/continuation.h"
 
 #include "base/memory.h"
+#include "mechanics/joints.h"
+#include "mechanics/wet_body.h"
 
 /* To leave a kink the body is overstrained by the first share, and then unloaded by the second. */
 static const double OVERSTRAIN = 2e-3;
@@ -17,6 +19,8 @@ PetscErrorCode wl_continuation_create(WlSystem *system, WlContinuation *self)
 {
   const WlModel *model  = system->model;
   *self                 = (WlContinuation){.system            = system,
+                                           .incremental       = wl_deck_is_nonsmooth(model->deck),
+                                           .water_forces      = WL_NEW(double, wl_local_unknowns(model)),
                                            .half_forces       = WL_NEW(double, wl_owned_unknowns(model)),
                                            .half_displacement = WL_NEW(double, wl_owned_unknowns(model))};
   WlPathPoint *points[] = {&self->previous, &self->current, &self->trial};
@@ -33,6 +37,7 @@ PetscErrorCode wl_continuation_destroy(WlContinuation *self)
     wl_solution_free(&points[i]->tangent);
   }
   free(self->half_forces);
+  free(self->water_forces);
   free(self->half_displacement);
   return wl_newton_destroy(&self->newton);
 }
@@ -81,8 +86,8 @@ static PetscErrorCode find_tangent(const WlContinuation *self, bool dissipating,
   const WlModel *model = self->system->model;
   double damage;
   PetscCall(wl_body_max_damage(self->system->body, &damage));
-  point->softening = wl_body_softening(self->system->body);
-  point->damaged   = point->softening || damage > 0;
+  point->softening = wl_body_softening(self->system->body) && !self->incremental;
+  point->damaged   = point->softening || damage > 0 || self->incremental;
 
   const WlFunctional dissipation = wl_dissipation_functional(self, &point->value);
   const WlFunctional *scale      = dissipating && point->softening ? &dissipation : &self->control;
@@ -97,6 +102,23 @@ static PetscErrorCode find_tangent(const WlContinuation *self, bool dissipating,
   PetscCall(wl_stage_rates(model, self->stage, &point->tangent, &point->rates));
   point->dissipation_rate = point->softening ? forward : 0;
   if (forward < 0) wl_continuation_reverse(self, point);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void keep_water_forces(WlContinuation *self)
+{
+  const double *forces = wl_body_water_forces(self->system->body);
+  if (forces) memcpy(self->water_forces, forces, (size_t)wl_local_unknowns(self->system->model) * sizeof *forces);
+}
+
+PetscErrorCode wl_continuation_renew_tangent(WlContinuation *self)
+{
+  PetscFunctionBeginUser;
+  bool found;
+  double size;
+  PetscCall(wl_body_evaluate(self->system->body, &self->current.value));
+  PetscCall(wl_functional_value(self->system->model, &self->control, &self->current.tangent, &size));
+  PetscCall(find_tangent(self, false, size, &self->current, &found));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,13 +137,14 @@ PetscErrorCode wl_continuation_start(WlContinuation *self, const WlStage *stage,
                           wl_local_unknowns(self->system->model)));
   PetscCall(wl_body_evaluate(body, &point->value));
   wl_body_commit(body);
+  keep_water_forces(self);
   PetscCall(wl_newton_set_stage(self->newton, stage));
 
   bool found;
   combine(self, 0, NULL, &point->tangent);
   PetscCall(find_tangent(self, step->dissipating > 0, 1, point, &found));
   /* New loads may close the cracks that the constant ones were opening. */
-  if (step->number == 0 && point->tangent.load_factor < 0) wl_continuation_reverse(self, point);
+  if (step->number == 0 && !self->incremental && point->tangent.load_factor < 0) wl_continuation_reverse(self, point);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -241,6 +264,29 @@ PetscErrorCode wl_continuation_damage_and_unload(WlContinuation *self, double *d
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The nodal forces take in those of water, and the displacement a joint's permanent slip. Neither is stored energy. */
+static PetscErrorCode allow_for_water_and_slip(const WlContinuation *self, WlStep *step)
+{
+  PetscFunctionBeginUser;
+  const WlModel *model = self->system->model;
+  const double *water  = wl_body_water_forces(self->system->body);
+  const WlSolution *to = &self->trial.value;
+  enum { STORED = 3, WORK, SUMS };
+  double sums[SUMS] = {[STORED] = -wl_joints_slip_work(self->system->body) / 2}; /* the resultant comes first */
+  for (int i = 0; water && i < wl_local_unknowns(model); i++) {
+    const double linear = i < wl_owned_unknowns(model) ? to->load_factor * self->stage->growing->forces[i] : 0;
+    sums[i % model->dimension] += linear + water[i];
+    sums[STORED] += water[i] * to->displacement[i] / 2;
+    sums[WORK] += (self->water_forces[i] + water[i]) * (to->displacement[i] - self->current.value.displacement[i]) / 2;
+  }
+  PetscCall(wl_sum(model->comm, SUMS, sums));
+  step->stored_energy += sums[STORED];
+  step->external_work += sums[WORK];
+  if (water && self->stage->growing->max_displacement == 0 && self->stage->growing->resultant > 0)
+    step->force = copysign(sqrt(wl_dot(sums, sums)), to->load_factor);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_continuation_record(const WlContinuation *self, const WlStep *last, WlStep *step)
 {
   PetscFunctionBeginUser;
@@ -264,6 +310,7 @@ PetscErrorCode wl_continuation_record(const WlContinuation *self, const WlStep *
   step->displacement       = trial->measures.displacement;
   step->force_trend        = trial->damaged && trial->rates.generalised_force < 0 ? -1 : 1;
   step->displacement_trend = trial->damaged && trial->rates.displacement < 0 ? -1 : 1;
+  if (self->incremental) PetscCall(allow_for_water_and_slip(self, step));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -274,6 +321,7 @@ void wl_continuation_accept(WlContinuation *self)
   self->current           = self->trial;
   self->trial             = spare;
   self->has_previous      = true;
+  keep_water_forces(self);
   wl_body_commit(self->system->body);
   wl_body_orient_bands(self->system->body, self->current.value.displacement);
 }

@@ -21,6 +21,8 @@ typedef struct {
   WlFunctional control; /* the load factor or a gauge */
   WlPathPoint previous, current, trial;
   bool has_previous;
+  bool incremental;                        /* the control alone orients the path; see solver/path/incremental.h */
+  double *water_forces;                    /* at the current point; see wl_body_water_forces */
   double *half_forces, *half_displacement; /* the terms of the dissipation functional */
 } WlContinuation;
 
@@ -60,6 +62,9 @@ PetscErrorCode wl_continuation_solve_onset(WlContinuation *continuation, WlIncre
    gives the energy that it took. */
 PetscErrorCode wl_continuation_damage_and_unload(WlContinuation *continuation, double *dissipated, int *iterations,
                                                  bool *found);
+
+/* Finds the current point's tangent afresh, so that it depends on the committed state alone. */
+PetscErrorCode wl_continuation_renew_tangent(WlContinuation *continuation);
 
 /* Makes the trial point a copy of the current one, with the tangent for the points that load in the body's trial state.
  */

@@ -51,9 +51,18 @@ struct WlPath {
   int unstable_steps;           /* in a row, that were bifurcated and offered no stable branch */
 };
 
+/* With friction, or water in a crack, the forces have no potential, and the eigenvalues say nothing of stability. */
+static bool has_eigenvalues(const WlDeck *deck)
+{
+  bool wet = false;
+  for (int i = 0; i < deck->load_count; i++) wet |= deck->loads[i].enters_cracks;
+  return deck->joint_count == 0 && !wet;
+}
+
 static bool follows_stable_branch(const WlPath *path)
 {
-  return path->model->deck->steps.branch == WL_STABLE_BRANCH && path->model->softens;
+  return has_eigenvalues(path->model->deck) && path->model->deck->steps.branch == WL_STABLE_BRANCH &&
+         path->model->softens;
 }
 
 PetscErrorCode wl_path_create(WlSystem *system, WlWarnings *warnings, WlPath **created)
@@ -69,7 +78,8 @@ PetscErrorCode wl_path_create(WlSystem *system, WlWarnings *warnings, WlPath **c
                                   .rest     = wl_step_create(&(WlHistory){.gauge_count = model->deck->gauge_count})};
   path->rest.step_size = 1;
   PetscCall(wl_gauges_create(&system->batches, &system->loads, &path->gauges));
-  if (model->deck->stability || follows_stable_branch(path)) PetscCall(wl_stability_create(system, &path->stability));
+  if (has_eigenvalues(model->deck) && (model->deck->stability || follows_stable_branch(path)))
+    PetscCall(wl_stability_create(system, &path->stability));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,6 +1,7 @@
 #include "solver/path/stepper.h"
 
 #include "solver/path/hermite.h"
+#include "solver/path/incremental.h"
 
 /* All against the range of the generalised force or the displacement. */
 static const double MOST_CHORD_ERROR  = 4e-3; /* keeps the chords' work within 1% */
@@ -53,32 +54,44 @@ typedef struct {
   bool acceptable;
 } StepError;
 
-static WlMeasures widened_range(const WlStepper *stepper, double force, double displacement)
+WlMeasures wl_stepper_range_with(const WlStepper *stepper, const WlMeasures *point)
 {
   const WlMeasures *origin = &stepper->origin;
   const WlMeasures *range  = &stepper->range;
-  return (WlMeasures){.generalised_force = fmax(range->generalised_force, fabs(force - origin->generalised_force)),
-                      .displacement      = fmax(range->displacement, fabs(displacement - origin->displacement))};
+  return (WlMeasures){.generalised_force =
+                          fmax(range->generalised_force, fabs(point->generalised_force - origin->generalised_force)),
+                      .displacement = fmax(range->displacement, fabs(point->displacement - origin->displacement))};
+}
+
+static void take_in(WlStepper *stepper, const WlStep *step)
+{
+  const WlMeasures point = {.generalised_force = step->generalised_force, .displacement = step->displacement};
+  stepper->range         = wl_stepper_range_with(stepper, &point);
+  stepper->highest       = fmax(stepper->highest, step->generalised_force);
 }
 
 PetscErrorCode wl_stepper_start(WlStepper *stepper, const WlStage *stage, const WlStepControl *control,
                                 const WlHistory *history, const WlStep *start)
 {
   PetscFunctionBeginUser;
-  const WlSystem *system = stepper->continuation.system;
-  const WlStep *last     = history->count > 0 ? &history->steps[history->count - 1] : start;
-  PetscCall(wl_continuation_start(&stepper->continuation, stage, control->control, last));
-
-  WlMeasures unit;
+  WlContinuation *continuation = &stepper->continuation;
+  const WlSystem *system       = continuation->system;
+  const WlStep *last           = history->count > 0 ? &history->steps[history->count - 1] : start;
   double utilisation;
   PetscCall(wl_body_utilisation(system->body, stage->elastic.displacement, &utilisation));
-  PetscCall(wl_stage_rates(system->model, stage, &stage->elastic, &unit));
+  PetscCall(wl_stage_rates(system->model, stage, &stage->elastic, &stepper->unit));
   stepper->cracking_load = utilisation > 0 ? 1 / utilisation : 1;
-  stepper->origin = (WlMeasures){.generalised_force = start->generalised_force, .displacement = start->displacement};
-  stepper->range  = (WlMeasures){.generalised_force = fabs(unit.generalised_force) * stepper->cracking_load / 4,
-                                 .displacement      = fabs(unit.displacement) * stepper->cracking_load / 4};
-  for (const WlStep *step = history->steps; step < history->steps + history->count; step++)
-    stepper->range = widened_range(stepper, step->generalised_force, step->displacement);
+
+  double first_range = stepper->cracking_load / 4;
+  if (continuation->incremental) PetscCall(wl_incremental_first_range(stepper, stage, utilisation, &first_range));
+  stepper->origin  = (WlMeasures){.generalised_force = start->generalised_force, .displacement = start->displacement};
+  stepper->range   = (WlMeasures){.generalised_force = fabs(stepper->unit.generalised_force) * first_range,
+                                  .displacement      = fabs(stepper->unit.displacement) * first_range};
+  stepper->highest = start->generalised_force;
+  for (const WlStep *step = history->steps; step < history->steps + history->count; step++) take_in(stepper, step);
+  const WlFunctional raised =
+      continuation->incremental ? wl_incremental_control(stepper, stage, control) : control->control;
+  PetscCall(wl_continuation_start(continuation, stage, raised, last));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -126,7 +139,7 @@ static PetscErrorCode estimate_error(const Search *search, const WlIncrement *in
                                   first * from->rates.displacement, second * slope->rates.displacement};
   const WlHermite load_factor  = {from->value.load_factor, to->value.load_factor, first * from->tangent.load_factor,
                                   second * slope->tangent.load_factor};
-  const WlMeasures range       = widened_range(search->stepper, force.end, displacement.end);
+  const WlMeasures range       = wl_stepper_range_with(search->stepper, &to->measures);
   error->change                = fmax(fabs(force.end - force.start) / range.generalised_force,
                                       fabs(displacement.end - displacement.start) / range.displacement);
   error->chord_error           = 0;
@@ -289,8 +302,9 @@ static double first_dissipation(const WlStepper *stepper, const WlStep *last)
   return last->stored_energy * exp2(floor(log2(wanted / last->stored_energy)));
 }
 
-PetscErrorCode wl_stepper_step(WlStepper *stepper, const WlStepControl *control, WlStepHook hook, const WlStep *last,
-                               WlStep *step, bool *found)
+/* Follows the dissipated energy where that grows, and the control elsewhere. */
+static PetscErrorCode secant_step(WlStepper *stepper, const WlStepControl *control, WlStepHook hook, const WlStep *last,
+                                  WlStep *step, bool *found)
 {
   PetscFunctionBeginUser;
   const WlModel *model       = stepper->continuation.system->model;
@@ -315,9 +329,19 @@ PetscErrorCode wl_stepper_step(WlStepper *stepper, const WlStepControl *control,
   if (!search.found && control->arc_length && current->softening) PetscCall(leave_kink(&search));
 
   *found = search.found;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_stepper_step(WlStepper *stepper, const WlStepControl *control, WlStepHook hook, const WlStep *last,
+                               WlStep *step, bool *found)
+{
+  PetscFunctionBeginUser;
+  WlContinuation *continuation = &stepper->continuation;
+  PetscCall((continuation->incremental ? wl_incremental_step : secant_step)(stepper, control, hook, last, step, found));
   if (!*found) PetscFunctionReturn(PETSC_SUCCESS);
-  wl_continuation_accept(&stepper->continuation);
-  stepper->range = widened_range(stepper, step->generalised_force, step->displacement);
+  wl_continuation_accept(continuation);
+  take_in(stepper, step);
+  if (continuation->incremental) PetscCall(wl_continuation_renew_tangent(continuation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -16,6 +16,8 @@ typedef struct {
   WlContinuation continuation;
   double cracking_load;     /* the load factor at which the growing loads alone would damage a point, unaveraged */
   WlMeasures origin, range; /* at the start of the stage, and the farthest from it so far */
+  WlMeasures unit;          /* of the elastic response to the growing loads */
+  double highest;           /* generalised force so far */
 } WlStepper;
 
 /* Sees each step that the stepper would accept, while it is the body's trial state, and may ask for a shorter one. */
@@ -28,6 +30,9 @@ typedef struct {
    continuation must exist. */
 PetscErrorCode wl_stepper_start(WlStepper *stepper, const WlStage *stage, const WlStepControl *control,
                                 const WlHistory *history, const WlStep *start);
+
+/* The range as it would be with one more point. Local. */
+WlMeasures wl_stepper_range_with(const WlStepper *stepper, const WlMeasures *point);
 
 /* Fills in `step`, the one after `last`, and commits the body's state there; or finds none, and then cannot go on. */
 PetscErrorCode wl_stepper_step(WlStepper *stepper, const WlStepControl *control, WlStepHook hook, const WlStep *last,
