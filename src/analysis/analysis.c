@@ -4,6 +4,7 @@
 #include "analysis/measured_curves.h"
 #include "base/clock.h"
 #include "base/memory.h"
+#include "mechanics/compression.h"
 #include "output/report/run_report.h"
 
 /* Makes a call within the stage of PETSc's log that has the timing's name, and adds its seconds to that timing. */
@@ -136,6 +137,21 @@ static PetscErrorCode evaluate_last_step(WlAnalysis *analysis)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Crushing matters up to the peak, so it is looked for whenever the load is the highest so far. */
+static PetscErrorCode check_compression(WlAnalysis *analysis)
+{
+  PetscFunctionBeginUser;
+  WlResults *results   = analysis->results;
+  const WlStep *last   = &results->history.steps[results->history.count - 1];
+  const WlState *state = wl_path_state(analysis->path);
+  bool highest         = true;
+  for (const WlStep *step = results->history.steps; step < last; step++)
+    highest &= step->generalised_force <= last->generalised_force;
+  PetscCall(wl_warn_of_overlap(&analysis->system.batches, state, last->load_factor, &results->warnings));
+  if (highest) PetscCall(wl_warn_of_crushing(&analysis->system.batches, state, last->load_factor, &results->warnings));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_analysis_advance(WlAnalysis *analysis)
 {
   PetscFunctionBeginUser;
@@ -148,6 +164,7 @@ PetscErrorCode wl_analysis_advance(WlAnalysis *analysis)
                         &results->outcome));
   timings->stability = wl_path_stability_time(analysis->path);
   timings->equilibrium -= timings->failure + timings->stability - others;
+  if (results->outcome.status == WL_OK) PetscCall(check_compression(analysis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -62,6 +62,7 @@ typedef struct {
   const char *name, *place;
   WlRegion region;
   double young, poisson, density;
+  double compressive_strength; /* 0 if none is stated */
   double thermal_expansion;
   double conductivity; /* 0 where absent */
   WlNonlocalParams nonlocal;

@@ -148,6 +148,8 @@ static const WlKey material_keys[] = {
   {KEY("density", NUMBER, density, "mass per volume, for gravity"), NOT_NEGATIVE, .fallback = "0"},
   {KEY("thermal_expansion", NUMBER, thermal_expansion, "strain per degree, for temperature"), .fallback = "0"},
   {KEY("conductivity", NUMBER, conductivity, "for conduction through several materials; only the ratios count"), POSITIVE},
+  {KEY("compressive_strength", NUMBER, compressive_strength, "compression beyond this draws a warning; it changes no result"),
+   POSITIVE},
   {KEY("nonlocal", SECTION, nonlocal, "the average, for damage and for the nonlocal failure model"), .section = &nonlocal},
   {KEY("damage", SECTION, damage, "softening; without it the material is elastic"), .section = &damage},
   {KEY("statistics", SECTION, statistics, "random strength; without it the material adds no hazard"),

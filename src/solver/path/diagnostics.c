@@ -20,7 +20,11 @@ PetscErrorCode wl_warn_of_loose_loads(const WlSystem *system, const double *dama
   double *secant       = WL_NEW(double, wl_local_unknowns(model));
   for (int point = 0; point < model->point_count; point++) factors[point] = 1;
   PetscCall(wl_stiffness_diagonal(model, factors, elastic));
-  for (int point = 0; point < model->point_count; point++) factors[point] -= damage[point];
+  for (int cell = 0; cell < model->part.mesh.cell_count; cell++) {
+    if (wl_material_closes(&model->materials[model->part.mesh.materials[cell]])) continue;
+    for (int point = model->point_start[cell]; point < model->point_start[cell + 1]; point++)
+      factors[point] -= damage[point];
+  }
   PetscCall(wl_stiffness_diagonal(model, factors, secant));
 
   double total    = 0;
