@@ -69,3 +69,30 @@ def test_compression_beyond_the_strength_is_warned_of(load, warned, tmp_path):
     found = warnings_of(Run(tmp_path, column(load, 30)), CRUSHING)
     assert len(found) == warned
     assert all("at load factor 0.8 " in text and "is 32, above" in text for text in found)
+
+
+@pytest.mark.parametrize("strength, warned", [(13, False), (3, True)])
+def test_a_singular_point_alone_is_no_crushing(strength, warned, tmp_path):
+    """Flamant's stress under a point force is 2P/(pi r). Beyond the two cells at the point, r = 2, it is below 12.8."""
+    deck = {"mesh": {"file": str(GEOMETRIES / "cantilever.geo"), "parameters": {"length": 40}},
+            "model": {"type": "plane-stress"}, "regions": {"knife": {"point": [40, 20]}},
+            "materials": {"concrete": {"young": YOUNG, "poisson": 0.2, "compressive_strength": strength}},
+            "supports": [{"region": "wall", "ux": 0, "uy": 0}],
+            "loads": [{"type": "force", "region": "knife", "value": [-40, 0]}],
+            "gauges": {"stress": {"type": "stress", "region": "knife", "component": "xx"}}}
+    run = Run(tmp_path, deck, ranks=2)
+    assert run.history["stress"][-1] < -13
+    assert len(warnings_of(run, CRUSHING)) == warned
+
+
+def test_a_cracked_solid_closes(tmp_path):
+    material = {"region": "body", "young": YOUNG, "poisson": 0.2, "nonlocal": {"length": 20},
+                "damage": {"tensile_strength": STRENGTH, "failure_strain": 1e-3, "closure": True}}
+    deck = {"mesh": {"file": str(GEOMETRIES / "box.geo"), "parameters": {"x0": 6, "y0": 0, "z0": 0}},
+            "model": {"type": "solid"}, "materials": {"body": material}, "steps": {"count": 4},
+            "supports": [{"region": "front", "uy": 0}, {"region": "bottom", "uz": 0}],
+            "loads": [{"type": "displacement", "region": "right", "ux": 0.004, "constant": True},
+                      {"type": "displacement", "region": "left", "ux": 0.012}]}
+    history = Run(tmp_path, deck).history
+    assert history["max_damage"][0] > 0.9
+    assert history["force"][-1] == pytest.approx(YOUNG * 0.008 / 4, rel=1e-4)

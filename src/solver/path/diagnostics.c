@@ -50,8 +50,8 @@ PetscErrorCode wl_warn_of_loose_loads(const WlSystem *system, const double *dama
   if (total > NOTABLE_WORK * dissipated_energy)
     wl_warn(warnings,
             "a load bears on cracked material at %s, which has lost its stiffness in compression too, so "
-            "the strength may be understated; use `regularization: crack-band` with linear cells, or apply the load "
-            "through an elastic layer",
+            "the strength may be understated; set `damage.closure: true`, use `regularization: crack-band` with "
+            "linear cells, or apply the load through an elastic layer",
             wl_point_text(model->dimension, 4, worst + 1).text);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
