@@ -4,6 +4,7 @@
 
 #include "adaptation/trial.h"
 #include "base/memory.h"
+#include "input/deck/section_values.h"
 #include "mesh/order.h"
 #include "mesh/refine/refine.h"
 #include "solver/path/path.h"
@@ -109,7 +110,7 @@ static PetscErrorCode solve_round(const WlAdaptation *adaptation, Round *round)
   WlDeck deck        = *adaptation->deck;
   deck.stability     = false;
   deck.failure_count = 0;
-  WlHistory history  = {.gauge_count = deck.gauge_count};
+  WlHistory history  = {.gauge_count = wl_reading_count(&deck)};
   WlPath *path       = NULL;
   *round             = (Round){.strength = NAN, .peak = {NAN, NAN}};
   WlTrial trial;

@@ -4,6 +4,7 @@
 #include "analysis/measured_curves.h"
 #include "base/clock.h"
 #include "base/memory.h"
+#include "input/deck/section_values.h"
 #include "mechanics/compression.h"
 #include "output/report/run_report.h"
 
@@ -24,7 +25,7 @@ void wl_analysis_init(MPI_Comm comm, const WlDeck *deck, bool quiet, WlResults *
                           .ranks           = wl_rank_count(comm),
                           .accuracy        = wl_accuracy_create(deck->failure_count),
                           .failure_strains = WL_NEW(double, deck->material_count),
-                          .history         = {.gauge_count = deck->gauge_count, .failure_count = deck->failure_count}};
+                          .history = {.gauge_count = wl_reading_count(deck), .failure_count = deck->failure_count}};
   *analysis = (WlAnalysis){.comm      = comm,
                            .results   = results,
                            .evaluated = {NAN, NAN},

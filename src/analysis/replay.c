@@ -3,16 +3,17 @@
 #include <float.h>
 
 #include "base/memory.h"
+#include "input/deck/section_values.h"
 
 PetscErrorCode wl_replay_create(const WlAnalysis *analysis, const WlStoredRun *stored, WlReplay *replay)
 {
   const WlModel *model = analysis->model;
   *replay =
-      (WlReplay){.analysis    = analysis,
-                 .stored      = stored,
-                 .history     = {.gauge_count = model->deck->gauge_count, .failure_count = model->deck->failure_count},
-                 .ends        = {wl_state_create(model), wl_state_create(model)},
-                 .end_indices = {-1, -1},
+      (WlReplay){.analysis = analysis,
+                 .stored   = stored,
+                 .history = {.gauge_count = wl_reading_count(model->deck), .failure_count = model->deck->failure_count},
+                 .ends    = {wl_state_create(model), wl_state_create(model)},
+                 .end_indices   = {-1, -1},
                  .critical_mode = WL_NEW(double, wl_local_unknowns(model))};
   wl_step_file_history(&stored->latest, model->deck, &replay->history);
   return wl_list_step_files(analysis->comm, stored->folder, &replay->file_count, &replay->file_numbers);

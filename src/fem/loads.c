@@ -32,11 +32,12 @@ static void add_weight(const WlModel *model, const WlRegionSample *sample, void 
   wl_add_at_sample(model, sample, model->dimension, weight, assembly->forces);
 }
 
-/* A pressure on an inner face acts on one side only, or it would cancel. */
+/* A pressure on an inner face acts on one side only, or it would cancel. In a joint it pushes both sides apart. */
 static bool pushes_this_side(const WlModel *model, const WlRegionSample *sample, LoadAssembly *assembly)
 {
   const int pushed = assembly->load->pushes;
   const int own    = model->part.mesh.materials[sample->cell];
+  if (pushed < 0 && sample->on_joint) return true;
   if (pushed >= 0 && own != sample->across) {
     assembly->side_unknown |= own != pushed && sample->across != pushed;
     return own == pushed;
@@ -47,18 +48,31 @@ static bool pushes_this_side(const WlModel *model, const WlRegionSample *sample,
   return upward < 0;
 }
 
-/* f_a -= ∫ N_a p n dA. */
-static void add_pressure(const WlModel *model, const WlRegionSample *sample, void *context)
+static double pressure_at(const WlModel *model, const WlRegionSample *sample, LoadAssembly *assembly)
 {
-  LoadAssembly *assembly = context;
   const WlLoadSpec *load = assembly->load;
-  if (sample->across >= 0 && !pushes_this_side(model, sample, assembly)) return;
+  if (sample->across >= 0 && !pushes_this_side(model, sample, assembly)) return 0;
   double pressure = load->pressure + wl_dot(load->gradient, sample->x);
   if (load->type == WL_HYDROSTATIC) {
     const double depth = load->level - wl_dot(load->up, sample->x);
     pressure           = load->unit_weight * depth;
     assembly->acts |= depth > NEGLIGIBLE_DEPTH * wl_box_diagonal(&model->part.bounds);
   }
+  return pressure;
+}
+
+void wl_pressure_traction(const WlModel *model, const WlLoadSpec *load, const WlRegionSample *sample,
+                          double traction[3])
+{
+  const double pressure = pressure_at(model, sample, &(LoadAssembly){.load = load});
+  for (int i = 0; i < 3; i++) traction[i] = -pressure * sample->normal[i];
+}
+
+/* f_a -= ∫ N_a p n dA. */
+static void add_pressure(const WlModel *model, const WlRegionSample *sample, void *context)
+{
+  LoadAssembly *assembly = context;
+  const double pressure  = pressure_at(model, sample, assembly);
   double traction[3];
   for (int i = 0; i < 3; i++) traction[i] = -pressure * sample->normal[i];
   wl_add_at_sample(model, sample, model->dimension, traction, assembly->forces);

@@ -1,7 +1,7 @@
 /* The deck's loads and supports as nodal values. */
 #pragma once
 
-#include "fem/model.h"
+#include "fem/region_integral.h"
 
 /* Loads that are applied together. Forces stand at the owned unknowns, prescribed displacements at all local ones. */
 typedef struct {
@@ -32,3 +32,7 @@ WlLoadCase *wl_load_case(WlLoads *loads, int stage);
    unknowns. */
 void wl_add_face_pressure(const WlModel *model, const WlLoadSpec *water, const double up[3], double level,
                           double pressure, const double gradient[3], double *forces);
+
+/* The traction of a pressure, or of water at its full size, at a sample of its faces below its level. */
+void wl_pressure_traction(const WlModel *model, const WlLoadSpec *load, const WlRegionSample *sample,
+                          double traction[3]);

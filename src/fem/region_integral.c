@@ -13,8 +13,7 @@ static const double GAUSS_WEIGHTS[GAUSS_COUNT] = {0.17392742256872693, 0.3260725
 
 typedef struct {
   const WlModel *model;
-  const double *up;
-  double level;
+  const WlPortion *portion;
   double share; /* of the member's measure: the copies of a point or an edge at a joint divide it among them */
   WlRegionVisitor *visit;
   void *context;
@@ -45,11 +44,11 @@ static void place_sample(Integrator *integrator, Reference reference, double jac
   }
 }
 
-static double depth_at(Integrator *integrator, Reference reference)
+static double depth_at(Integrator *integrator, const WlHalfSpace *bound, Reference reference)
 {
   double jacobian[3][3];
   place_sample(integrator, reference, jacobian);
-  return integrator->level - wl_dot(integrator->up, integrator->sample.x);
+  return bound->level - wl_dot(bound->up, integrator->sample.x);
 }
 
 /* A segment (two corners), or a triangle (three) as a collapsed square. */
@@ -82,8 +81,11 @@ static void visit_simplex(Integrator *integrator, int corner_count, const Refere
   }
 }
 
-/* The part of a flat simplex on which the depth, given at its corners, is positive. */
-static void visit_wet_part(Integrator *integrator, int corner_count, const Reference *corners, const double *depths)
+static void visit_within(Integrator *integrator, int bound, int corner_count, const Reference *corners, int cuts_left);
+
+/* The part of a flat simplex on which the depth, given at its corners, is positive. Later bounds then cut that. */
+static void visit_wet_part(Integrator *integrator, int bound, int corner_count, const Reference *corners,
+                           const double *depths)
 {
   Reference wet[4];
   int count = 0;
@@ -93,29 +95,50 @@ static void visit_wet_part(Integrator *integrator, int corner_count, const Refer
     if ((depths[i] > 0) != (depths[next] > 0) && (corner_count == 3 || i == 0))
       wet[count++] = interpolate(corners[i], corners[next], depths[i] / (depths[i] - depths[next]));
   }
-  if (count > 0) visit_simplex(integrator, corner_count, wet);
-  if (count == 4) visit_simplex(integrator, 3, (Reference[]){wet[0], wet[2], wet[3]});
+  if (count > 0) visit_within(integrator, bound + 1, corner_count, wet, CUT_DEPTH);
+  if (count == 4) visit_within(integrator, bound + 1, 3, (Reference[]){wet[0], wet[2], wet[3]}, CUT_DEPTH);
 }
 
-static void visit_below_level(Integrator *integrator, int corner_count, const Reference *corners, int cuts_left)
+static bool is_flat(const WlHalfSpace *bound, int corner_count, const double *depths, const double *middle_depths)
 {
+  double bulge = 0;
+  double range = 0;
+  for (int i = 0; i < corner_count; i++) {
+    const double next = depths[(i + 1) % corner_count];
+    bulge             = fmax(bulge, fabs(middle_depths[i] - (depths[i] + next) / 2));
+    range             = fmax(range, fabs(depths[i] - next));
+  }
+  return bulge < bound->flatness * range;
+}
+
+/* The part of a simplex that lies within this bound and all later ones. */
+static void visit_within(Integrator *integrator, int bound, int corner_count, const Reference *corners, int cuts_left)
+{
+  if (bound == integrator->portion->bound_count) {
+    visit_simplex(integrator, corner_count, corners);
+    return;
+  }
+  const WlHalfSpace *space = &integrator->portion->bounds[bound];
   Reference middles[3];
   double depths[3];
+  double middle_depths[3];
   int wet_count = 0;
   for (int i = 0; i < corner_count; i++) {
-    middles[i] = interpolate(corners[i], corners[(i + 1) % corner_count], 0.5);
-    depths[i]  = depth_at(integrator, corners[i]);
-    wet_count += (depths[i] > 0) + (depth_at(integrator, middles[i]) > 0);
+    middles[i]       = interpolate(corners[i], corners[(i + 1) % corner_count], 0.5);
+    depths[i]        = depth_at(integrator, space, corners[i]);
+    middle_depths[i] = depth_at(integrator, space, middles[i]);
+    wet_count += (depths[i] > 0) + (middle_depths[i] > 0);
   }
-  if (wet_count == 0 || wet_count == 2 * corner_count || cuts_left == 0) {
-    visit_wet_part(integrator, corner_count, corners, depths);
+  if (wet_count == 0 || wet_count == 2 * corner_count || cuts_left == 0 ||
+      is_flat(space, corner_count, depths, middle_depths)) {
+    visit_wet_part(integrator, bound, corner_count, corners, depths);
   } else if (corner_count == 2) {
-    visit_below_level(integrator, 2, (Reference[]){corners[0], middles[0]}, cuts_left - 1);
-    visit_below_level(integrator, 2, (Reference[]){middles[0], corners[1]}, cuts_left - 1);
+    visit_within(integrator, bound, 2, (Reference[]){corners[0], middles[0]}, cuts_left - 1);
+    visit_within(integrator, bound, 2, (Reference[]){middles[0], corners[1]}, cuts_left - 1);
   } else {
-    visit_below_level(integrator, 3, middles, cuts_left - 1);
+    visit_within(integrator, bound, 3, middles, cuts_left - 1);
     for (int i = 0; i < 3; i++)
-      visit_below_level(integrator, 3, (Reference[]){corners[i], middles[i], middles[(i + 2) % 3]}, cuts_left - 1);
+      visit_within(integrator, bound, 3, (Reference[]){corners[i], middles[i], middles[(i + 2) % 3]}, cuts_left - 1);
   }
 }
 
@@ -133,9 +156,11 @@ static void visit_cell(Integrator *integrator, int cell)
 
 static void visit_member(Integrator *integrator, int dimension, WlMember member)
 {
+  if (integrator->portion->cells && !integrator->portion->cells[member.cell]) return;
   const WlMesh *mesh        = &integrator->model->part.mesh;
   const WlCellKind kind     = mesh->kinds[member.cell];
   integrator->sample.cell   = member.cell;
+  integrator->sample.face   = dimension == mesh->dimension - 1 ? member.index : -1;
   integrator->sample.across = dimension == mesh->dimension - 1 ? mesh->across[member.cell][member.index] : -1;
   if (dimension == mesh->dimension) {
     visit_cell(integrator, member.cell);
@@ -154,38 +179,65 @@ static void visit_member(Integrator *integrator, int dimension, WlMember member)
     integrator->visit(integrator->model, &integrator->sample, integrator->context);
     return;
   }
-  visit_below_level(integrator, dimension + 1, corners, CUT_DEPTH);
+  visit_within(integrator, 0, dimension + 1, corners, CUT_DEPTH);
   if (side.corner_count == 4)
-    visit_below_level(integrator, 3, (Reference[]){corners[0], corners[2], corners[3]}, CUT_DEPTH);
+    visit_within(integrator, 0, 3, (Reference[]){corners[0], corners[2], corners[3]}, CUT_DEPTH);
 }
 
-void wl_visit_region_below(const WlModel *model, const WlRegion *region, const double up[3], double level,
-                           WlRegionVisitor *visit, void *context)
+/* For each cell, a bit for each of its faces that is a joint's. The caller frees them. */
+static uint8_t *find_joint_faces(const WlMesh *mesh)
+{
+  uint8_t *faces = WL_NEW(uint8_t, mesh->cell_count);
+  for (const WlJointFace *face = mesh->joint_faces; face < mesh->joint_faces + mesh->joint_face_count; face++)
+    for (int side = 0; side < 2; side++) faces[face->cells[side]] |= (uint8_t)(1U << face->faces[side]);
+  return faces;
+}
+
+void wl_visit_portion(const WlModel *model, const WlRegion *region, const WlPortion *portion, WlRegionVisitor *visit,
+                      void *context)
 {
   const WlMesh *mesh    = &model->part.mesh;
-  Integrator integrator = {.model = model, .up = up, .level = level, .visit = visit, .context = context};
+  Integrator integrator = {.model = model, .portion = portion, .visit = visit, .context = context};
   if (region->count == 0)
     for (int cell = 0; cell < mesh->cell_count; cell++) visit_member(&integrator, mesh->dimension, (WlMember){cell, 0});
 
   /* The groups of a region may overlap, and a member counts once. */
-  uint32_t *visited   = WL_NEW(uint32_t, mesh->cell_count);
-  const int dimension = wl_region_dimension(mesh, region);
+  uint32_t *visited    = WL_NEW(uint32_t, mesh->cell_count);
+  uint8_t *joint_faces = find_joint_faces(mesh);
+  const int dimension  = wl_region_dimension(mesh, region);
   for (int g = 0; g < mesh->group_count; g++) {
     const WlGroup *group = &mesh->groups[g];
     if (group->dimension != dimension || !wl_region_has(mesh, region, g)) continue;
     for (const WlMember *member = group->members; member < group->members + group->count; member++) {
-      uint32_t *sides  = &visited[member->cell];
-      integrator.share = group->copies ? 1.0 / group->copies[member - group->members] : 1;
+      uint32_t *sides            = &visited[member->cell];
+      integrator.share           = group->copies ? 1.0 / group->copies[member - group->members] : 1;
+      integrator.sample.on_joint = dimension == mesh->dimension - 1 && joint_faces[member->cell] >> member->index & 1;
       if (!(*sides >> member->index & 1)) visit_member(&integrator, group->dimension, *member);
       *sides |= 1U << member->index;
     }
   }
   free(visited);
+  free(joint_faces);
+}
+
+void wl_visit_cell_faces(const WlModel *model, int cell, WlHalfSpace bound, WlRegionVisitor *visit, void *context)
+{
+  const WlPortion portion = {.bound_count = 1, .bounds = {bound}};
+  Integrator integrator   = {.model = model, .portion = &portion, .share = 1, .visit = visit, .context = context};
+  for (int face = 0; face < wl_side_count(model->part.mesh.kinds[cell], model->dimension - 1); face++)
+    visit_member(&integrator, model->dimension - 1, (WlMember){cell, face});
+}
+
+void wl_visit_region_below(const WlModel *model, const WlRegion *region, const double up[3], double level,
+                           WlRegionVisitor *visit, void *context)
+{
+  const WlPortion portion = {.bound_count = 1, .bounds = {{.up = {up[0], up[1], up[2]}, .level = level}}};
+  wl_visit_portion(model, region, &portion, visit, context);
 }
 
 void wl_visit_region(const WlModel *model, const WlRegion *region, WlRegionVisitor *visit, void *context)
 {
-  wl_visit_region_below(model, region, (double[3]){0}, INFINITY, visit, context);
+  wl_visit_portion(model, region, &(WlPortion){0}, visit, context);
 }
 
 void wl_add_at_sample(const WlModel *model, const WlRegionSample *sample, int width, const double *vector,

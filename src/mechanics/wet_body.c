@@ -102,3 +102,10 @@ const double *wl_body_joint_pressures(const WlBody *body)
 {
   return body->water ? wl_water_joint_pressures(body->water) : NULL;
 }
+
+double wl_body_crack_pressure(const WlBody *body, int cell, int point)
+{
+  const WlMaterial *material = &body->materials[body->model->part.mesh.materials[cell]];
+  if (!body->water || !wl_material_softens(material) || body->state.kappa[point] == 0) return 0;
+  return fill_at(body, material, point).value * wl_water_in_cell(body->water, cell, point).value;
+}

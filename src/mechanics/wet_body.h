@@ -21,3 +21,6 @@ double wl_body_water_rate(const WlBody *body, const double *weights);
 
 /* The water's pressure at each joint point; NULL likewise. */
 const double *wl_body_joint_pressures(const WlBody *body);
+
+/* What the water in a smeared crack takes off the stress at a Gauss point of a cell: fill p. */
+double wl_body_crack_pressure(const WlBody *body, int cell, int point);

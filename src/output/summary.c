@@ -5,6 +5,7 @@
 #include "output/formats/folder.h"
 #include "output/formats/json.h"
 #include "output/formats/versions.h"
+#include "output/section_results.h"
 #include "output/test_curves.h"
 
 /* Adds a load's keys to an object, and returns that. */
@@ -215,6 +216,7 @@ WlStatus wl_summary_save(const WlResults *results, const char *folder, WlError *
                                 results->accuracy.round_count ? wl_rounds_json(&results->accuracy) : json_null()));
   json_object_set_new(summary, "materials", materials_section(results));
   add_capacity(summary, results);
+  json_object_set_new(summary, "sections", wl_sections_json(results));
   json_object_set_new(summary, "tests", wl_tests_json(results));
   json_object_set_new(summary, "stability", stability_section(results));
   json_object_set_new(summary, "failure", failure_section(results));

@@ -7,6 +7,7 @@
 #include "output/formats/csv.h"
 #include "output/formats/files.h"
 #include "output/formats/folder.h"
+#include "output/section_results.h"
 
 /* Columns at the end of history.csv whose names a gauge may take. The gauge then has the column. */
 static const char *const optional_columns[] = {"whole_force", "residual"};
@@ -39,6 +40,9 @@ static void write_step(WlCsv *csv, const WlResults *results, const WlStep *step)
   const double optional[WL_COUNT(optional_columns)] = {wl_results_whole_force(results, step->force), step->residual};
   for (int i = 0; i < WL_COUNT(optional); i++)
     if (!is_gauge_name(deck, optional_columns[i])) wl_csv_number(csv, optional[i]);
+  for (int i = 0; i < deck->section_count; i++)
+    for (int value = 0; value < WL_SECTION_COLUMNS; value++)
+      wl_csv_number(csv, wl_section_values(deck, step, i)[value]);
   wl_csv_end_row(csv);
 }
 
@@ -52,6 +56,9 @@ static void write_header(WlCsv *csv, const WlDeck *deck)
   for (int i = 0; i < WL_COUNT(last); i++) wl_csv_text(csv, "%s", last[i]);
   for (int i = 0; i < WL_COUNT(optional_columns); i++)
     if (!is_gauge_name(deck, optional_columns[i])) wl_csv_text(csv, "%s", optional_columns[i]);
+  for (int i = 0; i < deck->section_count; i++)
+    for (int value = 0; value < WL_SECTION_COLUMNS; value++)
+      wl_csv_text(csv, "%s_%s", deck->sections[i].name, wl_section_value_name(value));
   wl_csv_end_row(csv);
 }
 

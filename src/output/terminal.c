@@ -9,6 +9,7 @@
 #include "base/clock.h"
 #include "input/deck/water_level.h"
 #include "output/ending.h"
+#include "output/section_results.h"
 #include "output/test_curves.h"
 
 /* The least time between two progress bars in a log. */
@@ -302,6 +303,29 @@ static void say_path(WlTerminal *terminal, const WlResults *results)
   free(events);
 }
 
+static void say_sections(WlTerminal *terminal, const WlResults *results)
+{
+  const WlDeck *deck = results->deck;
+  const WlStep *step = wl_sections_step(results);
+  Phrase moment_unit = {""};
+  if (*deck->units.force && *deck->units.length) append(&moment_unit, "%s %s", deck->units.force, deck->units.length);
+  for (int i = 0; i < deck->section_count; i++) {
+    const double *values = wl_section_values(deck, step, i);
+    wl_terminal_say(terminal, "Section \"%s\" at step %d (%s), %s:", deck->sections[i].name, step->number,
+                    wl_sections_step_words(results), describe_load_factor(deck, step->load_factor).text);
+    wl_terminal_say(terminal, "  normal force %s, shear force %s, moment %s",
+                    quantity(values[WL_NORMAL_FORCE], deck->units.force).text,
+                    quantity(values[WL_SHEAR_FORCE], deck->units.force).text,
+                    quantity(values[WL_MOMENT], moment_unit.text).text);
+    Phrase line = {""};
+    append(&line, "eccentricity %s, cracked %.3g%%", quantity(values[WL_ECCENTRICITY], deck->units.length).text,
+           100 * values[WL_CRACKED_FRACTION]);
+    if (values[WL_UPLIFT] != 0) append(&line, ", uplift %s", quantity(values[WL_UPLIFT], deck->units.force).text);
+    if (!isnan(values[WL_SLIDING_FACTOR])) append(&line, ", sliding factor %.4g", values[WL_SLIDING_FACTOR]);
+    wl_terminal_say(terminal, "  %s", line.text);
+  }
+}
+
 static void say_reason(WlTerminal *terminal, const WlReasons *reasons, const char *key)
 {
   const char *text = wl_reason_for(reasons, key);
@@ -426,6 +450,7 @@ void wl_terminal_end(WlTerminal *terminal, const WlResults *results, const char 
   wl_terminal_warn(terminal, results);
   wl_terminal_say(terminal, "%s", "");
   if (results->history.count) say_path(terminal, results);
+  if (results->history.count) say_sections(terminal, results);
   if (results->history.count) say_tests(terminal, results);
   if (results->answers.failure_count) say_statistics(terminal, results);
   const int steps    = results->history.count;

@@ -118,7 +118,7 @@ WlStatus wl_check_load_spec(WlDeck *deck, void *spec, const WlNode *node, WlErro
   return wl_node_fail(node, error, "gravity acts on nothing, as no material has a density");
 }
 
-static WlStatus check_name(const WlNode *node, WlError *error)
+WlStatus wl_check_entry_name(const WlNode *node, WlError *error)
 {
   if (!*node->key || strlen(node->key) > MAX_NAME_LENGTH)
     return wl_node_fail(node, error, "a name must have from 1 to %d bytes", MAX_NAME_LENGTH);
@@ -131,7 +131,7 @@ static WlStatus check_name(const WlNode *node, WlError *error)
 WlStatus wl_check_region_spec(WlDeck *deck, void *spec, const WlNode *node, WlError *error)
 {
   WlRegionSpec *region = spec;
-  WL_TRY(check_name(node, error));
+  WL_TRY(wl_check_entry_name(node, error));
   for (const WlRegionSpec *other = deck->regions; other < region; other++)
     if (wl_same_word(other->name, region->name))
       return wl_node_fail(node, error, "differs from \"%s\" only by case", other->name);
@@ -157,7 +157,7 @@ static WlStatus check_column_name(const WlDeck *deck, const WlNode *node, WlErro
 WlStatus wl_check_gauge_spec(WlDeck *deck, void *spec, const WlNode *node, WlError *error)
 {
   const WlGaugeSpec *gauge = spec;
-  WL_TRY(check_name(node, error));
+  WL_TRY(wl_check_entry_name(node, error));
   if (deck->type != WL_SOLID && gauge->direction == 2)
     return wl_node_fail(wl_node_find(node, "direction"), error, "a plane model has only x and y");
   if (deck->type != WL_SOLID && gauge->component > WL_XY)
@@ -238,7 +238,7 @@ static WlStatus check_random_field(const WlDeck *deck, const WlNode *node, WlErr
 WlStatus wl_check_failure_spec(WlDeck *deck, void *spec, const WlNode *node, WlError *error)
 {
   const WlFailureSpec *failure = spec;
-  WL_TRY(check_name(node, error));
+  WL_TRY(wl_check_entry_name(node, error));
   for (const WlFailureSpec *other = deck->failures; other < failure; other++)
     if (wl_same_word(other->name, failure->name))
       return wl_node_fail(node, error, "differs from \"%s\" only by case, which some disks ignore", other->name);

@@ -112,6 +112,7 @@ static void scale_geometry(Changes *changes, WlResizing resizing, double ratio)
   const double as_meshed = deck->size_effect.parameter ? resizing.size * deck->mesh.scale : resizing.size;
   set(changes, "nominal.size", deck->nominal.size > 0 ? deck->nominal.size * ratio : as_meshed);
   assign(changes, wl_format("size_effect=null"));
+  if (deck->section_count) assign(changes, wl_format("sections=null"));
   if (deck->test_count) assign(changes, wl_format("tests=null")); /* they were measured at one size */
 }
 

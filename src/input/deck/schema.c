@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "input/deck/checks.h"
+#include "input/deck/section_checks.h"
 
 // clang-format off
 /* A row starts with KEY(name, type, field of the struct SPEC, help). */
@@ -274,6 +275,19 @@ static const WlKey gauge_keys[] = {
 static const WlSection gauge = {SECTION(gauge_keys), HAS(name), HAS(place), .check = wl_check_gauge_spec};
 #undef SPEC
 
+#define SPEC WlSectionSpec
+static const WlKey plane_keys[] = {
+  {KEY("through", VECTOR, through, "a point of the plane, in the coordinates after mesh.scale"), REQUIRED},
+  {KEY("normal", VECTOR, normal, "points to the part whose loads the section carries, such as up"), REQUIRED},
+  {KEY("region", REGION, region, "the cells to cut; by default all"), .use = WL_ON_CELLS},
+  {KEY("friction_angle", NUMBER, friction_angle, "in degrees, for the sliding factor"), .range = {0, 90, true},
+   .free_axis = true},
+  {KEY("cohesion", NUMBER, cohesion, "of the uncracked area; the sliding factor needs this or the angle"), NOT_NEGATIVE,
+   .free_axis = true},
+};
+static const WlSection plane = {SECTION(plane_keys), HAS(name), HAS(place), .check = wl_check_section_spec};
+#undef SPEC
+
 #define SPEC WlTestSpec
 static const WlKey test_keys[] = {
   {KEY("file", TEXT, file, "a CSV file of the force on the whole specimen against x; relative to the deck"), REQUIRED},
@@ -441,6 +455,8 @@ static const WlKey deck_keys[] = {
   {KEY("loads", LIST, loads, "each is multiplied by the load factor, unless constant"), .section = &load,
    COUNT(load_count)},
   {KEY("gauges", NAMED, gauges, "readings, each a column of history.csv"), .section = &gauge, COUNT(gauge_count)},
+  {KEY("sections", NAMED, sections, "planes on which to find resultants and sliding factors"), .section = &plane,
+   COUNT(section_count)},
   {KEY("tests", LIST, tests, "measured curves, to compare with and to fit"), .section = &test, COUNT(test_count)},
   {KEY("steps", SECTION, steps, "how the loading proceeds"), .section = &steps, .fallback = "{}"},
   {KEY("nominal", SECTION, path, "defines the nominal stress"), .section = &nominal},

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/memory.h"
+#include "input/deck/section_values.h"
 #include "output/formats/files.h"
 #include "output/formats/folder.h"
 #include "output/formats/json.h"
@@ -20,6 +21,9 @@ static json_t *column_names(const WlDeck *deck)
   for (int i = 0; wl_step_value_name(i); i++) json_array_append_new(names, json_string(wl_step_value_name(i)));
   for (int i = 0; i < deck->gauge_count; i++)
     json_array_append_new(names, json_sprintf("gauge %s", deck->gauges[i].name));
+  for (int i = 0; i < deck->section_count; i++)
+    for (int value = 0; value < WL_SECTION_VALUES; value++)
+      json_array_append_new(names, json_sprintf("section %s %s", wl_section_value_name(value), deck->sections[i].name));
   for (int i = 0; i < deck->failure_count; i++) {
     json_array_append_new(names, json_sprintf("log_hazard %s", deck->failures[i].name));
     json_array_append_new(names, json_sprintf("integration_error %s", deck->failures[i].name));
@@ -29,13 +33,13 @@ static json_t *column_names(const WlDeck *deck)
 
 static int first_gauge_column(const WlDeck *deck, int width)
 {
-  return width - deck->gauge_count - 2 * deck->failure_count;
+  return width - wl_reading_count(deck) - 2 * deck->failure_count;
 }
 
 static double *column_value(const WlDeck *deck, int width, WlStep *step, int column)
 {
   const int gauge  = column - first_gauge_column(deck, width);
-  const int hazard = gauge - deck->gauge_count;
+  const int hazard = gauge - wl_reading_count(deck);
   if (gauge < 0) return wl_step_value(step, column - COUNTER_COLUMNS);
   if (hazard < 0) return &step->gauges[gauge];
   return &(hazard % 2 ? step->integration_errors : step->log_hazards)[hazard / 2];

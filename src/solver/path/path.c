@@ -2,7 +2,9 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "input/deck/section_values.h"
 #include "mechanics/coarse_cells.h"
+#include "mechanics/sections/sections.h"
 #include "solver/path/branch.h"
 #include "solver/path/constant_loads.h"
 #include "solver/path/diagnostics.h"
@@ -39,6 +41,7 @@ struct WlPath {
   WlSystem *system;
   WlWarnings *warnings;
   WlGauges gauges;
+  WlSections *sections;
   WlStepper stepper;
   WlStability *stability;
   WlSchedule schedule;
@@ -75,9 +78,10 @@ PetscErrorCode wl_path_create(WlSystem *system, WlWarnings *warnings, WlPath **c
                                   .system   = system,
                                   .warnings = warnings,
                                   .state    = wl_state_create(model),
-                                  .rest     = wl_step_create(&(WlHistory){.gauge_count = model->deck->gauge_count})};
+                                  .rest     = wl_step_create(&(WlHistory){.gauge_count = wl_reading_count(model->deck)})};
   path->rest.step_size = 1;
   PetscCall(wl_gauges_create(&system->batches, &system->loads, &path->gauges));
+  PetscCall(wl_sections_create(&system->batches, warnings, &path->sections));
   if (has_eigenvalues(model->deck) && (model->deck->stability || follows_stable_branch(path)))
     PetscCall(wl_stability_create(system, &path->stability));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -91,6 +95,7 @@ PetscErrorCode wl_path_destroy(WlPath **path)
   PetscCall(wl_stability_destroy(&old->stability));
   PetscCall(wl_continuation_destroy(&old->stepper.continuation));
   wl_gauges_free(&old->gauges);
+  wl_sections_free(old->sections);
   wl_schedule_free(&old->schedule);
   wl_step_free(&old->rest);
   wl_state_free(&old->state);
@@ -251,6 +256,7 @@ static PetscErrorCode observe(void *context, const WlSolution *solution, WlStep 
   WlPath *path         = context;
   const WlState *state = wl_body_state(path->system->body);
   PetscCall(wl_gauges_read(&path->gauges, solution->load_factor, state, solution->forces, step->gauges));
+  PetscCall(wl_sections_read(path->sections, path->system->body, solution->load_factor, step->gauges));
   if (path->monitor.call) PetscCall(path->monitor.call(path->monitor.context, state, step, shorten));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
