@@ -11,9 +11,12 @@ static const double JUMP_CHANGE     = 0.012;  /* the longest that may jump from 
 static const double RELAXING_CHANGE = 0.03;   /* a longer step is halved rather than relaxed */
 static const double NEAR_PEAK       = 0.99;
 
+/* So may those that dissipate less than this share of their work. */
+static const double SLIGHT_DISSIPATION = 0.1;
+
 /* The range at the start: as a share of a stage of constant loads, and of the load that would store their energy. */
 static const double STAGE_RANGE = 0.5;
-static const double HELD_RANGE  = 0.03;
+static const double HELD_RANGE  = 0.1;
 
 /* The load counts this much in the control beside the displacement, which may hardly grow while water is shallow. */
 static const double LOAD_WEIGHT = 0.1;
@@ -155,7 +158,11 @@ static bool may_hide_peak(const Search *search, const Plan *plan, const WlMeasur
 
 static double next_size(const Search *search, const Plan *plan, double error, double size)
 {
-  const double longest = error < STRAIGHT_ERROR || !search->control->arc_length ? 1 : search->control->largest_change;
+  const WlStep *step   = search->step;
+  const bool elastic   = step->dissipated_energy - search->last->dissipated_energy <
+                       SLIGHT_DISSIPATION * fabs(step->external_work - search->last->external_work);
+  const bool unlimited      = elastic || error < STRAIGHT_ERROR || !search->control->arc_length;
+  const double longest = unlimited ? 1 : search->control->largest_change;
   if (plan->change > longest) return size / 2;
   if (error > MOST_ERROR / 4 || 2 * plan->change > longest) return size;
   return search->control->arc_length ? 2 * size : fmin(2 * size, 1);
