@@ -39,9 +39,8 @@ void wl_joints_damp(WlBody *body, double share)
 {
   for (int k = 0; k < body->model->joint_points.count; k++) {
     WlJointResponse *response = &body->joint_responses[k];
-    for (int i = 0; i < 3; i++)
-      for (int j = 0; j < 3; j++)
-        response->tangent[i][j] = share * response->tangent[i][j] + (1 - share) * (i == j) * response->secant[i > 0];
+    response->tangent[0][0]   = share * response->tangent[0][0] + (1 - share) * response->secant[0];
+    for (int i = 1; i < 3; i++) response->tangent[i][0] *= share;
   }
 }
 

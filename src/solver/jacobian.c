@@ -141,6 +141,11 @@ static PetscErrorCode apply_preconditioner(PC pc, Vec x, Vec y)
   PetscCall(VecGetArrayWrite(y, &out));
   PetscCall(wl_preconditioner_apply(self->system->preconditioner, in, out));
   PetscCall(last_entry(model, in, &share));
+  if (self->elimination != 0) {
+    double met;
+    PetscCall(wl_functional_value(model, self->constraint, &(WlSolution){.displacement = out}, &met));
+    share = self->elimination * (share / self->row_scale - met);
+  }
   for (int i = 0, count = wl_owned_unknowns(model); share != 0 && i < count; i++)
     out[i] += fixed[i] ? 0 : share * self->response.displacement[i];
   set_last_entry(model, out, share * self->response.load_factor);
@@ -160,11 +165,20 @@ static PetscErrorCode apply_preconditioner_transpose(PC pc, Vec x, Vec y)
   const WlModel *model = self->system->model;
   PetscCall(VecGetArrayRead(x, &in));
   PetscCall(VecGetArrayWrite(y, &out));
-  PetscCall(wl_preconditioner_apply(self->system->preconditioner, in, out));
   PetscCall(last_entry(model, in, &last));
   double work = wl_owned_dot(model, self->response.displacement, in);
   PetscCall(wl_sum(model->comm, 1, &work));
-  set_last_entry(model, out, work + last * self->response.load_factor);
+  work += last * self->response.load_factor;
+  const double *forces = in;
+  if (self->elimination != 0) {
+    const double *row = self->constraint->on_displacement;
+    for (int i = 0; i < wl_owned_unknowns(model); i++)
+      self->change.forces[i] = self->system->loads.fixed[i] ? 0 : in[i] - self->elimination * work * row[i];
+    forces = self->change.forces;
+    work *= self->elimination / self->row_scale;
+  }
+  PetscCall(wl_preconditioner_apply(self->system->preconditioner, forces, out));
+  set_last_entry(model, out, work);
   PetscCall(VecRestoreArrayWrite(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -246,6 +260,7 @@ static PetscErrorCode renew(WlJacobian *self)
   PetscFunctionBeginUser;
   PetscCall(wl_system_renew(self->system, self->system->preconditioner, 0));
   PetscCall(find_response(self));
+  if (self->elimination != 0) PetscCall(wl_jacobian_set_constraint(self, &self->eliminated));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -253,7 +268,8 @@ PetscErrorCode wl_jacobian_set_stage(WlJacobian *self, const WlStage *stage)
 {
   PetscFunctionBeginUser;
   double damage;
-  self->stage = stage;
+  self->stage       = stage;
+  self->elimination = 0;
   PetscCall(wl_body_max_damage(self->system->body, &damage));
   PetscCall(damage > 0 || self->system->model->deck->joint_count > 0 ? renew(self) : find_response(self));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -276,8 +292,23 @@ PetscErrorCode wl_jacobian_set_constraint(WlJacobian *self, const WlFunctional *
   WlSolution *response = &self->response;
   if (constraint->on_forces) PetscCall(wl_tangent_evaluate(self->system->body, response));
   PetscCall(wl_functional_value(self->system->model, constraint, response, &value));
-  self->constraint = constraint;
-  self->row_scale  = 1 / value;
+  self->constraint  = constraint;
+  self->row_scale   = 1 / value;
+  self->elimination = 0;
+  if (!wl_deck_is_nonsmooth(self->system->model->deck) || !constraint->on_displacement || constraint->on_forces)
+    PetscFunctionReturn(PETSC_SUCCESS);
+
+  /* A block that slides is all but loose. Only the constraint holds it, so the preconditioner must meet that exactly,
+     and the secant response is no measure of it. */
+  double elastic_value;
+  double elastic_norm;
+  PetscCall(wl_functional_value(self->system->model, constraint, &self->stage->elastic, &elastic_value));
+  PetscCall(wl_force_norm(self->system->model, &self->stage->elastic, &elastic_norm));
+  if (!isnormal(elastic_value) || !isnormal(value)) PetscFunctionReturn(PETSC_SUCCESS);
+  self->eliminated  = *constraint;
+  self->constraint  = &self->eliminated;
+  self->elimination = 1 / value;
+  self->row_scale   = elastic_norm / elastic_value;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -316,6 +347,20 @@ PetscErrorCode wl_jacobian_solve(WlJacobian *self, double norm, double tolerance
   PetscCall(count_iterations(self, norm, tolerance, left));
   PetscCall(unpack(self, self->solution));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void wl_jacobian_update(const WlJacobian *self, const WlSolution *from, double length, bool with_held,
+                        WlSolution *solution)
+{
+  const bool *fixed        = self->system->loads.fixed;
+  const WlSolution *change = &self->change;
+  const double *growing    = self->stage->growing->displacements;
+  const double *held       = self->stage->held.displacements;
+  const double factor      = from->load_factor - length * change->load_factor;
+  solution->load_factor    = factor;
+  for (int i = 0, count = wl_local_unknowns(self->system->model); i < count; i++)
+    solution->displacement[i] = fixed[i] ? factor * growing[i] + (with_held ? held[i] : 0)
+                                         : from->displacement[i] - length * change->displacement[i];
 }
 
 /* With J^T psi = d objective/d unknowns, weights = d objective/df - psi^T d residual/df. */

@@ -17,9 +17,11 @@ typedef struct {
   WlSystem *system;
   const WlStage *stage;
   const WlFunctional *constraint;
-  double row_scale;    /* turns the constraint into a force */
-  WlSolution response; /* of the preconditioner to the growing loads, scaled to forces of norm 1 */
-  WlSolution change;   /* the last solution, and work */
+  double row_scale;   /* turns the constraint into a force */
+  double elimination; /* 1/constraint(response) if the preconditioner eliminates the constraint exactly, otherwise 0 */
+  WlFunctional eliminated; /* a copy of that constraint, for the next renewal */
+  WlSolution response;     /* of the preconditioner to the growing loads, scaled to forces of norm 1 */
+  WlSolution change;       /* the last solution, and work */
   Mat matrix;
   KSP krylov;
   WlSolverOptions options;
@@ -47,6 +49,10 @@ PetscErrorCode wl_jacobian_form_residual(WlJacobian *jacobian, bool with_held, d
 
 /* Solves for `change`, from a right side that has this norm. Gives the share of it that is left. */
 PetscErrorCode wl_jacobian_solve(WlJacobian *jacobian, double norm, double tolerance, double *left);
+
+/* solution = from - length times `change`, with the Dirichlet conditions set exactly. Local. */
+void wl_jacobian_update(const WlJacobian *jacobian, const WlSolution *from, double length, bool with_held,
+                        WlSolution *solution);
 
 /* See wl_newton_adjoint. */
 PetscErrorCode wl_jacobian_solve_adjoint(WlJacobian *jacobian, const WlFunctional *objective,

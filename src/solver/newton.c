@@ -1,6 +1,7 @@
 #include "solver/newton.h"
 
 #include "base/memory.h"
+#include "solver/descent.h"
 #include "solver/history.h"
 #include "solver/jacobian.h"
 
@@ -9,6 +10,9 @@
    loading and unloading, at the second. */
 static const double DEFAULT_TOLERANCE = 1e-8;
 static const double STALLED_TOLERANCE = 1e-4;
+
+/* Descent converges slowly, so it aims lower. */
+static const double DESCENT_TOLERANCE = 1e-6;
 
 /* An iteration stalls if it leaves more than this share of the residual. */
 static const double STALL_RATIO = 0.8;
@@ -93,20 +97,6 @@ void wl_newton_set_tolerance(WlNewton *newton, double tolerance)
   newton->tolerance = tolerance;
 }
 
-/* solution = from - length times the last Newton step, with the Dirichlet conditions set exactly. */
-static void update(const WlNewton *newton, const WlSolution *from, double length, bool with_held, WlSolution *solution)
-{
-  const bool *fixed        = newton->system->loads.fixed;
-  const WlSolution *change = &newton->jacobian.change;
-  const double *growing    = newton->jacobian.stage->growing->displacements;
-  const double *held       = newton->jacobian.stage->held.displacements;
-  const double factor      = from->load_factor - length * change->load_factor;
-  solution->load_factor    = factor;
-  for (int i = 0, count = wl_local_unknowns(newton->model); i < count; i++)
-    solution->displacement[i] = fixed[i] ? factor * growing[i] + (with_held ? held[i] : 0)
-                                         : from->displacement[i] - length * change->displacement[i];
-}
-
 /* Backtracks along the Newton step until the residual's norm falls, and updates that norm. */
 static PetscErrorCode line_search(WlNewton *newton, double target, WlSolution *solution, double *norm)
 {
@@ -114,7 +104,7 @@ static PetscErrorCode line_search(WlNewton *newton, double target, WlSolution *s
   const double before = *norm;
   wl_solution_copy(newton->model, solution, &newton->start);
   for (int k = 0; k <= MOST_BACKTRACKS && (k == 0 || !(*norm < before)); k++) {
-    update(newton, &newton->start, pow(BACKTRACK_FACTOR, k), true, solution);
+    wl_jacobian_update(&newton->jacobian, &newton->start, pow(BACKTRACK_FACTOR, k), true, solution);
     PetscCall(wl_body_evaluate(newton->system->body, solution));
     PetscCall(wl_jacobian_form_residual(&newton->jacobian, true, target, solution, norm));
   }
@@ -125,6 +115,15 @@ static PetscErrorCode line_search(WlNewton *newton, double target, WlSolution *s
 static bool is_singular(const WlNewton *newton, const WlFunctional *constraint)
 {
   return constraint->on_forces && !wl_body_softening(newton->system->body);
+}
+
+static PetscErrorCode residual_scale(const WlNewton *newton, const WlSolution *solution, double *scale)
+{
+  PetscFunctionBeginUser;
+  PetscCall(wl_force_norm(newton->model, solution, scale));
+  *scale =
+      fmax(*scale, RIGID_MOTION_SHARE * (newton->held_motion + fabs(solution->load_factor) * newton->growing_motion));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The Newton loop. It runs until the residual is small or stops falling. */
@@ -138,9 +137,7 @@ static PetscErrorCode newton_loop(WlNewton *newton, const WlFunctional *constrai
   PetscCall(wl_jacobian_form_residual(jacobian, true, target, solution, &norm));
   for (int iteration = 0, stalls = 0;; iteration++) {
     double scale;
-    PetscCall(wl_force_norm(newton->model, solution, &scale));
-    scale =
-        fmax(scale, RIGID_MOTION_SHARE * (newton->held_motion + fabs(solution->load_factor) * newton->growing_motion));
+    PetscCall(residual_scale(newton, solution, &scale));
     newton->residual = norm == 0 ? 0 : norm / scale;
     PetscCall(
         PetscInfo(jacobian->krylov, "Newton iteration %d: relative residual %.2e\n", iteration, newton->residual));
@@ -180,7 +177,7 @@ static PetscErrorCode secant_loop(WlNewton *newton, const WlFunctional *constrai
     PetscCall(wl_jacobian_form_residual(jacobian, true, value + share * (target - value), solution, &norm));
     if (!isfinite(norm)) break;
     PetscCall(wl_jacobian_solve(jacobian, norm, FORCING_TERM, &left));
-    update(newton, solution, 1, true, solution);
+    wl_jacobian_update(&newton->jacobian, solution, 1, true, solution);
     PetscCall(wl_body_evaluate(body, solution));
     ++*iterations;
   }
@@ -194,7 +191,7 @@ PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *constraint,
   WlSolution *change  = &newton->jacobian.change;
   change->load_factor = 0;
   PetscCall(PetscArrayzero(change->displacement, wl_local_unknowns(newton->model)));
-  update(newton, solution, 0, true, solution);
+  wl_jacobian_update(&newton->jacobian, solution, 0, true, solution);
   wl_solution_copy(newton->model, solution, &newton->secant);
   PetscCall(wl_body_evaluate(newton->system->body, solution));
   PetscCall(wl_jacobian_renew_if_stale(&newton->jacobian));
@@ -206,6 +203,26 @@ PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *constraint,
     PetscCall(newton_loop(newton, constraint, target, solution, iterations));
   }
   *converged = newton->residual <= (fallback >= WL_FALLBACK_TWICE ? STALLED_TOLERANCE : WL_RESIDUAL_TOLERANCE);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_newton_solve_nonsmooth(WlNewton *newton, const WlFunctional *constraint, double target,
+                                         int descent_steps, WlSolution *solution, int *iterations, bool *converged)
+{
+  PetscFunctionBeginUser;
+  WlJacobian *jacobian = &newton->jacobian;
+  PetscCall(wl_newton_solve(newton, constraint, target, WL_FALLBACK_NONE, solution, iterations, converged));
+  if (*converged || descent_steps == 0) PetscFunctionReturn(PETSC_SUCCESS);
+
+  double scale;
+  double norm;
+  wl_solution_copy(newton->model, &newton->secant, solution);
+  PetscCall(residual_scale(newton, &newton->start, &scale));
+  PetscCall(wl_descend(jacobian, target, fmax(newton->tolerance, DESCENT_TOLERANCE) * scale, descent_steps, solution,
+                       &norm, iterations));
+  PetscCall(residual_scale(newton, solution, &scale));
+  newton->residual = norm / scale;
+  *converged       = newton->residual <= WL_RESIDUAL_TOLERANCE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -226,7 +243,7 @@ PetscErrorCode wl_newton_path_tangent(WlNewton *newton, const WlFunctional *cons
   scale = fmax(scale, fabs(jacobian->row_scale * rate));
   if (isfinite(norm) && norm > TANGENT_TOLERANCE * scale) {
     PetscCall(wl_jacobian_solve(jacobian, norm, TANGENT_TOLERANCE * scale / norm, &left));
-    update(newton, tangent, 1, false, tangent);
+    wl_jacobian_update(&newton->jacobian, tangent, 1, false, tangent);
     PetscCall(wl_tangent_evaluate(body, tangent));
   }
   *converged = isfinite(norm) && left * norm <= TOLERATED_MISS * TANGENT_TOLERANCE * scale;

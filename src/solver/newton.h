@@ -35,6 +35,11 @@ void wl_newton_set_tolerance(WlNewton *newton, double tolerance);
 PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *constraint, double target, WlFallback fallback,
                                WlSolution *solution, int *iterations, bool *converged);
 
+/* The corrector for a body with contact, friction or water in it. Where Newton's method fails, it takes up to so many
+   steps of wl_descend, which may end far from the prediction. */
+PetscErrorCode wl_newton_solve_nonsmooth(WlNewton *newton, const WlFunctional *constraint, double target,
+                                         int descent_steps, WlSolution *solution, int *iterations, bool *converged);
+
 /* Improves a guess at the tangent to the path in the body's trial state, scaled so that the constraint has the value
    `rate` along it. */
 PetscErrorCode wl_newton_path_tangent(WlNewton *newton, const WlFunctional *constraint, double rate,

@@ -199,7 +199,12 @@ PetscErrorCode wl_continuation_solve(WlContinuation *self, const WlIncrement *in
       (Term[]){{1 - bend, &current->value}, {length * (1 + bend * back), &current->tangent}, {bend, &previous->value}},
       &trial->value);
   if (!constraint.on_displacement) trial->value.load_factor = increment->target;
-  PetscCall(wl_newton_solve(self->newton, &constraint, increment->target, fallback, &trial->value, iterations, found));
+  if (self->incremental)
+    PetscCall(wl_newton_solve_nonsmooth(self->newton, &constraint, increment->target, (int)fallback, &trial->value,
+                                        iterations, found));
+  else
+    PetscCall(
+        wl_newton_solve(self->newton, &constraint, increment->target, fallback, &trial->value, iterations, found));
   if (!*found) PetscFunctionReturn(PETSC_SUCCESS);
 
   /* On a parabola the chord is the mean of the two tangents. */

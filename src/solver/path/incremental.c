@@ -29,7 +29,7 @@ static const double LIMIT_ROUNDING  = 1e-6;
 static const double LONGEST_FORCED_JUMP = 0.25;
 
 /* Rounds of relaxation: for an ordinary step, and for a jump. A jump that fails is tried at these other lengths. */
-enum { FEW_ROUNDS = 2, JUMP_ROUNDS = 30, MOST_HALVINGS = 60 };
+enum { FEW_ROUNDS = 25, JUMP_ROUNDS = 300, MOST_HALVINGS = 60 };
 static const double other_jumps[] = {4, 0.25, 16};
 
 typedef struct {
@@ -158,10 +158,10 @@ static bool may_hide_peak(const Search *search, const Plan *plan, const WlMeasur
 
 static double next_size(const Search *search, const Plan *plan, double error, double size)
 {
-  const WlStep *step   = search->step;
-  const bool elastic   = step->dissipated_energy - search->last->dissipated_energy <
+  const WlStep *step = search->step;
+  const bool elastic = step->dissipated_energy - search->last->dissipated_energy <
                        SLIGHT_DISSIPATION * fabs(step->external_work - search->last->external_work);
-  const bool unlimited      = elastic || error < STRAIGHT_ERROR || !search->control->arc_length;
+  const bool unlimited = elastic || error < STRAIGHT_ERROR || !search->control->arc_length;
   const double longest = unlimited ? 1 : search->control->largest_change;
   if (plan->change > longest) return size / 2;
   if (error > MOST_ERROR / 4 || 2 * plan->change > longest) return size;
