@@ -4,7 +4,9 @@
 #include "analysis/measured_curves.h"
 #include "base/clock.h"
 #include "base/memory.h"
+#include "failure/thrust.h"
 #include "input/deck/section_values.h"
+#include "input/deck/water_level.h"
 #include "mechanics/compression.h"
 #include "output/report/run_report.h"
 
@@ -210,6 +212,7 @@ PetscErrorCode wl_analysis_conclude(WlAnalysis *analysis)
                                     &analysis->terminal, &analysis->recorder,
                                     analysis->deadline,  analysis->meshing.adapted ? &analysis->meshing.whole : NULL};
     TIMED(analysis, failure, wl_collapse_sample(&collapse));
+    if (wl_rising_water(results->deck)) wl_restate_forces(&results->history, &results->answers);
   }
   PetscCall(wl_count_work(&analysis->system, &results->work));
   results->work.krylov_iterations = wl_path_krylov_count(analysis->path);

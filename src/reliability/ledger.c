@@ -24,7 +24,7 @@ bool wl_ledger_start(WlLedger *ledger, double fall)
   ledger->stopped   = !ledger->solver.solve(ledger->solver.context, ledger->expected_solves, 1, &task, peak);
   if (ledger->stopped) return false;
   /* The solver may give up far down the falling branch. */
-  peak->certain = peak->constant_share == 1 && peak->load_factor > 0 && peak->fall > 0;
+  peak->certain = peak->constant_share == 1 && peak->load_factor > 0 && (peak->certain || peak->fall > 0);
   add_row(ledger, peak->load_factor, peak);
   return peak->certain;
 }

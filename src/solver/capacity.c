@@ -41,7 +41,7 @@ static bool constant_loads_dominate(const WlLoadScale *scale, const WlHistory *h
   return scale->held_force > wl_history_peak(history).generalised_force - starting_step(history).generalised_force;
 }
 
-static bool is_water_load(const WlLoadScale *scale, const WlHistory *history)
+bool wl_is_water_load(const WlLoadScale *scale, const WlHistory *history)
 {
   return scale->rise > 0 || (scale->holds_water && constant_loads_dominate(scale, history));
 }
@@ -73,7 +73,7 @@ static double travel(const WlLoadScale *scale, const WlHistory *history, const W
 /* What to add to a growing load for the load whose fall counts. */
 static double load_offset(const WlLoadScale *scale, const WlHistory *history)
 {
-  return !(scale->rise > 0) && is_water_load(scale, history) ? scale->held_force : 0;
+  return !(scale->rise > 0) && wl_is_water_load(scale, history) ? scale->held_force : 0;
 }
 
 double wl_load_fall(const WlLoadScale *scale, const WlHistory *history)
@@ -83,11 +83,13 @@ double wl_load_fall(const WlLoadScale *scale, const WlHistory *history)
   return height > 0 ? (peak - step_load(scale, last_step(history))) / height : 0;
 }
 
+/* Water cannot bring down a body that has moved no further than at its peak. */
 static bool is_local_snap(const WlLoadScale *scale, const WlHistory *history)
 {
-  if (is_water_load(scale, history) || !constant_loads_dominate(scale, history)) return false;
   const WlStep *top = &history->steps[wl_history_peak(history).step];
-  return last_step(history)->dissipated_energy - top->dissipated_energy < LOCAL_DISSIPATION * top->stored_energy;
+  if (wl_is_water_load(scale, history)) return last_step(history)->displacement < top->displacement;
+  return constant_loads_dominate(scale, history) &&
+         last_step(history)->dissipated_energy - top->dissipated_energy < LOCAL_DISSIPATION * top->stored_energy;
 }
 
 bool wl_has_fallen_to(const WlLoadScale *scale, const WlHistory *history, double ratio)
@@ -152,7 +154,7 @@ static bool is_level(const WlLoadScale *scale, const WlHistory *history)
 
 bool wl_is_mechanism(const WlLoadScale *scale, const WlHistory *history)
 {
-  return has_stopped_gaining(scale, history) && (is_water_load(scale, history) || is_level(scale, history));
+  return has_stopped_gaining(scale, history) && (wl_is_water_load(scale, history) || is_level(scale, history));
 }
 
 static bool has_collapsed(const WlLoadScale *scale, const WlHistory *history)
@@ -198,7 +200,7 @@ WlCapacity wl_judge_capacity(const WlLoadScale *scale, const WlHistory *history,
   WlCapacity capacity = {.cause = cause, .collapsed = has_collapsed(scale, history)};
   capacity.has_first_peak =
       find_first_peak(scale, history, &capacity.first_peak) || capacity.collapsed || wl_history_peak(history).passed;
-  const bool local  = is_water_load(scale, history) ? cause != WL_END_FORCE_RATIO : is_local_snap(scale, history);
+  const bool local  = wl_is_water_load(scale, history) ? cause != WL_END_FORCE_RATIO : is_local_snap(scale, history);
   capacity.standing = capacity.collapsed ? WL_PEAK_CERTAIN : local ? WL_PEAK_LOCAL : WL_PEAK_AS_SEEN;
   for (const WlStep *step = last_step(history); step >= history->steps; step--) {
     if (!(step->distortion > 1)) continue;

@@ -9,9 +9,12 @@ typedef struct {
   /* The generalised force and the displacement of growing loads that would store as much energy as the constant ones.
    */
   double held_force, held_displacement;
-  bool holds_water;   /* a constant load is hydrostatic */
+  bool holds_water;   /* see wl_holds_reservoir */
   double depth, rise; /* of rising water, above the lowest point of its face at load factor 0; else both 0 */
 } WlLoadScale;
+
+/* Whether the load is that of rising water, or grows beside a reservoir that outweighs it. */
+bool wl_is_water_load(const WlLoadScale *scale, const WlHistory *history);
 
 /* The share by which the load has fallen from its peak at the last step. Under rising water the load is the thrust,
    which goes as the square of the depth. Where a reservoir outweighs the growing loads, it counts too. */

@@ -33,7 +33,8 @@ static const struct {
               {STORED_AS("stride", step_size)},
               {VALUE(curvature)},
               {VALUE(residual)},
-              {VALUE(distortion)}};
+              {VALUE(distortion)},
+              {VALUE(incremental)}};
 
 const char *wl_step_value_name(int index)
 {

@@ -27,6 +27,7 @@ typedef struct {
   double peak_load_factor, peak_force;    /* where the generalised force peaked since the step before, or NAN */
   /* What the step-size control remembers: */
   double dissipating; /* 1 if the step was set by its dissipated energy, otherwise 0 */
+  double incremental; /* 1 once a run has been handed over to the steps of solver/path/incremental.h */
   double step_size;   /* to try next: an energy, or a multiple of the nominal step */
   double curvature;   /* of the generalised force against the quantity that set the step */
   double *gauges;

@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "input/deck/read.h"
 #include "input/deck/tree.h"
+#include "input/deck/water_level.h"
 
 /* The changes are made as --set would, so that the deck stored with the results is the one that was run. */
 typedef struct {
@@ -83,14 +84,6 @@ static void scale_load(Changes *changes, int index, double ratio)
   }
 }
 
-/* A dam may snap locally by more than any fixed share of its load, so its run goes on to collapse. */
-static bool holds_reservoir(const WlDeck *deck)
-{
-  for (const WlLoadSpec *load = deck->loads; load < deck->loads + deck->load_count; load++)
-    if (load->type == WL_HYDROSTATIC && (load->constant || load->rise > 0)) return true;
-  return false;
-}
-
 static void scale_steps(Changes *changes, WlResizing resizing, double ratio)
 {
   const WlDeck *deck       = changes->deck;
@@ -98,7 +91,8 @@ static void scale_steps(Changes *changes, WlResizing resizing, double ratio)
   if (resizing.arc_length) assign(changes, wl_format("steps={control: arc-length}"));
   else if (steps->control == WL_GAUGE_CONTROL)
     set(changes, "steps.target", steps->target * wl_gauge_factor(deck, steps->gauge, ratio));
-  if (wl_deck_can_collapse(deck) && (steps->stop_at_force_ratio > 0 || !holds_reservoir(deck)))
+  /* A dam may snap locally by more than any fixed share of its load, so its run goes on to collapse. */
+  if (wl_deck_can_collapse(deck) && (steps->stop_at_force_ratio > 0 || !wl_holds_reservoir(deck)))
     set(changes, "steps.stop_at_force_ratio", steps->stop_at_force_ratio > 0 ? steps->stop_at_force_ratio : 0.9);
 }
 

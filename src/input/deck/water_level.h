@@ -15,6 +15,14 @@ static inline const WlLoadSpec *wl_rising_water(const WlDeck *deck)
   return water;
 }
 
+/* Whether some water is constant or rises. */
+static inline bool wl_holds_reservoir(const WlDeck *deck)
+{
+  for (const WlLoadSpec *load = deck->loads; load < deck->loads + deck->load_count; load++)
+    if (load->type == WL_HYDROSTATIC && (load->constant || load->rise > 0)) return true;
+  return false;
+}
+
 /* NAN without rising water. */
 static inline double wl_water_level(const WlDeck *deck, double load_factor)
 {

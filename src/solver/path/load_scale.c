@@ -39,8 +39,7 @@ PetscErrorCode wl_measure_load_scale(const WlSystem *system, WlLoadScale *scale)
   const WlDeck *deck = system->model->deck;
   *scale             = (WlLoadScale){0};
   PetscCall(measure_held_loads(system, scale));
-  for (const WlLoadSpec *load = deck->loads; load < deck->loads + deck->load_count; load++)
-    scale->holds_water |= load->type == WL_HYDROSTATIC && load->constant;
+  scale->holds_water      = wl_holds_reservoir(deck);
   const WlLoadSpec *water = wl_rising_water(deck);
   if (!water) PetscFunctionReturn(PETSC_SUCCESS);
   scale->rise = water->rise;

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "solver/path/constant_loads.h"
+#include "solver/path/load_scale.h"
 #include "solver/path/schedule.h"
 
 /* The attempts at a peak, ever more careful: the residual, and the steps' size against that of the deck's arc-length
@@ -35,26 +36,12 @@ struct WlPeakFinder {
   WlSystem *system;
   WlStepper stepper;
   const WlPeakOptions *options;
-  WlMeasures held; /* of the growing loads that would store as much energy as the constant ones */
+  WlLoadScale scale;
+  WlHistory history; /* of the growing loads, without gauges or hazards */
   KeptStep *steps;
   int step_count, allocated;
   size_t capacity;
 };
-
-static PetscErrorCode measure_held_loads(const WlSystem *system, WlMeasures *held)
-{
-  PetscFunctionBeginUser;
-  const WlStage *last = wl_last_stage(&system->stages);
-  double energies[2]  = {0}; /* of the constant stages, and of the last */
-  for (const WlStage *stage = system->stages.items; stage <= last; stage++)
-    energies[stage == last] += wl_owned_dot(system->model, stage->elastic.forces, stage->elastic.displacement);
-  PetscCall(wl_sum(system->model->comm, 2, energies));
-  PetscCall(wl_stage_rates(system->model, last, &last->elastic, held));
-  const double load_factor = energies[0] > 0 ? sqrt(energies[0] / energies[1]) : 0;
-  held->generalised_force *= load_factor;
-  held->displacement *= load_factor;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 PetscErrorCode wl_peak_finder_create(WlSystem *system, WlPeakFinder **created)
 {
@@ -62,7 +49,7 @@ PetscErrorCode wl_peak_finder_create(WlSystem *system, WlPeakFinder **created)
   *created           = WL_NEW(WlPeakFinder, 1);
   (*created)->system = system;
   PetscCall(wl_system_solve_elastic(system));
-  PetscCall(measure_held_loads(system, &(*created)->held));
+  PetscCall(wl_measure_load_scale(system, &(*created)->scale));
   PetscCall(wl_continuation_create(system, &(*created)->stepper.continuation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -74,6 +61,7 @@ PetscErrorCode wl_peak_finder_destroy(WlPeakFinder **finder)
   if (!old) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(wl_continuation_destroy(&old->stepper.continuation));
   for (int i = 0; i < old->allocated; i++) wl_state_free(&old->steps[i].state);
+  wl_history_free(&old->history);
   free(old->steps);
   free(old);
   *finder = NULL;
@@ -101,14 +89,16 @@ static PetscErrorCode after_step(void *context, const WlSolution *solution, WlSt
 /* Takes in a point of the path. A fall counts against the whole load on the body. */
 static void note_load(const WlPeakFinder *finder, WlPeakLoad *peak, WlLoad load, double generalised_force)
 {
-  const double height = peak->peak.generalised_force - peak->start.generalised_force + finder->held.generalised_force;
+  const double height = peak->peak.generalised_force - peak->start.generalised_force + finder->scale.held_force;
   if (generalised_force > peak->peak.generalised_force) {
     peak->peak        = (WlMeasures){.force = load.force, .generalised_force = generalised_force};
     peak->load_factor = load.load_factor;
     peak->dip         = fmax(peak->dip, peak->fall);
     peak->fall        = 0;
   } else if (generalised_force < peak->peak.generalised_force)
-    peak->fall = fmax(peak->fall, fmin(1, (peak->peak.generalised_force - generalised_force) / height));
+    peak->fall =
+        fmax(peak->fall, fmin(1, finder->scale.rise > 0 ? wl_load_fall(&finder->scale, &finder->history)
+                                                        : (peak->peak.generalised_force - generalised_force) / height));
 }
 
 static PetscErrorCode raise_load(WlPeakFinder *finder, double step_share, WlStep *step, WlPeakLoad *peak)
@@ -120,9 +110,12 @@ static PetscErrorCode raise_load(WlPeakFinder *finder, double step_share, WlStep
                            .arc_length     = true,
                            .largest_change = step_share * wl_arc_length_change(&finder->system->model->deck->steps)};
   PetscCall(wl_stepper_start(stepper, wl_last_stage(&finder->system->stages), &control, &(WlHistory){0}, step));
-  control.unit = stepper->cracking_load;
-  peak->start  = (WlMeasures){.force = step->force, .generalised_force = step->generalised_force};
-  peak->peak   = peak->start;
+  control.unit       = stepper->cracking_load;
+  peak->start        = (WlMeasures){.force = step->force, .generalised_force = step->generalised_force};
+  peak->peak         = peak->start;
+  WlHistory *history = &finder->history;
+  history->count     = 0;
+  wl_history_append(history, *step);
 
   const double farthest = DISPLACEMENT_LIMIT * stepper->range.displacement;
   const double wanted   = finder->options->fall;
@@ -133,19 +126,27 @@ static PetscErrorCode raise_load(WlPeakFinder *finder, double step_share, WlStep
     const double highest = peak->peak.generalised_force;
     PetscCall(wl_stepper_substep(stepper, &control, (WlStepHook){after_step, finder}, step, &found));
     if (!found) {
-      peak->certain = peak->fall >= ENOUGH_FALL * wanted ||
-                      (peak->fall > 0 && step->dissipated_energy > ENOUGH_DISSIPATION * at_peak);
+      peak->certain = !wl_is_water_load(&finder->scale, history) &&
+                      (peak->fall >= ENOUGH_FALL * wanted ||
+                       (peak->fall > 0 && step->dissipated_energy > ENOUGH_DISSIPATION * at_peak));
       break;
     }
+    wl_history_append(history, *step);
     if (!isnan(step->peak_force)) note_load(finder, peak, wl_step_peak(step), step->peak_force);
     note_load(finder, peak, wl_step_load(step), step->generalised_force);
     if (peak->peak.generalised_force > highest) {
-      at_peak = step->dissipated_energy;
-      far_past =
-          fmax(DISPLACEMENT_PAST_PEAK * stepper->range.displacement, DISPLACEMENT_OF_HELD * finder->held.displacement);
+      at_peak  = step->dissipated_energy;
+      far_past = fmax(DISPLACEMENT_PAST_PEAK * stepper->range.displacement,
+                      DISPLACEMENT_OF_HELD * finder->scale.held_displacement);
     }
     peak->certain = peak->fall >= wanted || (stepper->range.displacement > far_past && step->force_trend < 0);
+    if (wl_is_water_load(&finder->scale, history))
+      peak->certain =
+          peak->fall >= wanted && step->displacement > history->steps[wl_history_peak(history).step].displacement;
+    peak->certain |= wl_is_mechanism(&finder->scale, history);
   }
+  /* Under water, any smaller fall may be a local snap. */
+  if (wl_is_water_load(&finder->scale, history) && !peak->certain) peak->fall = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,6 @@
 #include "solver/path/stepper.h"
 
+#include "input/deck/water_level.h"
 #include "solver/path/hermite.h"
 #include "solver/path/incremental.h"
 
@@ -77,6 +78,7 @@ PetscErrorCode wl_stepper_start(WlStepper *stepper, const WlStage *stage, const 
   WlContinuation *continuation = &stepper->continuation;
   const WlSystem *system       = continuation->system;
   const WlStep *last           = history->count > 0 ? &history->steps[history->count - 1] : start;
+  continuation->incremental    = wl_deck_is_nonsmooth(system->model->deck) || last->incremental > 0;
   double utilisation;
   PetscCall(wl_body_utilisation(system->body, stage->elastic.displacement, &utilisation));
   PetscCall(wl_stage_rates(system->model, stage, &stage->elastic, &stepper->unit));
@@ -302,6 +304,32 @@ static double first_dissipation(const WlStepper *stepper, const WlStep *last)
   return last->stored_energy * exp2(floor(log2(wanted / last->stored_energy)));
 }
 
+/* Under a reservoir the dissipated energy may lead nowhere: it then comes from cracked cells that their own load tears
+   loose. Steps of the displacement jump across that. */
+static bool may_hand_over(const WlStepper *stepper, const WlStepControl *control)
+{
+  const WlSystem *system = stepper->continuation.system;
+  const WlStage *stage   = stepper->continuation.stage;
+  return control->arc_length && stage == wl_last_stage(&system->stages) && stage->growing->max_displacement == 0 &&
+         wl_holds_reservoir(system->model->deck);
+}
+
+static PetscErrorCode hand_over(WlStepper *stepper, const WlStepControl *control, WlStepHook hook, const WlStep *last,
+                                WlStep *step, bool *found)
+{
+  PetscFunctionBeginUser;
+  WlContinuation *continuation = &stepper->continuation;
+  WlStep restart               = *last;
+  wl_step_restart_control(&restart, SHORT_CHANGE);
+  continuation->incremental = true;
+  /* The search that failed has left its last trial in the body. */
+  PetscCall(wl_body_evaluate(continuation->system->body, &continuation->current.value));
+  PetscCall(wl_continuation_start(continuation, continuation->stage,
+                                  wl_incremental_control(stepper, continuation->stage, control), &restart));
+  PetscCall(wl_incremental_step(stepper, control, hook, &restart, step, found));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Follows the dissipated energy where that grows, and the control elsewhere. */
 static PetscErrorCode secant_step(WlStepper *stepper, const WlStepControl *control, WlStepHook hook, const WlStep *last,
                                   WlStep *step, bool *found)
@@ -309,7 +337,10 @@ static PetscErrorCode secant_step(WlStepper *stepper, const WlStepControl *contr
   PetscFunctionBeginUser;
   const WlModel *model       = stepper->continuation.system->model;
   const WlPathPoint *current = &stepper->continuation.current;
-  Search search              = {.stepper = stepper, .control = control, .hook = hook, .last = last, .step = step};
+  const bool may_jump        = may_hand_over(stepper, control);
+  if (may_jump && current->value.load_factor < 0 && current->rates.displacement < 0)
+    PetscFunctionReturn(hand_over(stepper, control, hook, last, step, found));
+  Search search = {.stepper = stepper, .control = control, .hook = hook, .last = last, .step = step};
   PetscCall(wl_functional_value(model, &control->control, &current->value, &search.value));
   PetscCall(wl_functional_value(model, &control->control, &current->tangent, &search.rate));
 
@@ -326,6 +357,7 @@ static PetscErrorCode secant_step(WlStepper *stepper, const WlStepControl *contr
     PetscCall(cut_back(&search, true, dissipated ? last->step_size : first_dissipation(stepper, last), MOST_HALVINGS));
   }
   PetscCall(cut_back(&search, false, size, most_halvings));
+  if (!search.found && may_jump) PetscFunctionReturn(hand_over(stepper, control, hook, last, step, found));
   if (!search.found && control->arc_length && current->softening) PetscCall(leave_kink(&search));
 
   *found = search.found;
@@ -339,6 +371,7 @@ PetscErrorCode wl_stepper_step(WlStepper *stepper, const WlStepControl *control,
   WlContinuation *continuation = &stepper->continuation;
   PetscCall((continuation->incremental ? wl_incremental_step : secant_step)(stepper, control, hook, last, step, found));
   if (!*found) PetscFunctionReturn(PETSC_SUCCESS);
+  step->incremental = continuation->incremental;
   wl_continuation_accept(continuation);
   take_in(stepper, step);
   if (continuation->incremental) PetscCall(wl_continuation_renew_tangent(continuation));
