@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "input/deck/read.h"
 #include "input/deck/tree.h"
+#include "input/deck/water_level.h"
 
 /* Relative, between the factors by which two loads have grown. */
 static const double LOAD_SCALE_TOLERANCE = 1e-9;
@@ -16,7 +17,7 @@ static const char *const always_free[] = {"title",    "units",       "mesh",    
                                           "lifetime", "reliability", "size_effect", "output", "tests"};
 static const char *const free_on_resume[] = {"failure.*.probabilities", "failure.*.origins", "failure.*.seed",
                                              "failure.*.max_solves"};
-static const char *const free_in_post[]   = {"failure", "gauges", "stability", "materials.*.statistics"};
+static const char *const free_in_post[]   = {"failure", "gauges", "sections", "stability", "materials.*.statistics"};
 
 /* The keys that give a load its size. */
 static const char *const load_sizes[] = {"loads\\[*].u[xyz]", "loads\\[*].value*", "loads\\[*].gradient*",
@@ -110,7 +111,8 @@ static bool same_scalar(Comparison *comparison, const char *path, const WlNode *
   double value, stored;
   if (wl_parse_number(now->text, &value) != WL_NUMBER || wl_parse_number(before->text, &stored) != WL_NUMBER)
     return strcmp(now->text, before->text) == 0;
-  const bool may_scale = comparison->purpose == WL_FOR_RESUME && stored != 0 &&
+  /* A level that rises would not follow the other loads. */
+  const bool may_scale = comparison->purpose == WL_FOR_RESUME && stored != 0 && !wl_rising_water(comparison->deck) &&
                          matches(path, WL_COUNT(load_sizes), load_sizes) &&
                          !comparison->deck->loads[entry_index(now)].constant;
   if (!may_scale) return value == stored;

@@ -1,6 +1,7 @@
 #include "analysis/post.h"
 
 #include "analysis/replay.h"
+#include "output/section_results.h"
 
 /* The first entry that needs the stresses along the path, or NULL. */
 static const WlFailureSpec *softening_entry(const WlDeck *deck)
@@ -48,6 +49,28 @@ static PetscErrorCode check_coverage(WlAnalysis *analysis, const WlReplay *repla
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Finds the sections that the stored run lacks, where the step's state is known. */
+static PetscErrorCode add_new_sections(WlAnalysis *analysis, WlReplay *replay, int index, WlStep *step)
+{
+  PetscFunctionBeginUser;
+  const WlDeck *deck = analysis->results->deck;
+  const bool known   = wl_replay_source(replay, index) != WL_STATE_MISSING;
+  bool lacks         = false;
+  for (int i = 0; i < deck->section_count; i++) {
+    if (!isnan(wl_section_values(deck, step, i)[WL_SECTION_AREA])) continue;
+    lacks = true;
+    if (!known)
+      wl_warn(&analysis->results->warnings,
+              "%s: the run in %s had no such section, so it has values only at the stored steps; `weaklink run` gives "
+              "them all",
+              deck->sections[i].place, replay->stored->folder);
+  }
+  if (!lacks || !known) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(wl_replay_state(replay, index, wl_path_state(analysis->path)));
+  PetscCall(wl_path_read_sections(analysis->path, step));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode replay_step(WlAnalysis *analysis, WlReplay *replay, int index)
 {
   PetscFunctionBeginUser;
@@ -58,6 +81,7 @@ static PetscErrorCode replay_step(WlAnalysis *analysis, WlReplay *replay, int in
 
   WlStep step  = wl_step_copy(&results->history, &replay->history.steps[index]);
   bool shorten = false;
+  PetscCall(add_new_sections(analysis, replay, index, &step));
   PetscCall(wl_analysis_monitor(analysis, state, &step, &shorten));
   wl_history_append(&results->history, step);
   if (shorten)

@@ -4,8 +4,9 @@
 
 WlState wl_state_create(const WlModel *model)
 {
-  WlState state = {.displacement = WL_NEW(double, wl_local_unknowns(model)),
-                   .joints       = WL_NEW(WlJointHistory, model->joint_points.count)};
+  WlState state = {.displacement    = WL_NEW(double, wl_local_unknowns(model)),
+                   .joints          = WL_NEW(WlJointHistory, model->joint_points.count),
+                   .joint_pressures = WL_NEW(double, model->joint_points.count)};
   for (int v = 0; v < WL_INTERNAL_VARIABLES; v++) state.variables[v] = WL_NEW(double, model->point_count);
   return state;
 }
@@ -16,6 +17,7 @@ void wl_state_copy(const WlModel *model, const WlState *from, WlState *to)
   for (int v = 0; v < WL_INTERNAL_VARIABLES; v++)
     memcpy(to->variables[v], from->variables[v], (size_t)model->point_count * sizeof(double));
   memcpy(to->joints, from->joints, (size_t)model->joint_points.count * sizeof *to->joints);
+  memcpy(to->joint_pressures, from->joint_pressures, (size_t)model->joint_points.count * sizeof(double));
   to->eigenstrain = from->eigenstrain;
 }
 
@@ -23,6 +25,7 @@ void wl_state_free(WlState *state)
 {
   free(state->displacement);
   free(state->joints);
+  free(state->joint_pressures);
   for (int v = 0; v < WL_INTERNAL_VARIABLES; v++) free(state->variables[v]);
   *state = (WlState){0};
 }
@@ -30,6 +33,7 @@ void wl_state_free(WlState *state)
 void wl_state_clear(const WlModel *model, WlState *state)
 {
   memset(state->joints, 0, (size_t)model->joint_points.count * sizeof *state->joints);
+  memset(state->joint_pressures, 0, (size_t)model->joint_points.count * sizeof(double));
   memset(state->displacement, 0, (size_t)wl_local_unknowns(model) * sizeof(double));
   for (int v = 0; v < WL_INTERNAL_VARIABLES; v++)
     memset(state->variables[v], 0, (size_t)model->point_count * sizeof(double));

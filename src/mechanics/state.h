@@ -14,6 +14,7 @@ typedef struct {
     double *variables[WL_INTERNAL_VARIABLES];
   };
   WlJointHistory *joints;      /* at each joint point */
+  double *joint_pressures;     /* of the water there */
   const WlTensor *eigenstrain; /* at each Gauss point, or NULL for none; the state does not own it */
 } WlState;
 

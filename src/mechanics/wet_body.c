@@ -56,6 +56,8 @@ PetscErrorCode wl_wet_body_add_forces(WlBody *body, double *forces)
   PetscCall(PetscArrayzero(body->water_forces.rates, wl_local_unknowns(model)));
   PetscCall(
       wl_water_evaluate(body->water, stage, body->load_factor, cracks, body->joint_responses, body->water_forces));
+  PetscCall(
+      PetscArraycpy(body->state.joint_pressures, wl_water_joint_pressures(body->water), model->joint_points.count));
   FOR_EACH_BATCH (batch, body->batches)
     if (wl_material_softens(wl_body_material(body, batch))) add_crack_forces(body, batch);
   for (int i = 0; i < wl_local_unknowns(model); i++) forces[i] -= body->water_forces.forces[i];

@@ -23,7 +23,7 @@ enum { RESUME_LOCK_TRIES = 60, LOCK_PAUSE_NANOSECONDS = 50000000 };
 static const char *const final_files[]   = {WL_REPORT_FILE, WL_LIFETIME_FILE, WL_SIZE_EFFECT_FILE, WL_SUMMARY_FILE};
 static const char *const running_files[] = {WL_XDMF_FILE,         WL_XDMF_VTK_9_7_FILE, WL_CHECKPOINT_FILE,
                                             WL_HISTORY_FILE,      WL_MESH_ERROR_FILE,   WL_ADAPTATION_FILE,
-                                            WL_ADAPTED_MESH_FILE, WL_MESH_FILE};
+                                            WL_ADAPTED_MESH_FILE, WL_MESH_FILE,         WL_JOINTS_XDMF_FILE};
 
 WlStepName wl_step_name(int number)
 {

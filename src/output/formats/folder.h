@@ -11,6 +11,7 @@
 #define WL_SIZE_EFFECT_FILE "size_effect.csv"
 #define WL_XDMF_FILE "results.xdmf"
 #define WL_XDMF_VTK_9_7_FILE "results-vtk-9.7.xdmf"
+#define WL_JOINTS_XDMF_FILE "joints.xdmf"
 #define WL_MESH_FILE "mesh.h5"
 #define WL_MESH_ERROR_FILE "mesh_error.h5"
 #define WL_ADAPTED_MESH_FILE "adapted-mesh.msh"

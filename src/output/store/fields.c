@@ -1,6 +1,7 @@
 #include "output/store/fields.h"
 
 #include "base/memory.h"
+#include "output/store/joint_fields.h"
 
 /* The fields of every deck. Stress and strain are on the nodes, as their peaks lie on the surface, where no Gauss point
    does. */
@@ -19,7 +20,7 @@ static bool has_cell_stress(const WlDeck *deck)
 
 WlFields wl_fields_create(const WlDeck *deck)
 {
-  WlFields fields = {.items = WL_NEW(WlField, COMMON_FIELDS + 2 + 2 * deck->failure_count)};
+  WlFields fields = {.items = WL_NEW(WlField, COMMON_FIELDS + WL_JOINT_FIELDS + 2 + 2 * deck->failure_count)};
   add_field(&fields, "displacement", "", false, 3);
   add_field(&fields, "stress", "", false, 9);
   add_field(&fields, "strain", "", false, 9);
@@ -33,6 +34,8 @@ WlFields wl_fields_create(const WlDeck *deck)
     add_field(&fields, "hazard_density_", deck->failures[i].name, true, 1);
     add_field(&fields, "failure_origin_", deck->failures[i].name, true, 1);
   }
+  for (int i = 0; i < WL_JOINT_FIELDS && deck->joint_count; i++)
+    add_field(&fields, wl_joint_field_name(i), "", false, 1);
   return fields;
 }
 
@@ -139,6 +142,13 @@ static size_t value_count(const WlMesh *mesh, const WlField *field)
   return (size_t)field->width * (size_t)(field->on_cells ? mesh->cell_count : mesh->node_count);
 }
 
+static PetscErrorCode find_joint_fields(const WlModel *model, const WlState *state, WlFields *fields)
+{
+  double *values[WL_JOINT_FIELDS];
+  for (int i = 0; i < WL_JOINT_FIELDS; i++) values[i] = fields->items[fields->count - WL_JOINT_FIELDS + i].values;
+  return wl_joint_fields_compute(model, state, values);
+}
+
 PetscErrorCode wl_fields_compute(WlFields *fields, WlSnapshot snapshot)
 {
   PetscFunctionBeginUser;
@@ -163,6 +173,7 @@ PetscErrorCode wl_fields_compute(WlFields *fields, WlSnapshot snapshot)
     PetscCall(wl_failure_cell_fields(snapshot.failure, i, next[0].values, next[1].values));
     next += 2;
   }
+  if (model->deck->joint_count) PetscCall(find_joint_fields(model, state, fields));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

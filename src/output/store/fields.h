@@ -20,7 +20,7 @@ typedef struct {
   WlCellAverage *average; /* made on first use, where it serves */
 } WlFields;
 
-/* Lists a deck's fields, with no values. The displacement is the first. */
+/* Lists a deck's fields, with no values. The displacement is the first, and those of any joints are the last. */
 WlFields wl_fields_create(const WlDeck *deck);
 PetscErrorCode wl_fields_destroy(WlFields *fields);
 

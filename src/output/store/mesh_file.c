@@ -4,6 +4,9 @@
 #include "output/formats/folder.h"
 #include "output/store/datasets.h"
 
+/* A quadratic quadrangle on a joint is drawn as so many triangles. */
+enum { MOST_PIECES = 6 };
+
 /* Gmsh's node at each of VTK's places, where the two differ. */
 static const int tet10_order[]     = {0, 1, 2, 3, 4, 5, 6, 7, 9, 8};
 static const int hex_order[]       = {0,  1,  2,  3,  4,  5,  6,  7,  8,  11, 13, 9,  16, 18,
@@ -55,7 +58,12 @@ static PetscErrorCode find_shape(const WlPart *part, WlMeshShape *shape)
   for (int cell = 0; cell < part->mesh.cell_count; cell++) kinds |= 1U << part->mesh.kinds[cell];
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &kinds, 1, MPI_UNSIGNED, MPI_BOR, part->comm));
   const bool has_wedges = kinds & (1U << WL_WEDGE6 | 1U << WL_WEDGE15 | 1U << WL_WEDGE18);
-  *shape = (WlMeshShape){part->total_nodes, part->total_cells, "Mixed", 1, part->total_cells, has_wedges};
+  *shape                = (WlMeshShape){.nodes      = part->total_nodes,
+                                        .cells      = part->total_cells,
+                                        .topology   = "Mixed",
+                                        .width      = 1,
+                                        .rows       = part->total_cells,
+                                        .has_wedges = has_wedges};
   for (WlCellKind kind = 0; kind < WL_CELL_KINDS; kind++) {
     if (kinds != 1U << kind) continue;
     shape->topology = xdmf_kinds[written_kind(kind, false)].name;
@@ -84,13 +92,72 @@ static PetscErrorCode add_topology(const WlLayout *layout, bool vtk_9_7, WlMeshS
   }
 
   WlOrdering within = {0};
-  if (mixed) PetscCall(wl_ordering_within_cells(part, &layout->cells, start, &within));
+  if (mixed) PetscCall(wl_ordering_within_cells(part->comm, &layout->cells, start, &within));
   const WlOrdering *ordering = mixed ? &within : &layout->cells;
   shape->rows                = ordering->slab.total;
   PetscCall(wl_datasets_add(datasets, vtk_9_7 ? WL_TOPOLOGY_VTK_9_7 : WL_TOPOLOGY, WL_INTEGERS, ordering, shape->width,
                             entries));
   PetscCall(wl_ordering_destroy(&within));
   free(start);
+  free(entries);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Lists the segments or triangles of a face, each node by the corners of the face that it lies between, and returns
+   their number. */
+static int face_pieces(int corner_count, bool quadratic, unsigned pieces[MOST_PIECES][3])
+{
+  static const unsigned linear[5][2][3]           = {[2] = {{1, 2}}, {{1, 2, 4}}, {{1, 2, 4}, {1, 4, 8}}};
+  static const unsigned curved[5][MOST_PIECES][3] = {
+      [2] = {{1, 3}, {3, 2}},
+      {{1, 3, 5}, {2, 6, 3}, {4, 5, 6}, {3, 6, 5}},
+      {{1, 3, 9}, {2, 6, 3}, {4, 12, 6}, {8, 9, 12}, {3, 6, 12}, {3, 12, 9}}};
+  const int count = quadratic ? 2 * corner_count - 2 : 1 + (corner_count == 4);
+  memcpy(pieces, quadratic ? curved[corner_count] : linear[corner_count], (size_t)count * sizeof *pieces);
+  return count;
+}
+
+/* Writes the nodes of a joint face's pieces on side 0, and returns the number of pieces. */
+static int list_joint_pieces(const WlPart *part, const WlJointFace *face, int64_t *entries)
+{
+  const WlMesh *mesh    = &part->mesh;
+  const WlCellKind kind = mesh->kinds[face->cells[0]];
+  const WlSide side     = wl_side(kind, mesh->dimension - 1, face->faces[0]);
+  unsigned pieces[MOST_PIECES][3];
+  const int count = face_pieces(side.corner_count, wl_cell_info(kind)->order == 2, pieces);
+  for (int i = 0; i < count * mesh->dimension; i++) {
+    unsigned corners = 0;
+    for (int c = 0; c < side.corner_count; c++)
+      corners |= (pieces[i / mesh->dimension][i % mesh->dimension] >> c & 1) << side.corners[c];
+    entries[i] = part->node_order[wl_cell_nodes(mesh, face->cells[0])[wl_node_between(kind, corners)]];
+  }
+  return count;
+}
+
+static PetscErrorCode add_joints(const WlLayout *layout, WlMeshShape *shape, WlDatasets *datasets)
+{
+  PetscFunctionBeginUser;
+  const WlPart *part = &layout->model->part;
+  const WlMesh *mesh = &part->mesh;
+  const size_t most  = MOST_PIECES * (size_t)mesh->joint_face_count;
+  int64_t *entries   = WL_NEW(int64_t, most * mesh->dimension);
+  int64_t *joints    = WL_NEW(int64_t, most);
+  int *start         = WL_NEW(int, mesh->joint_face_count + 1);
+  for (int f = 0; f < mesh->joint_face_count; f++) {
+    start[f + 1] =
+        start[f] + list_joint_pieces(part, &mesh->joint_faces[f], entries + (size_t)start[f] * mesh->dimension);
+    for (int piece = start[f]; piece < start[f + 1]; piece++) joints[piece] = mesh->joint_faces[f].joint;
+  }
+
+  WlOrdering pieces = {0};
+  PetscCall(wl_ordering_within_cells(part->comm, &layout->joint_faces, start, &pieces));
+  shape->joint_pieces = pieces.slab.total;
+  shape->joint_width  = mesh->dimension;
+  PetscCall(wl_datasets_add(datasets, WL_JOINT_TOPOLOGY, WL_INTEGERS, &pieces, mesh->dimension, entries));
+  PetscCall(wl_datasets_add(datasets, "joint", WL_INTEGERS, &pieces, 1, joints));
+  PetscCall(wl_ordering_destroy(&pieces));
+  free(start);
+  free(joints);
   free(entries);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -108,6 +175,7 @@ PetscErrorCode wl_mesh_file_save(const WlLayout *layout, const char *folder, WlM
   PetscCall(find_shape(&layout->model->part, shape));
   PetscCall(add_topology(layout, false, shape, &datasets));
   if (shape->has_wedges) PetscCall(add_topology(layout, true, shape, &datasets));
+  if (layout->model->deck->joint_count) PetscCall(add_joints(layout, shape, &datasets));
   PetscCall(wl_datasets_add(&datasets, "coordinates", WL_REALS, &layout->nodes, 3, positions));
   PetscCall(wl_datasets_add(&datasets, "node_tag", WL_INTEGERS, &layout->nodes, 1, mesh->node_tags));
   PetscCall(wl_datasets_add(&datasets, "cell_tag", WL_INTEGERS, &layout->cells, 1, mesh->cell_tags));

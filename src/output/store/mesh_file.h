@@ -6,6 +6,7 @@
 /* VTK 9.7 reversed the sense in which a wedge's triangles run, so a mesh with wedges is stored in both orders. */
 #define WL_TOPOLOGY "topology"
 #define WL_TOPOLOGY_VTK_9_7 "topology_vtk_9_7"
+#define WL_JOINT_TOPOLOGY "joint_topology"
 
 /* What the XDMF file must say about mesh.h5. */
 typedef struct {
@@ -14,6 +15,8 @@ typedef struct {
   int width;            /* the nodes of that kind; 1 if mixed, where each cell is its XDMF number and then its nodes */
   int64_t rows;
   bool has_wedges;
+  int64_t joint_pieces; /* the joints' faces as segments or triangles */
+  int joint_width;      /* 2 or 3 */
 } WlMeshShape;
 
 /* Collective. */

@@ -8,6 +8,7 @@ static PetscErrorCode create(MPI_Comm comm, int64_t total, int count, const int6
   const int64_t slab_rows = total / wl_rank_count(comm) + 1;
   const int64_t first     = PetscMin(slab_rows * wl_rank(comm), total);
   ordering->slab          = (WlSlab){total, first, PetscMin(slab_rows, total - first)};
+  ordering->count         = count;
 
   PetscSFNode *roots;
   PetscCall(PetscMalloc1(count, &roots));
@@ -36,19 +37,18 @@ static PetscErrorCode counts_to_places(MPI_Comm comm, const WlOrdering *cells, i
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_ordering_within_cells(const WlPart *part, const WlOrdering *cells, const int *start,
-                                        WlOrdering *ordering)
+PetscErrorCode wl_ordering_within_cells(MPI_Comm comm, const WlOrdering *cells, const int *start, WlOrdering *ordering)
 {
   PetscFunctionBeginUser;
-  const int cell_count = part->mesh.cell_count;
+  const int cell_count = cells->count;
   int64_t *firsts      = WL_NEW(int64_t, cell_count);
   int64_t *places      = WL_NEW(int64_t, start[cell_count]);
   int64_t total;
   for (int cell = 0; cell < cell_count; cell++) firsts[cell] = start[cell + 1] - start[cell];
-  PetscCall(counts_to_places(part->comm, cells, firsts, &total));
+  PetscCall(counts_to_places(comm, cells, firsts, &total));
   for (int cell = 0; cell < cell_count; cell++)
     for (int row = start[cell]; row < start[cell + 1]; row++) places[row] = firsts[cell] + row - start[cell];
-  PetscCall(create(part->comm, total, start[cell_count], places, ordering));
+  PetscCall(create(comm, total, start[cell_count], places, ordering));
   free(places);
   free(firsts);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -81,6 +81,19 @@ PetscErrorCode wl_ordering_from_slab(const WlOrdering *ordering, int width, cons
   return transfer_rows(ordering->sf, width, false, slab, rows);
 }
 
+static PetscErrorCode order_joints(const WlModel *model, WlLayout *layout)
+{
+  PetscFunctionBeginUser;
+  const WlMesh *mesh = &model->part.mesh;
+  int64_t *places    = WL_NEW(int64_t, mesh->joint_face_count);
+  for (int f = 0; f < mesh->joint_face_count; f++) places[f] = mesh->joint_faces[f].order;
+  PetscCall(create(model->comm, model->part.total_joint_faces, mesh->joint_face_count, places, &layout->joint_faces));
+  free(places);
+  PetscCall(wl_ordering_within_cells(model->comm, &layout->joint_faces, model->joint_points.face_start,
+                                     &layout->joint_points));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_layout_create(const WlModel *model, WlLayout *layout)
 {
   PetscFunctionBeginUser;
@@ -88,7 +101,9 @@ PetscErrorCode wl_layout_create(const WlModel *model, WlLayout *layout)
   *layout            = (WlLayout){.model = model};
   PetscCall(create(part->comm, part->total_nodes, part->owned_nodes, part->node_order, &layout->nodes));
   PetscCall(create(part->comm, part->total_cells, part->mesh.cell_count, part->cell_order, &layout->cells));
-  if (model->softens) PetscCall(wl_ordering_within_cells(part, &layout->cells, model->point_start, &layout->points));
+  if (model->softens)
+    PetscCall(wl_ordering_within_cells(part->comm, &layout->cells, model->point_start, &layout->points));
+  if (model->deck->joint_count) PetscCall(order_joints(model, layout));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,5 +113,7 @@ PetscErrorCode wl_layout_destroy(WlLayout *layout)
   PetscCall(wl_ordering_destroy(&layout->nodes));
   PetscCall(wl_ordering_destroy(&layout->cells));
   PetscCall(wl_ordering_destroy(&layout->points));
+  PetscCall(wl_ordering_destroy(&layout->joint_faces));
+  PetscCall(wl_ordering_destroy(&layout->joint_points));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,12 +10,13 @@ typedef struct {
 
 typedef struct {
   WlSlab slab;
+  int count; /* of this rank's own rows */
   PetscSF sf;
 } WlOrdering;
 
-/* For rows that come cell by cell, such as Gauss points: local cell c has the rows start[c] .. start[c + 1] - 1. */
-PetscErrorCode wl_ordering_within_cells(const WlPart *part, const WlOrdering *cells, const int *start,
-                                        WlOrdering *ordering);
+/* For rows that come cell by cell, such as Gauss points: local cell c has the rows start[c] .. start[c + 1] - 1. The
+   faces of the joints may stand for the cells. */
+PetscErrorCode wl_ordering_within_cells(MPI_Comm comm, const WlOrdering *cells, const int *start, WlOrdering *ordering);
 
 PetscErrorCode wl_ordering_destroy(WlOrdering *ordering);
 
@@ -26,8 +27,9 @@ PetscErrorCode wl_ordering_from_slab(const WlOrdering *ordering, int width, cons
 /* The orderings of a model's results. */
 typedef struct {
   const WlModel *model;
-  WlOrdering nodes, cells; /* this rank's owned nodes, and its cells */
-  WlOrdering points;       /* only if the model softens */
+  WlOrdering nodes, cells;              /* this rank's owned nodes, and its cells */
+  WlOrdering points;                    /* only if the model softens */
+  WlOrdering joint_faces, joint_points; /* only if it has joints */
 } WlLayout;
 
 PetscErrorCode wl_layout_create(const WlModel *model, WlLayout *layout);

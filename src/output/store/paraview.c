@@ -5,7 +5,10 @@
 #include "output/formats/files.h"
 #include "output/formats/folder.h"
 #include "output/formats/markup.h"
+#include "output/store/joint_fields.h"
 
+#define SERIES_START "    <Grid Name=\"steps\" GridType=\"Collection\" CollectionType=\"Temporal\">\n"
+#define SERIES_END "    </Grid>\n  </Domain>\n</Xdmf>\n"
 #define XDMF_START "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"3.0\">\n  <Domain>\n"
 
 static void write_item(FILE *xml, const char *type, int64_t rows, int width, const char *file, const char *name)
@@ -50,16 +53,47 @@ static void write_grid(FILE *xml, const WlMeshShape *mesh, const char *topology,
 static void write_series(FILE *xml, const WlMeshShape *mesh, const char *topology, const WlFields *fields, int count,
                          const int *numbers)
 {
-  fputs(XDMF_START "    <Grid Name=\"steps\" GridType=\"Collection\" CollectionType=\"Temporal\">\n", xml);
+  fputs(XDMF_START SERIES_START, xml);
   if (count == 0) write_grid(xml, mesh, topology, &(WlFields){0}, 0, NULL);
   for (int i = 0; i < count; i++) write_grid(xml, mesh, topology, fields, numbers[i], wl_step_name(numbers[i]).text);
-  fputs("    </Grid>\n  </Domain>\n</Xdmf>\n", xml);
+  fputs(SERIES_END, xml);
+}
+
+/* The joints' faces alone, on the nodes of the whole mesh. */
+static void write_joint_grid(FILE *xml, const WlMeshShape *mesh, const WlFields *fields, int number)
+{
+  const WlMeshShape pieces = {.nodes = mesh->nodes, .cells = mesh->joint_pieces};
+  const WlStepName data    = wl_step_name(number);
+  fprintf(xml, "      <Grid Name=\"joints\" GridType=\"Uniform\">\n        <Time Value=\"%d\"/>\n", number);
+  fprintf(xml, "        <Topology TopologyType=\"%s\" NodesPerElement=\"%d\" NumberOfElements=\"%" PRId64 "\">",
+          mesh->joint_width == 2 ? "Polyline" : "Triangle", mesh->joint_width, pieces.cells);
+  write_item(xml, "Int", pieces.cells, mesh->joint_width, WL_MESH_FILE, WL_JOINT_TOPOLOGY);
+  fputs("</Topology>\n        <Geometry GeometryType=\"XYZ\">", xml);
+  write_item(xml, "Float", mesh->nodes, 3, WL_MESH_FILE, "coordinates");
+  fputs("</Geometry>\n", xml);
+  write_attribute(xml, &pieces, &(WlField){.name = "joint", .on_cells = true, .width = 1}, "Int", WL_MESH_FILE);
+  write_attribute(xml, &pieces, fields->items, "Float", data.text);
+  for (int i = fields->count - WL_JOINT_FIELDS; i < fields->count; i++)
+    write_attribute(xml, &pieces, &fields->items[i], "Float", data.text);
+  fputs("      </Grid>\n", xml);
+}
+
+static WlStatus save_joint_series(const WlMeshShape *mesh, const WlFields *fields, int count, const int *numbers,
+                                  const char *folder, WlError *error)
+{
+  WlDraft draft;
+  FILE *xml = wl_draft_begin(&draft);
+  fputs(XDMF_START SERIES_START, xml);
+  for (int i = 0; i < count; i++) write_joint_grid(xml, mesh, fields, numbers[i]);
+  fputs(SERIES_END, xml);
+  return wl_draft_save(&draft, folder, WL_JOINTS_XDMF_FILE, error);
 }
 
 WlStatus wl_xdmf_save(const WlMeshShape *mesh, const WlFields *fields, int count, const int *numbers,
                       const char *folder, WlError *error)
 {
   WlDraft draft;
+  if (mesh->joint_pieces > 0 && count > 0) WL_TRY(save_joint_series(mesh, fields, count, numbers, folder, error));
   if (mesh->has_wedges) {
     write_series(wl_draft_begin(&draft), mesh, WL_TOPOLOGY_VTK_9_7, fields, count, numbers);
     WL_TRY(wl_draft_save(&draft, folder, WL_XDMF_VTK_9_7_FILE, error));

@@ -6,7 +6,7 @@
 #include "output/store/mesh_file.h"
 
 /* results.xdmf, over the step files with the given numbers, which serve as its times: a load factor may fall back.
-   With no steps it shows the bare mesh. */
+   With no steps it shows the bare mesh. A mesh with joints also gets joints.xdmf. */
 WlStatus wl_xdmf_save(const WlMeshShape *mesh, const WlFields *fields, int count, const int *numbers,
                       const char *folder, WlError *error);
 

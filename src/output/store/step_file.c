@@ -10,10 +10,31 @@
 #include "output/formats/versions.h"
 #include "output/store/datasets.h"
 
-enum { MOST_STEPS = 10000000 };
+/* The state at the joints' integration points. */
+#define JOINT_HISTORY "joint_history"
+#define JOINT_WATER "joint_point_water"
+
+enum { MOST_STEPS = 10000000, SECTION_DIGITS = 12 };
 
 /* The history is a table whose columns are the step's number, its iterations, and then these. */
 enum { COUNTER_COLUMNS = 2 };
+
+/* They are named by what defines the section, so that one that `post` has moved does not take the stored values. */
+static void add_section_columns(const WlSectionSpec *section, json_t *names)
+{
+  json_t *definition = json_array();
+  for (int i = 0; i < 3; i++) json_array_append_new(definition, json_real(section->through[i]));
+  for (int i = 0; i < 3; i++) json_array_append_new(definition, json_real(section->normal[i]));
+  json_array_append_new(definition, wl_json_number(section->friction_angle));
+  json_array_append_new(definition, wl_json_number(section->cohesion));
+  for (int i = 0; i < section->region.count; i++)
+    json_array_append_new(definition, wl_json_text(section->region.names[i]));
+  char *text = json_dumps(definition, JSON_COMPACT | JSON_REAL_PRECISION(SECTION_DIGITS));
+  for (int value = 0; value < WL_SECTION_VALUES; value++)
+    json_array_append_new(names, json_sprintf("section %s %s", wl_section_value_name(value), text));
+  free(text);
+  json_decref(definition);
+}
 
 static json_t *column_names(const WlDeck *deck)
 {
@@ -21,9 +42,7 @@ static json_t *column_names(const WlDeck *deck)
   for (int i = 0; wl_step_value_name(i); i++) json_array_append_new(names, json_string(wl_step_value_name(i)));
   for (int i = 0; i < deck->gauge_count; i++)
     json_array_append_new(names, json_sprintf("gauge %s", deck->gauges[i].name));
-  for (int i = 0; i < deck->section_count; i++)
-    for (int value = 0; value < WL_SECTION_VALUES; value++)
-      json_array_append_new(names, json_sprintf("section %s %s", wl_section_value_name(value), deck->sections[i].name));
+  for (int i = 0; i < deck->section_count; i++) add_section_columns(&deck->sections[i], names);
   for (int i = 0; i < deck->failure_count; i++) {
     json_array_append_new(names, json_sprintf("log_hazard %s", deck->failures[i].name));
     json_array_append_new(names, json_sprintf("integration_error %s", deck->failures[i].name));
@@ -90,6 +109,10 @@ static PetscErrorCode add_state(const WlLayout *layout, const WlState *state, Wl
   for (int i = 0; i < WL_INTERNAL_VARIABLES && model->softens; i++)
     PetscCall(
         wl_datasets_add(datasets, wl_internal_variable_name(i), WL_REALS, &layout->points, 1, state->variables[i]));
+  if (model->deck->joint_count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(
+      wl_datasets_add(datasets, JOINT_HISTORY, WL_REALS, &layout->joint_points, WL_JOINT_VARIABLES, state->joints));
+  PetscCall(wl_datasets_add(datasets, JOINT_WATER, WL_REALS, &layout->joint_points, 1, state->joint_pressures));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -286,6 +309,10 @@ PetscErrorCode wl_step_file_state(const WlStepFile *stored, const WlLayout *layo
   for (int i = 0; i < WL_INTERNAL_VARIABLES && layout->model->softens; i++)
     PetscCall(
         read_rows(stored, layout->model->comm, wl_internal_variable_name(i), &layout->points, 1, state->variables[i]));
+  if (layout->model->deck->joint_count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(read_rows(stored, layout->model->comm, JOINT_HISTORY, &layout->joint_points, WL_JOINT_VARIABLES,
+                      (double *)state->joints));
+  PetscCall(read_rows(stored, layout->model->comm, JOINT_WATER, &layout->joint_points, 1, state->joint_pressures));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -233,6 +233,22 @@ PetscErrorCode wl_path_restore(WlPath *path, const WlHistory *history)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode wl_path_read_sections(WlPath *path, WlStep *step)
+{
+  PetscFunctionBeginUser;
+  WlBody *body         = path->system->body;
+  WlSolution solution  = wl_solution_create(path->model);
+  solution.load_factor = step->load_factor;
+  PetscCall(PetscArraycpy(solution.displacement, path->state.displacement, wl_local_unknowns(path->model)));
+  wl_state_copy(path->model, &path->state, wl_body_state(body));
+  wl_body_commit(body);
+  wl_body_set_stage(body, growing_stage(path));
+  PetscCall(wl_body_evaluate(body, &solution));
+  wl_solution_free(&solution);
+  PetscCall(wl_sections_read(path->sections, body, step->load_factor, step->gauges));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 bool wl_path_finished(const WlPath *path, const WlHistory *history)
 {
   return history->count > 0 &&

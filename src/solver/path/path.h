@@ -25,6 +25,9 @@ PetscErrorCode wl_path_prepare(WlPath *path);
 WlState *wl_path_state(WlPath *path);
 PetscErrorCode wl_path_restore(WlPath *path, const WlHistory *history);
 
+/* Fills in a stored step's sections from the path's state, which must be that step's. */
+PetscErrorCode wl_path_read_sections(WlPath *path, WlStep *step);
+
 /* Whether the loading is complete. */
 bool wl_path_finished(const WlPath *path, const WlHistory *history);
 
