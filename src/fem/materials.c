@@ -7,6 +7,11 @@
 /* Confinement that changes a nonlocal band's energy by more than this share is warned of. */
 static const double NOTABLE_CONFINEMENT = 0.15;
 
+/* A node inside an open crack follows the ratios of the stiffnesses around it, so it jumps when one of them drops to
+   zero, and the averages in reach jump with it. So a nonlocal law keeps a tail that starts at this share of the
+   strength. */
+static const double TAIL_SHARE = 3e-4;
+
 static WlStatus set_softening(const WlMaterialSpec *spec, WlMaterial *material, WlError *error)
 {
   const WlDamageParams *params = &spec->damage;
@@ -23,7 +28,10 @@ static WlStatus set_softening(const WlMaterialSpec *spec, WlMaterial *material, 
     material->widest_band = wl_widest_band(curve, material->band_energy);
     return WL_OK;
   }
-  if (params->fracture_energy == 0 || wl_calibrate(curve, &spec->nonlocal, params->fracture_energy)) return WL_OK;
+  if (params->fracture_energy == 0 || wl_calibrate(curve, &spec->nonlocal, params->fracture_energy)) {
+    curve->tail_stress = TAIL_SHARE * curve->tensile_strength;
+    return WL_OK;
+  }
   const double least = wl_bar_fracture_energy(curve, &spec->nonlocal);
   if (least > params->fracture_energy)
     return wl_fail(

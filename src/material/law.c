@@ -12,6 +12,13 @@ const WlLaw *wl_law(int index)
   return index < WL_COUNT(laws) ? laws[index] : NULL;
 }
 
+WlCurvePoint wl_with_tail(const WlCurve *curve, double kappa, WlCurvePoint point)
+{
+  if (point.stress > curve->tail_stress) return point;
+  const double tail = curve->tail_stress * exp(-kappa / curve->failure_strain);
+  return point.stress > tail ? point : (WlCurvePoint){.stress = tail, .slope = -tail / curve->failure_strain};
+}
+
 double wl_least_failure_strain(const WlCurve *curve)
 {
   return curve->law->least_failure_strain ? curve->law->least_failure_strain(curve) : curve->elastic_limit;

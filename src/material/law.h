@@ -12,6 +12,7 @@ typedef struct {
   double elastic_limit; /* the strength over Young's modulus */
   double failure_strain;
   double knee_stress_ratio, area_ratio;
+  double tail_stress; /* see wl_with_tail */
 } WlCurve;
 
 typedef struct {
@@ -28,6 +29,10 @@ struct WlLaw {
 
 /* A row of the table of laws, or NULL past the last. */
 const WlLaw *wl_law(int index);
+
+/* For a law that ends at zero stress: its point, or that of tail_stress exp(-kappa/failure strain) if that is
+   higher. */
+WlCurvePoint wl_with_tail(const WlCurve *curve, double kappa, WlCurvePoint point);
 
 double wl_least_failure_strain(const WlCurve *curve);
 

@@ -97,13 +97,12 @@ void wl_newton_set_tolerance(WlNewton *newton, double tolerance)
   newton->tolerance = tolerance;
 }
 
-/* Backtracks along the Newton step until the residual's norm falls, and updates that norm. */
-static PetscErrorCode line_search(WlNewton *newton, double target, WlSolution *solution, double *norm)
+/* Backtracks along the Newton step until the residual's norm is below a ceiling, and gives that norm. */
+static PetscErrorCode line_search(WlNewton *newton, double target, double ceiling, WlSolution *solution, double *norm)
 {
   PetscFunctionBeginUser;
-  const double before = *norm;
   wl_solution_copy(newton->model, solution, &newton->start);
-  for (int k = 0; k <= MOST_BACKTRACKS && (k == 0 || !(*norm < before)); k++) {
+  for (int k = 0; k <= MOST_BACKTRACKS && (k == 0 || !(*norm < ceiling)); k++) {
     wl_jacobian_update(&newton->jacobian, &newton->start, pow(BACKTRACK_FACTOR, k), true, solution);
     PetscCall(wl_body_evaluate(newton->system->body, solution));
     PetscCall(wl_jacobian_form_residual(&newton->jacobian, true, target, solution, norm));
@@ -135,6 +134,9 @@ static PetscErrorCode newton_loop(WlNewton *newton, const WlFunctional *constrai
   double norm;
   PetscCall(wl_jacobian_set_constraint(jacobian, constraint));
   PetscCall(wl_jacobian_form_residual(jacobian, true, target, solution, &norm));
+  /* The line search is not monotone. A wide crack can shift sideways almost freely, and a step along that mode switches
+     points at its edges between loading and unloading. That raises the residual, but the next step removes it. */
+  const double ceiling = norm;
   for (int iteration = 0, stalls = 0;; iteration++) {
     double scale;
     PetscCall(residual_scale(newton, solution, &scale));
@@ -148,7 +150,7 @@ static PetscErrorCode newton_loop(WlNewton *newton, const WlFunctional *constrai
     double left;
     PetscCall(wl_jacobian_renew_if_failed(jacobian));
     PetscCall(wl_jacobian_solve(jacobian, norm, fmax(FORCING_TERM, 0.5 * newton->tolerance / newton->residual), &left));
-    PetscCall(line_search(newton, target, solution, &norm));
+    PetscCall(line_search(newton, target, ceiling, solution, &norm));
     stalls += !(norm < STALL_RATIO * before);
     ++*iterations;
   }

@@ -10,14 +10,13 @@ static double tail_ratio(const WlCurve *curve)
 
 static WlCurvePoint point(const WlCurve *curve, double kappa)
 {
-  if (kappa >= curve->failure_strain) return (WlCurvePoint){0};
   const double first_end  = curve->failure_strain / tail_ratio(curve);
   const double knee_ratio = curve->knee_stress_ratio;
   const double knee       = knee_ratio * curve->elastic_limit + (1 - knee_ratio) * first_end;
   const double end        = kappa < knee ? first_end : curve->failure_strain;
   const double slope =
       -curve->tensile_strength * (kappa < knee ? 1 / (end - curve->elastic_limit) : knee_ratio / (end - knee));
-  return (WlCurvePoint){.stress = slope * (kappa - end), .slope = slope};
+  return wl_with_tail(curve, kappa, (WlCurvePoint){.stress = slope * (kappa - end), .slope = slope});
 }
 
 static double area(const WlCurve *curve)

@@ -3,9 +3,8 @@
 
 static WlCurvePoint point(const WlCurve *curve, double kappa)
 {
-  if (kappa >= curve->failure_strain) return (WlCurvePoint){0};
   const double slope = -curve->tensile_strength / (curve->failure_strain - curve->elastic_limit);
-  return (WlCurvePoint){.stress = slope * (kappa - curve->failure_strain), .slope = slope};
+  return wl_with_tail(curve, kappa, (WlCurvePoint){.stress = slope * (kappa - curve->failure_strain), .slope = slope});
 }
 
 static double area(const WlCurve *curve)
