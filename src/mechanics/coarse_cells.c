@@ -1,6 +1,7 @@
 #include "mechanics/coarse_cells.h"
 
 #include "base/text.h"
+#include "geometry/surface.h"
 
 /* Below this, damage is too slight to matter for the energy of a crack. */
 static const double NOTABLE_DAMAGE = 0.5;
@@ -58,16 +59,27 @@ static double resolving_size(const WlModel *model, int cell)
  * only half a length and ends in a jump: with three or four cells a bar dissipates 11 to 13% too much. */
 static const double CELLS_PER_LENGTH[] = {[WL_GAUSS] = 2, [WL_BELL] = 2, [WL_UNIFORM] = 6, [WL_EXPONENTIAL] = 2};
 
-static double size_allowed(const WlModel *model, int material, int cell)
+/* The mean over a cell of the kernel's length, which may shrink near the surface. */
+static double length_in(const WlModel *model, const WlNonlocalParams *nonlocal, const WlSurface *surface, int cell)
+{
+  double shrinkage = 0;
+  for (int point = model->point_start[cell]; point < model->point_start[cell + 1]; point++) {
+    const WlContact nearest = wl_surface_nearest(surface, model->point_positions[point], wl_kernel_reach(nonlocal));
+    shrinkage += wl_kernel_shrinkage(nonlocal, nearest.distance);
+  }
+  return nonlocal->length * (shrinkage / (model->point_start[cell + 1] - model->point_start[cell]));
+}
+
+static double size_allowed(const WlModel *model, int material, int cell, double length)
 {
   if (wl_material_is_crack_band(&model->materials[material])) return model->materials[material].widest_band;
   const WlNonlocalParams *nonlocal = &model->deck->materials[material].nonlocal;
-  return nonlocal->length * wl_cell_info(model->part.mesh.kinds[cell])->order / CELLS_PER_LENGTH[nonlocal->kernel];
+  return length * wl_cell_info(model->part.mesh.kinds[cell])->order / CELLS_PER_LENGTH[nonlocal->kernel];
 }
 
 /* The cell to name in a warning; all doubles, so that ranks can share it. */
 typedef struct {
-  double priority, size, allowed, x[3];
+  double priority, size, allowed, length, x[3];
 } WorstCell;
 
 static bool is_damaged(const WlModel *model, bool band, const double *damage, int cell)
@@ -87,21 +99,29 @@ static PetscErrorCode find_worst_cell(const WlModel *model, int material, const 
   const bool any_zone = !damage && !band;
   double measures[2]  = {0}; /* of all cells, and of those that are fine enough */
   *worst              = (WorstCell){.priority = -INFINITY};
+
+  /* Only a run shows whether damage reaches a surface. */
+  const WlNonlocalParams *nonlocal = &model->deck->materials[material].nonlocal;
+  WlSurface surface                = {0};
+  if (damage && !band && wl_kernel_shrinks(nonlocal))
+    PetscCall(wl_surface_create(model, wl_kernel_reach(nonlocal), &surface));
   for (int cell = wl_first_cell_of(model, material), end = wl_first_cell_of(model, material + 1); cell < end; cell++) {
     if (damage && !is_damaged(model, band, damage, cell)) continue;
     const int first       = model->point_start[cell];
     const double size     = !band ? resolving_size(model, cell) : damage ? band_widths[first] : cell_size(model, cell);
-    const double allowed  = size_allowed(model, material, cell);
+    const double length   = length_in(model, nonlocal, &surface, cell);
+    const double allowed  = size_allowed(model, material, cell, length);
     const double *x       = model->point_positions[first];
     const bool fine       = size <= (band ? 1 : MESHING_SCATTER) * allowed;
     const double priority = any_zone ? -size / allowed : size / allowed;
     measures[0] += wl_cell_measure(model, cell);
     measures[1] += fine * wl_cell_measure(model, cell);
-    if (!fine && priority > worst->priority) *worst = (WorstCell){priority, size, allowed, {x[0], x[1], x[2]}};
+    if (!fine && priority > worst->priority) *worst = (WorstCell){priority, size, allowed, length, {x[0], x[1], x[2]}};
   }
+  wl_surface_free(&surface);
   PetscCall(wl_share_largest(model->comm, sizeof *worst / sizeof(double), &worst->priority));
   PetscCall(wl_sum(model->comm, 2, measures));
-  const double zone = pow(2 * model->deck->materials[material].nonlocal.length, model->dimension);
+  const double zone = pow(2 * nonlocal->length, model->dimension);
   if (any_zone && measures[1] >= fmin(zone, measures[0] / 10)) worst->size = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -122,6 +142,12 @@ PetscErrorCode wl_warn_of_coarse_cells(const WlModel *model, const double *damag
               "cells over %.3g %s at a lowered strength; refine the mesh there",
               material->name, wl_point_text(model->dimension, 4, worst.x).text, worst.size, worst.allowed,
               damage ? "have cracked" : "would crack");
+    else if (damage && worst.length < material->nonlocal.length)
+      wl_warn(
+          warnings,
+          "%s: damaged cells are too coarse for the nonlocal length, which shrinks to %.3g near the surface, so the "
+          "results depend on the mesh: the one at %s has size %.3g, and should have at most %.3g",
+          material->name, worst.length, wl_point_text(model->dimension, 4, worst.x).text, worst.size, worst.allowed);
     else if (damage)
       wl_warn(
           warnings,
