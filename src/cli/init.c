@@ -42,15 +42,15 @@ static WlStatus write_starter(const WlArguments *arguments, WlError *error)
 }
 
 static const WlOption options[] = {
-    {.name = "MESH", .type = WL_OPTION_TEXT, .help = "a .msh or .geo file with physical groups", .required = true},
+    {.name = "MESH", .type = WL_OPTION_TEXT, .help = "a .msh or .geo file", .required = true},
     {.name = "--output", .value = "DECK", .type = WL_OPTION_TEXT, .help = "a new file to write, in place of printing"},
     {0}};
 
 const WlCommand wl_init_command = {
     .name    = "init",
     .summary = "write a starter deck for a mesh",
-    .details =
-        "Prints a commented deck with the mesh's own groups. Its materials, supports and load are guesses to edit.",
+    .details = "Prints a commented deck with the mesh's own groups, or with regions by coordinates if it has none. Its "
+               "materials, supports and load are guesses to edit.",
     .example = "weaklink init beam.msh --output beam.yaml",
     .options = options,
     .serial  = write_starter};
