@@ -14,6 +14,8 @@
    with a free modulus an error of the softening law can pass for it, so that case needs more. */
 static const double SHOWN_COMPLIANCE  = 3;
 static const double PROVEN_COMPLIANCE = 10;
+/* It can also win that test, and drive the modulus up without bound. Beyond this factor on the deck's it is dropped. */
+static const double CREDIBLE_STIFFENING = 2;
 /* Two parameters are inseparable if they correlate so strongly, and a 95% interval is wider than ± this fraction. */
 static const double STRONG_CORRELATION = 0.9;
 static const double WIDE_INTERVAL      = 0.1;
@@ -216,12 +218,10 @@ static bool hold_negative_compliances(CurveFit *fit)
   return found;
 }
 
-static PetscErrorCode minimize(CurveFit *fit)
+static PetscErrorCode minimize_with_compliances(CurveFit *fit)
 {
   PetscFunctionBeginUser;
   WlCurveSearch *search = &fit->search;
-  PetscCall(wl_curve_search_minimize(search));
-  if (fit->request->compliance == WL_COMPLIANCE_NONE || !free_compliances(fit)) PetscFunctionReturn(PETSC_SUCCESS);
   wl_terminal_say(&fit->terminal, "With the machine's compliance:");
   PetscCall(wl_curve_search_minimize(search));
   for (int t = 0; t < fit->problem.test_count; t++)
@@ -234,6 +234,40 @@ static PetscErrorCode minimize(CurveFit *fit)
   for (int t = 0; t < fit->problem.test_count; t++)
     search->free[wl_compliance_unknown(t)] = fit->problem.tests[t].compliance_fitted;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Goes back to the unknowns of the fit with no compliance, whose solutions are still kept. */
+static PetscErrorCode drop_compliances(CurveFit *fit, const double *unknowns, bool converged)
+{
+  WlCurveSearch *search = &fit->search;
+  wl_warn(&fit->results->warnings,
+          "a compliance of the machine fits the curves better, but only with young at %.3g, so it was left out; if you "
+          "know young, use `--hold young`",
+          parameter_value(fit, WL_CURVE_YOUNG));
+  memcpy(search->unknowns, unknowns, (size_t)fit->problem.unknown_count * sizeof *unknowns);
+  search->converged = converged;
+  for (int t = 0; t < fit->problem.test_count; t++) {
+    search->free[wl_compliance_unknown(t)]  = false;
+    fit->problem.tests[t].compliance_fitted = false;
+  }
+  return wl_curve_search_evaluate(search);
+}
+
+static PetscErrorCode minimize(CurveFit *fit)
+{
+  PetscFunctionBeginUser;
+  WlCurveSearch *search = &fit->search;
+  PetscCall(wl_curve_search_minimize(search));
+  if (fit->request->compliance == WL_COMPLIANCE_NONE || !free_compliances(fit)) PetscFunctionReturn(PETSC_SUCCESS);
+
+  double *before       = wl_duplicate(search->unknowns, (size_t)fit->problem.unknown_count, sizeof *before);
+  const bool converged = search->converged;
+  PetscErrorCode code  = minimize_with_compliances(fit);
+  const bool credible  = search->unknowns[WL_CURVE_YOUNG] <= fmax(before[WL_CURVE_YOUNG], 0) + log(CREDIBLE_STIFFENING);
+  if (!code && !credible && fit->request->compliance != WL_COMPLIANCE_FITTED)
+    code = drop_compliances(fit, before, converged);
+  free(before);
+  PetscFunctionReturn(code);
 }
 
 static double half_interval(const CurveFit *fit, const WlLinearisedFit *linear, int unknown)
