@@ -20,8 +20,9 @@ static const char *const free_on_resume[] = {"failure.*.probabilities", "failure
 static const char *const free_in_post[]   = {"failure", "gauges", "sections", "stability", "materials.*.statistics"};
 
 /* The keys that give a load its size. */
-static const char *const load_sizes[] = {"loads\\[*].u[xyz]", "loads\\[*].value*", "loads\\[*].gradient*",
-                                         "loads\\[*].acceleration*", "loads\\[*].unit_weight"};
+static const char *const load_sizes[] = {"loads\\[*].u[xyz]",        "loads\\[*].value*",      "loads\\[*].gradient*",
+                                         "loads\\[*].acceleration*", "loads\\[*].unit_weight", "loads\\[*].change",
+                                         "loads\\[*].faces.*"};
 
 typedef struct {
   const WlDeck *deck;
@@ -106,6 +107,23 @@ static WlStatus refuse(const Comparison *comparison, const char *path, const WlN
                  comparison->deck->path, path, describe(now), describe(before), comparison->folder, remedy);
 }
 
+static bool is_growing_size(const WlDeck *deck, const char *path, const WlNode *node)
+{
+  if (strncmp(path, "loads[", 6) != 0) return false;
+  const WlLoadSpec *load = &deck->loads[entry_index(node)];
+  if (load->constant) return false;
+  if (load->type == WL_WESTERGAARD) return fnmatch("*.coefficient", path, 0) == 0;
+  return matches(path, WL_COUNT(load_sizes), load_sizes);
+}
+
+/* A view has no size in the deck, so it cannot grow with the other loads. */
+static bool has_growing_view(const WlDeck *deck)
+{
+  for (int i = 0; i < deck->load_count; i++)
+    if (deck->loads[i].temperature.view && !deck->loads[i].constant) return true;
+  return false;
+}
+
 static bool same_scalar(Comparison *comparison, const char *path, const WlNode *now, const WlNode *before)
 {
   double value, stored;
@@ -113,8 +131,7 @@ static bool same_scalar(Comparison *comparison, const char *path, const WlNode *
     return strcmp(now->text, before->text) == 0;
   /* A level that rises would not follow the other loads. */
   const bool may_scale = comparison->purpose == WL_FOR_RESUME && stored != 0 && !wl_rising_water(comparison->deck) &&
-                         matches(path, WL_COUNT(load_sizes), load_sizes) &&
-                         !comparison->deck->loads[entry_index(now)].constant;
+                         is_growing_size(comparison->deck, path, now);
   if (!may_scale) return value == stored;
   if (isnan(comparison->load_scale)) comparison->load_scale = value / stored;
   return comparison->load_scale >= 1 &&
@@ -169,7 +186,7 @@ WlStatus wl_check_changes(const WlDeck *deck, const char *stored_deck, const cha
 {
   WlDeck stored;
   WL_TRY(wl_deck_parse(folder, stored_deck, 0, NULL, &stored, error));
-  Comparison comparison = {deck, folder, purpose, NAN, error};
+  Comparison comparison = {deck, folder, purpose, has_growing_view(deck) ? 1 : NAN, error};
   const WlStatus status = compare_texts(&comparison, stored.resolved, &stored.arena);
   wl_deck_free(&stored);
   *load_scale = isnan(comparison.load_scale) ? 1 : comparison.load_scale;

@@ -76,9 +76,11 @@ static void set_elastic(const WlAnalysis *analysis, double load_factor, WlState 
 /* Index -1 is the body before the growing loads. */
 static PetscErrorCode find_known(WlReplay *replay, int index, WlState *state)
 {
+  const double load_factor = index < 0 ? 0 : replay->history.steps[index].load_factor;
+  state->heating           = wl_elastic_heating(replay->analysis->elastic, load_factor);
   if (index >= 0 && wl_replay_source(replay, index) == WL_STATE_STORED)
     return read_state(replay, replay->history.steps[index].number, state);
-  set_elastic(replay->analysis, index < 0 ? 0 : replay->history.steps[index].load_factor, state);
+  set_elastic(replay->analysis, load_factor, state);
   return PETSC_SUCCESS;
 }
 
@@ -123,6 +125,9 @@ static PetscErrorCode interpolate(WlReplay *replay, int index, WlState *state)
   const double weight  = whole > 0 ? curve_length(&replay->history, ends[0], index, ends[1]) / whole : 1;
   interpolate_values((size_t)wl_local_unknowns(model), weight, replay->ends[0].displacement,
                      replay->ends[1].displacement, state->displacement);
+  state->heating = replay->ends[0].heating;
+  interpolate_values(1, weight, &replay->ends[0].heating.factor, &replay->ends[1].heating.factor,
+                     &state->heating.factor);
   interpolate_values((size_t)model->point_count, weight, replay->ends[0].kappa, replay->ends[1].kappa, state->kappa);
   interpolate_values((size_t)model->point_count, weight, replay->ends[0].damage, replay->ends[1].damage, state->damage);
   PetscFunctionReturn(PETSC_SUCCESS);

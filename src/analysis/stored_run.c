@@ -68,9 +68,10 @@ PetscErrorCode wl_stored_run_check_mesh(const WlAnalysis *analysis, const WlStor
   PetscFunctionBeginUser;
   const WlDeck *deck = analysis->results->deck;
   if (stored->latest.step_count > 0 && !wl_step_file_fits(&stored->latest, &analysis->model->part))
-    WL_RAISE(analysis->comm, WL_BAD_INPUT,
-             "%s: mesh: %s, with its parameters and scale, gives other nodes, cells or groups than the run stored in "
-             "%s had; the stored steps fit only their own mesh",
-             deck->path, deck->mesh.file, stored->folder);
+    WL_RAISE(
+        analysis->comm, WL_BAD_INPUT,
+        "%s: mesh: %s, with its parameters and scale, gives other nodes, cells, groups or views than the run stored in "
+        "%s had; the stored steps fit only their own mesh",
+        deck->path, deck->mesh.file, stored->folder);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

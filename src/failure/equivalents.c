@@ -24,7 +24,8 @@ static PetscErrorCode of_elastic_sum(WlFailure *failure, WlEvaluation *evaluatio
   WlElasticHazard elastic;
   double *displacement = WL_NEW(double, wl_local_unknowns(failure->model));
   wl_elastic_displacement(failure->model, failure->response, load, displacement);
-  PetscCall(wl_effective_stress_field(failure->cells, displacement, NULL, &field));
+  PetscCall(
+      wl_effective_stress_field(failure->cells, displacement, wl_elastic_heating(failure->response, load), &field));
   free(displacement);
   PetscCall(wl_elastic_hazard_create(&evaluation->entry, &field, &failure->rules, &elastic));
   evaluation->elastic.error = fmax(evaluation->elastic.error, elastic.error);

@@ -69,13 +69,15 @@ static PetscErrorCode create_elastic_field(WlFailure *failure)
   const WlElasticResponse *response = failure->response;
   double rounding                   = 0;
   PetscCall(find_rounding_stress(failure->model, response->growing, &rounding));
-  PetscCall(wl_effective_stress_field(failure->cells, response->growing, response->constant, &failure->elastic));
+  PetscCall(wl_response_stress_field(failure->cells, response, &failure->elastic));
   if (failure->elastic.magnitude >= rounding) PetscFunctionReturn(PETSC_SUCCESS);
 
   wl_field_free(&failure->elastic);
-  double *rest              = WL_NEW(double, wl_local_unknowns(failure->model));
-  const PetscErrorCode code = wl_effective_stress_field(failure->cells, rest, response->constant, &failure->elastic);
-  free(rest);
+  WlElasticResponse unstressed = *response;
+  unstressed.growing           = WL_NEW(double, wl_local_unknowns(failure->model));
+  unstressed.heating.growing   = NULL;
+  const PetscErrorCode code    = wl_response_stress_field(failure->cells, &unstressed, &failure->elastic);
+  free(unstressed.growing);
   PetscFunctionReturn(code);
 }
 
@@ -147,12 +149,11 @@ static PetscErrorCode integrate_state(WlFailure *failure, const WlState *state, 
   const WlFailureSpec *spec = evaluation->entry.spec;
   WlStressSource source     = {.averaged = &failure->effective, .sign = 1};
   if (!failure->effective.terms)
-    PetscCall(wl_effective_stress_field(failure->cells, state->displacement, NULL, &failure->effective));
+    PetscCall(wl_effective_stress_field(failure->cells, state->displacement, state->heating, &failure->effective));
   if (spec->averaging == WL_AVERAGE_NONE || (wl_averages_inelastic(spec) && !failure->model->softens))
     source = (WlStressSource){.local = &failure->effective, .sign = 1};
   else if (wl_averages_inelastic(spec)) {
-    if (!failure->inelastic.terms)
-      PetscCall(wl_inelastic_stress_field(failure->cells, state->displacement, state->damage, &failure->inelastic));
+    if (!failure->inelastic.terms) PetscCall(wl_inelastic_stress_field(failure->cells, state, &failure->inelastic));
     source = (WlStressSource){&failure->effective, &failure->inelastic,
                               spec->averaging == WL_AVERAGE_INELASTIC_STRESS ? -1 : 1};
   }
@@ -221,7 +222,7 @@ PetscErrorCode wl_failure_nonlocal_stress(WlFailure *failure, const WlState *sta
   PetscFunctionBeginUser;
   WlStressField field;
   PetscCall(prepare_geometry(failure));
-  PetscCall(wl_effective_stress_field(failure->cells, state->displacement, NULL, &field));
+  PetscCall(wl_effective_stress_field(failure->cells, state->displacement, state->heating, &field));
   wl_centre_stresses(&field, &failure->surface, &failure->rules, stresses);
   wl_field_free(&field);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -77,6 +77,12 @@ static bool is_force_controlled(const WlElasticResponse *elastic, const WlHistor
   return wl_force_per_load(elastic) != 0;
 }
 
+/* A temperature imposes a deformation too, but has no force to report. */
+static bool is_heated_alone(const WlElasticResponse *elastic)
+{
+  return elastic->heating.growing && elastic->growing_force == 0;
+}
+
 WlBranch wl_branch_create(const WlModel *model, const WlElasticResponse *elastic, const WlHistory *history)
 {
   WlBranch branch = {elastic, history, initial_force(elastic, history), wl_history_peak(history),
@@ -84,6 +90,7 @@ WlBranch wl_branch_create(const WlModel *model, const WlElasticResponse *elastic
   for (const WlLoadSpec *load = model->deck->loads; load < model->deck->loads + model->deck->load_count; load++)
     if ((model->softens || wl_deck_is_nonsmooth(model->deck)) && load->type == WL_DISPLACEMENT && !load->constant)
       branch.follows_force = false;
+  if (is_heated_alone(elastic)) branch.follows_force = false;
   if (is_force_controlled(elastic, history)) branch.follows_force = true;
   wl_spline_add(&branch.load_factors, 0, 0);
   add_envelope(&branch, 0, load_factor_of, NULL, &branch.load_factors);
@@ -113,7 +120,7 @@ WlLoad wl_branch_load(WlBranch *branch, double elastic_load)
   if (!(rise <= highest_rise(branch) * (1 + PEAK_ROUNDING))) return (WlLoad){NAN, load.force};
   load.load_factor = wl_spline_at(&branch->load_factors, rise);
   /* The two bodies share their generalised force, of which the reaction is what the growing forces leave. */
-  load.force -= (load.load_factor - elastic_load) * wl_force_per_load(elastic);
+  if (!is_heated_alone(elastic)) load.force -= (load.load_factor - elastic_load) * wl_force_per_load(elastic);
   return load;
 }
 

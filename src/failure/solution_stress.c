@@ -5,6 +5,7 @@
 typedef struct {
   int part_count;
   const double *displacements[WL_MAX_PARTS];
+  WlHeating heatings[WL_MAX_PARTS];
   const double *damage;
 } Solution;
 
@@ -25,7 +26,16 @@ static WlTensor strain_at(const WlModel *model, int cell, const double dNdX[][3]
   return wl_strain(&model->materials[mesh->materials[cell]].elasticity, dudx);
 }
 
-/* The strains at the points of the cell's stress basis, as strains[point][part]. */
+static WlTensor thermal_strain_at(const WlModel *model, int cell, const WlExpansion *expansion, const WlBasis *basis,
+                                  int p, double dXdx[3][3])
+{
+  double rest = 0;
+  for (int q = 0; q < model->point_start[cell + 1] - model->point_start[cell]; q++)
+    rest += basis->from_gauss_points[p][q] * expansion->rest[q];
+  return wl_expansion_strain(model, cell, expansion, basis->values[p], basis->slopes[p], dXdx, rest);
+}
+
+/* The elastic strains at the points of the cell's stress basis, as strains[point][part]. */
 static void cell_strains(const Solution *solution, const WlCells *cells, int index, WlTensor strains[])
 {
   const WlModel *model = cells->model;
@@ -34,14 +44,21 @@ static void cell_strains(const Solution *solution, const WlCells *cells, int ind
   double positions[WL_MAX_NODES][3], dxdX[3][3], dXdx[3][3];
   if (cell->affine) memcpy(dXdx, cell->inverse, sizeof dXdx);
   else wl_cell_positions(&model->part.mesh, index, positions);
+  WlExpansion expansions[WL_MAX_PARTS];
+  for (int part = 0; part < solution->part_count; part++)
+    if (wl_heats(solution->heatings[part]))
+      wl_cell_expansion(model, solution->heatings[part], index, &expansions[part]);
   for (int p = 0; p < basis->count; p++) {
     if (!cell->affine) {
       wl_shape_jacobian(&model->elements[cell->kind].shape, (double(*)[3])basis->slopes[p], positions, dxdX);
       wl_invert(dxdX, dXdx);
     }
-    for (int part = 0; part < solution->part_count; part++)
-      strains[p * solution->part_count + part] =
-          strain_at(model, index, basis->slopes[p], dXdx, solution->displacements[part]);
+    for (int part = 0; part < solution->part_count; part++) {
+      WlTensor *strain = &strains[p * solution->part_count + part];
+      *strain          = strain_at(model, index, basis->slopes[p], dXdx, solution->displacements[part]);
+      if (wl_heats(solution->heatings[part]))
+        *strain = wl_add_scaled(*strain, -1, thermal_strain_at(model, index, &expansions[part], basis, p, dXdx));
+    }
   }
 }
 
@@ -88,16 +105,24 @@ static void inelastic_stresses(const void *context, const WlCells *cells, int ce
   }
 }
 
-PetscErrorCode wl_effective_stress_field(const WlCells *cells, const double *displacement, const double *constant,
+PetscErrorCode wl_effective_stress_field(const WlCells *cells, const double *displacement, WlHeating heating,
                                          WlStressField *field)
 {
-  const Solution solution = {.part_count = constant ? 2 : 1, .displacements = {displacement, constant}};
+  const Solution solution = {.part_count = 1, .displacements = {displacement}, .heatings = {heating}};
+  return wl_field_create(cells, 1, effective_stresses, &solution, field);
+}
+
+PetscErrorCode wl_response_stress_field(const WlCells *cells, const WlElasticResponse *response, WlStressField *field)
+{
+  const Solution solution = {.part_count    = response->constant ? 2 : 1,
+                             .displacements = {response->growing, response->constant},
+                             .heatings      = {{.held = response->heating.growing}, {.held = response->heating.held}}};
   return wl_field_create(cells, solution.part_count, effective_stresses, &solution, field);
 }
 
-PetscErrorCode wl_inelastic_stress_field(const WlCells *cells, const double *displacement, const double *damage,
-                                         WlStressField *field)
+PetscErrorCode wl_inelastic_stress_field(const WlCells *cells, const WlState *state, WlStressField *field)
 {
-  const Solution solution = {.part_count = 1, .displacements = {displacement}, .damage = damage};
+  const Solution solution = {
+      .part_count = 1, .displacements = {state->displacement}, .heatings = {state->heating}, .damage = state->damage};
   return wl_field_create(cells, 1, inelastic_stresses, &solution, field);
 }

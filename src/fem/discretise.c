@@ -2,7 +2,9 @@
 
 #include "base/memory.h"
 #include "fem/dirichlet.h"
+#include "fem/loads.h"
 #include "fem/materials.h"
+#include "fem/temperature.h"
 #include "fem/whole_force.h"
 #include "fem/workload.h"
 #include "mesh/distribute.h"
@@ -72,6 +74,8 @@ PetscErrorCode wl_model_create_from(MPI_Comm comm, const WlDeck *deck, WlMesh *w
   PetscCall(wl_raise_together(comm, &error));
   place_points(model);
   model->joint_points = wl_joint_points_create(deck, &model->part.mesh, model->elements);
+  PetscCall(wl_find_reservoir_depths(model));
+  PetscCall(wl_find_temperatures(model));
   PetscCall(wl_whole_force_factor(model, &model->whole_force_factor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,22 +2,31 @@
 #pragma once
 
 #include "fem/region_integral.h"
+#include "fem/thermal_strain.h"
 
 /* Loads that are applied together. Forces stand at the owned unknowns, prescribed displacements at all local ones. */
 typedef struct {
   int stage; /* its number in the deck, or WL_GROWING_STAGE; 0 for a sum of stages */
   double *forces;
-  double *displacements; /* prescribed (Dirichlet) values; 0 at free unknowns */
+  double *displacements;   /* prescribed (Dirichlet) values; 0 at free unknowns */
+  WlThermalField *thermal; /* NULL unless it has a temperature */
   bool empty;
+  bool only_heats;         /* it has a temperature, and no forces or prescribed displacements */
   double max_displacement; /* the largest prescribed displacement, if those are what drives this case; otherwise 0 */
   double resultant;        /* the size of the sum of the forces; 0 if they balance */
 } WlLoadCase;
+
+/* Whether a case imposes a deformation, so that its load factor can go on growing after the force has peaked. */
+static inline bool wl_imposes_deformation(const WlLoadCase *loads)
+{
+  return loads->max_displacement > 0 || loads->only_heats;
+}
 
 typedef struct {
   bool *fixed; /* for each local unknown: whether its displacement is prescribed */
   int stage_count;
   WlLoadCase *stages;  /* of constant loads, in order; the first stage is always there, and any may be empty */
-  WlLoadCase constant; /* their sum */
+  WlLoadCase constant; /* the sum of their forces and displacements */
   WlLoadCase growing;
 } WlLoads;
 
@@ -36,3 +45,9 @@ void wl_add_face_pressure(const WlModel *model, const WlLoadSpec *water, const d
 /* The traction of a pressure, or of water at its full size, at a sample of its faces below its level. */
 void wl_pressure_traction(const WlModel *model, const WlLoadSpec *load, const WlRegionSample *sample,
                           double traction[3]);
+
+/* Collective. The depth of a water at the lowest point of its faces; negative if they are dry. */
+PetscErrorCode wl_water_depth(const WlModel *model, const WlLoadSpec *water, double *depth);
+
+/* Collective. Fills in the model's `reservoir_depths`. */
+PetscErrorCode wl_find_reservoir_depths(WlModel *model);

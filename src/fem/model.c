@@ -13,6 +13,9 @@ PetscErrorCode wl_model_destroy(WlModel **model)
   free(old->point_start);
   free(old->point_positions);
   free(old->point_volumes);
+  for (int i = 0; old->temperatures && i < old->deck->load_count; i++) free(old->temperatures[i]);
+  free(old->temperatures);
+  free(old->reservoir_depths);
   wl_joint_points_free(&old->joint_points);
   free(old);
   *model = NULL;

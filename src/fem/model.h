@@ -21,6 +21,8 @@ typedef struct {
   double (*point_positions)[3];
   double *point_volumes; /* thickness included */
   WlJointPoints joint_points;
+  double **temperatures;    /* for each load: NULL, or its change at each node of each cell */
+  double *reservoir_depths; /* for each load: H of Westergaard's pressure, or 0 */
 } WlModel;
 
 PetscErrorCode wl_model_destroy(WlModel **model);

@@ -1,7 +1,7 @@
 /* Searches by distance in a tree of boxes. */
 #pragma once
 
-#include "geometry/box_tree.h"
+#include "base/box_tree.h"
 
 /* The square of the distance between two boxes. */
 static inline double wl_box_gap_square(const WlBox *a, const WlBox *b)

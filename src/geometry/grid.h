@@ -3,7 +3,7 @@
 
 #include <stdint.h>
 
-#include "geometry/box_tree.h"
+#include "base/box_tree.h"
 
 typedef struct {
   int count;

@@ -1,7 +1,7 @@
 #include "geometry/halo.h"
 
+#include "base/box_tree.h"
 #include "base/memory.h"
-#include "geometry/box_tree.h"
 
 /* Each rank tells the others what it wants in this many boxes. */
 enum { OUTLINE_BOXES = 32 };

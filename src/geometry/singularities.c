@@ -65,12 +65,15 @@ static void mark_free_face(const WlModel *model, const WlSurface *surface, WlMem
       mark(&conditions[nodes[side.corners[(pieces[p].edge + end) % side.corner_count]]], WL_REENTRANT_CORNER);
 }
 
-/* The first material with the same elastic constants: a joint between such materials disturbs no stress. */
+/* The first material with the same elastic constants and expansion: a joint between such materials disturbs no stress.
+ */
 static int elastic_kind(const WlDeck *deck, int material)
 {
   const WlMaterialSpec *own = &deck->materials[material];
   int first                 = 0;
-  while (deck->materials[first].young != own->young || deck->materials[first].poisson != own->poisson) first++;
+  while (deck->materials[first].young != own->young || deck->materials[first].poisson != own->poisson ||
+         deck->materials[first].thermal_expansion != own->thermal_expansion)
+    first++;
   return first;
 }
 

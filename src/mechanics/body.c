@@ -228,7 +228,29 @@ static void update_damage(WlBody *body, const WlBatch *batch)
   }
 }
 
-static void add_internal_forces(const WlBody *body, const WlBatch *batch, double *forces)
+void wl_body_add_forces(WlBody *body, const WlBatch *batch, const WlLaneTensor stresses[], double *forces)
+{
+  const WlHeating *heating = &body->state.heating;
+  wl_batch_add_forces(body->model, batch, stresses, forces);
+  if (!wl_heats(*heating)) return;
+  body->thermal_forces[WL_ON_HELD] += wl_batch_thermal_force(body->model, batch, heating->held, stresses);
+  body->thermal_forces[WL_ON_GROWING] += wl_batch_thermal_force(body->model, batch, heating->growing, stresses);
+}
+
+void wl_body_clear_forces(WlBody *body, double *forces)
+{
+  memset(forces, 0, (size_t)wl_local_unknowns(body->model) * sizeof *forces);
+  memset(body->thermal_forces, 0, sizeof body->thermal_forces);
+}
+
+PetscErrorCode wl_body_sum_thermal_forces(const WlBody *body, WlSolution *solution)
+{
+  memcpy(solution->thermal_forces, body->thermal_forces, sizeof body->thermal_forces);
+  if (!wl_heats(body->state.heating)) return PETSC_SUCCESS;
+  return wl_sum(body->model->comm, WL_THERMAL_FORCES, solution->thermal_forces);
+}
+
+static void add_internal_forces(WlBody *body, const WlBatch *batch, double *forces)
 {
   WlLaneTensor stresses[WL_MAX_POINTS];
   if (wl_material_softens(wl_body_material(body, batch))) {
@@ -240,7 +262,7 @@ static void add_internal_forces(const WlBody *body, const WlBatch *batch, double
     wl_state_elastic_strains(body->model, batch, &body->state, stresses);
     wl_batch_stresses(body->model, batch, NULL, stresses);
   }
-  wl_batch_add_forces(body->model, batch, stresses, forces);
+  wl_body_add_forces(body, batch, stresses, forces);
 }
 
 PetscErrorCode wl_body_internal_forces(WlBody *body, const double *displacement, double *forces)
@@ -250,7 +272,7 @@ PetscErrorCode wl_body_internal_forces(WlBody *body, const double *displacement,
   PetscCall(PetscLogEventBegin(body->forces_event, 0, 0, 0, 0));
   if (displacement != body->state.displacement)
     PetscCall(PetscArraycpy(body->state.displacement, displacement, wl_local_unknowns(model)));
-  PetscCall(PetscArrayzero(forces, wl_local_unknowns(model)));
+  wl_body_clear_forces(body, forces);
   FOR_EACH_BATCH (batch, body->batches) {
     if (body->has_equivalent_strain[batch->material]) find_equivalent_strains(body, batch);
     if (!wl_material_softens(wl_body_material(body, batch))) add_internal_forces(body, batch, forces);
@@ -279,8 +301,12 @@ void wl_body_set_stage(WlBody *body, const WlStage *stage)
 
 PetscErrorCode wl_body_evaluate(WlBody *body, WlSolution *solution)
 {
+  PetscFunctionBeginUser;
   body->load_factor = solution->load_factor;
-  return wl_body_internal_forces(body, solution->displacement, solution->forces);
+  if (body->stage) body->state.heating = wl_stage_heating(body->stage, solution->load_factor);
+  PetscCall(wl_body_internal_forces(body, solution->displacement, solution->forces));
+  PetscCall(wl_body_sum_thermal_forces(body, solution));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 WlState *wl_body_state(WlBody *body)
@@ -349,13 +375,14 @@ static double band_width(const WlModel *model, int cell, WlTensor strain)
   return high - low;
 }
 
-void wl_body_orient_bands(WlBody *body, const double *displacement)
+static void orient_bands(WlBody *body, const double *displacement, WlHeating heating)
 {
   FOR_EACH_BATCH (batch, body->batches) {
     if (!wl_material_is_crack_band(wl_body_material(body, batch))) continue;
     const int count = batch->element->rule.count;
     WlLaneTensor strains[WL_MAX_POINTS];
     wl_batch_strains(body->model, batch, displacement, strains);
+    wl_batch_subtract_thermal(batch, heating, strains);
     for (int lane = 0; lane < batch->cell_count; lane++) {
       const int first = wl_batch_point(batch, 0, lane);
       if (body->state.kappa[first] > 0 || body->slopes[first] > 0) continue;
@@ -368,7 +395,18 @@ void wl_body_orient_bands(WlBody *body, const double *displacement)
   }
 }
 
-PetscErrorCode wl_body_utilisation(const WlBody *body, const double *displacement, double *utilisation)
+void wl_body_orient_bands(WlBody *body, const double *displacement)
+{
+  orient_bands(body, displacement, body->state.heating);
+}
+
+void wl_body_orient_bands_to(WlBody *body, const WlStage *stage)
+{
+  orient_bands(body, stage->elastic.displacement, wl_growing_heating(stage));
+}
+
+PetscErrorCode wl_body_utilisation(const WlBody *body, const double *displacement, WlHeating heating,
+                                   double *utilisation)
 {
   PetscFunctionBeginUser;
   *utilisation = wl_joints_utilisation(body->model, displacement);
@@ -377,6 +415,7 @@ PetscErrorCode wl_body_utilisation(const WlBody *body, const double *displacemen
     if (!wl_material_softens(material)) continue;
     WlLaneTensor strains[WL_MAX_POINTS];
     wl_batch_strains(body->model, batch, displacement, strains);
+    wl_batch_subtract_thermal(batch, heating, strains);
     for (int q = 0; q < batch->element->rule.count; q++) {
       for (int lane = 0; lane < batch->cell_count; lane++) {
         WlTensor normal;

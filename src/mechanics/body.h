@@ -31,7 +31,7 @@ PetscErrorCode wl_body_evaluate(WlBody *body, WlSolution *solution);
  * committed state. */
 PetscErrorCode wl_body_internal_forces(WlBody *body, const double *displacement, double *forces);
 
-/* The trial state. Its eigenstrain is the caller's to set. */
+/* The trial state. Its heating follows from the stage and the load factor, once a stage is chosen. */
 WlState *wl_body_state(WlBody *body);
 
 /* Makes the trial state the committed one. To go back to a stored state, copy it into wl_body_state, commit it, find
@@ -46,11 +46,15 @@ PetscErrorCode wl_body_max_damage(const WlBody *body, double *damage);
 /* The energy dissipated between the committed and the trial state. */
 PetscErrorCode wl_body_dissipation(const WlBody *body, double *energy);
 
-/* Sets the band width of each undamaged crack-band cell from the strain of a displacement. */
+/* Sets the band width of each undamaged crack-band cell from the elastic strain of a displacement under the trial
+   state's heating, or from that of a stage's elastic response. */
 void wl_body_orient_bands(WlBody *body, const double *displacement);
+void wl_body_orient_bands_to(WlBody *body, const WlStage *stage);
 
-/* The largest equivalent strain of a displacement, before averaging, over the elastic limit of its point. */
-PetscErrorCode wl_body_utilisation(const WlBody *body, const double *displacement, double *utilisation);
+/* The largest equivalent strain of a displacement and a heating, before averaging, over the elastic limit of its point.
+ */
+PetscErrorCode wl_body_utilisation(const WlBody *body, const double *displacement, WlHeating heating,
+                                   double *utilisation);
 
 /* Summed over the materials, on this rank. */
 WlAverageCounts wl_body_counts(const WlBody *body);

@@ -16,6 +16,7 @@ struct WlBody {
   const WlStage *stage; /* NULL until one is chosen */
   double load_factor;   /* of the trial state, within that stage */
   bool is_softening;
+  double thermal_forces[WL_THERMAL_FORCES]; /* this rank's share, beside the nodal forces that were last found */
   PetscLogEvent averaging_event, forces_event, tangent_event;
   double *least_strength_factors; /* of each material, on this rank */
   /* At each point: */
@@ -44,6 +45,15 @@ static inline const WlClosure *wl_body_closures(const WlBody *body, const WlBatc
 {
   return body->closures[batch - body->batches->items];
 }
+
+/* Adds the nodal and the thermal forces of the stress in each row. */
+void wl_body_add_forces(WlBody *body, const WlBatch *batch, const WlLaneTensor stresses[], double *forces);
+
+/* Zeroes both. */
+void wl_body_clear_forces(WlBody *body, double *forces);
+
+/* Collective. Gives a solution the thermal forces of all ranks. */
+PetscErrorCode wl_body_sum_thermal_forces(const WlBody *body, WlSolution *solution);
 
 /* A crack band takes the mean over its cell, so that the band is one cell wide whatever the cell's order. */
 void wl_body_cell_means(const WlBody *body, const WlBatch *batch, const double *values, double *means);

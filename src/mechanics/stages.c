@@ -5,9 +5,14 @@
 /* Growing forces that do less than this share of the work leave the reaction as the measure of the load. */
 static const double MINOR_WORK_SHARE = 0.25;
 
+/* A temperature causes no stress if it stores less than this share of the energy that it would in a body held
+   everywhere. */
+static const double STRESS_FREE_SHARE = 1e-8;
+
 WlSolution wl_solution_create(const WlModel *model)
 {
-  return (WlSolution){0, WL_NEW(double, wl_local_unknowns(model)), WL_NEW(double, wl_local_unknowns(model))};
+  return (WlSolution){.displacement = WL_NEW(double, wl_local_unknowns(model)),
+                      .forces       = WL_NEW(double, wl_local_unknowns(model))};
 }
 
 void wl_solution_free(WlSolution *solution)
@@ -19,6 +24,7 @@ void wl_solution_free(WlSolution *solution)
 void wl_solution_copy(const WlModel *model, const WlSolution *from, WlSolution *to)
 {
   to->load_factor = from->load_factor;
+  memcpy(to->thermal_forces, from->thermal_forces, sizeof to->thermal_forces);
   memcpy(to->displacement, from->displacement, (size_t)wl_local_unknowns(model) * sizeof(double));
   memcpy(to->forces, from->forces, (size_t)wl_owned_unknowns(model) * sizeof(double));
 }
@@ -32,6 +38,7 @@ PetscErrorCode wl_functional_value(const WlModel *model, const WlFunctional *fun
   if (functional->on_forces) *value += wl_owned_dot(model, functional->on_forces, solution->forces);
   if (functional->on_displacement || functional->on_forces) PetscCall(wl_sum(model->comm, 1, value));
   *value += functional->on_load_factor * solution->load_factor;
+  for (int k = 0; k < WL_THERMAL_FORCES; k++) *value += functional->on_thermal_forces[k] * solution->thermal_forces[k];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -44,6 +51,7 @@ static WlLoadCase loads_after(const WlModel *model, const WlStage *stage)
     sum.forces[i]        = stage->held.forces[i] + stage->growing->forces[i];
     sum.displacements[i] = stage->held.displacements[i] + stage->growing->displacements[i];
   }
+  if (stage) sum.thermal = wl_thermal_field_sum(model, stage->held.thermal, stage->growing->thermal);
   return sum;
 }
 
@@ -63,6 +71,7 @@ void wl_stages_free(WlStages *stages)
   for (WlStage *stage = stages->items; stage < stages->items + stages->count; stage++) {
     free(stage->held.forces);
     free(stage->held.displacements);
+    wl_thermal_field_free(stage->held.thermal);
     wl_solution_free(&stage->elastic);
   }
   free(stages->items);
@@ -75,13 +84,24 @@ static double unit_force(const WlLoadCase *loads)
   return loads->resultant > 0 ? loads->resultant : 1;
 }
 
+/* A temperature has no resultant. Its generalised force is the load factor at which the undamaged body has the same
+   thermal force, and its displacement is the work partner of that. */
+static WlMeasures measure_heating(const WlStage *stage, const WlSolution *solution)
+{
+  const double factor    = solution->load_factor;
+  const double stiffness = stage->thermal_stiffness;
+  if (stiffness == 0) return (WlMeasures){0, factor, factor * stage->growing->thermal->restraint_work};
+  return (WlMeasures){0, solution->thermal_forces[WL_ON_GROWING] / stiffness, factor * stiffness};
+}
+
 static PetscErrorCode measure(const WlModel *model, const WlStage *stage, bool with_held, const WlSolution *solution,
                               WlMeasures *measures)
 {
   PetscFunctionBeginUser;
   const WlLoadCase *loads = stage->growing;
   const double factor     = solution->load_factor;
-  if (loads->max_displacement > 0) {
+  if (loads->only_heats) *measures = measure_heating(stage, solution);
+  else if (loads->max_displacement > 0) {
     /* force = motions.(internal - external forces)/travel */
     double reaction = wl_owned_dot(model, loads->displacements, solution->forces) -
                       factor * wl_owned_dot(model, loads->displacements, loads->forces) -
@@ -133,5 +153,22 @@ PetscErrorCode wl_stage_weigh_forces(const WlModel *model, WlStage *stage)
   double added = wl_owned_dot(model, loads->forces, stage->elastic.displacement) / loads->max_displacement;
   PetscCall(wl_sum(model->comm, 1, &added));
   if (fabs(added) > MINOR_WORK_SHARE * (unit.force + added)) stage->force_per_load = added;
+
+  /* A thermal stress falls with the reaction as cracks open, so it counts only where the reaction says too little. */
+  const double thermal = stage->elastic.thermal_forces[WL_ON_GROWING] / loads->max_displacement;
+  const double whole   = unit.force + added + thermal;
+  if (loads->thermal && unit.force + stage->force_per_load < MINOR_WORK_SHARE * whole)
+    stage->force_per_load = added + thermal;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_stage_weigh_heating(const WlBatches *batches, WlStage *stage)
+{
+  PetscFunctionBeginUser;
+  const WlThermalField *field = stage->growing->thermal;
+  double *force               = &stage->elastic.thermal_forces[WL_ON_GROWING];
+  PetscCall(wl_elastic_thermal_force(batches, stage->elastic.displacement, wl_growing_heating(stage), field, force));
+  if (stage->growing->only_heats && *force > STRESS_FREE_SHARE * field->restraint_work)
+    stage->thermal_stiffness = *force;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,11 +4,16 @@
 
 #include "fem/loads.h"
 
+enum { WL_ON_HELD, WL_ON_GROWING, WL_THERMAL_FORCES };
+
 /* A point of the equilibrium path, or a tangent to it. */
 typedef struct {
   double load_factor;
   double *displacement; /* at all local nodes */
   double *forces;       /* internal, at the owned nodes */
+  /* -∫ stress : thermal strain dV over the whole body, for a stage's held and growing temperature. The second is to the
+     load factor what a reaction is to a prescribed displacement. */
+  double thermal_forces[WL_THERMAL_FORCES];
 } WlSolution;
 
 WlSolution wl_solution_create(const WlModel *model);
@@ -19,6 +24,7 @@ void wl_solution_copy(const WlModel *model, const WlSolution *from, WlSolution *
 typedef struct {
   double on_load_factor;
   const double *on_displacement, *on_forces;
+  double on_thermal_forces[WL_THERMAL_FORCES];
 } WlFunctional;
 
 /* Collective. */
@@ -30,7 +36,19 @@ typedef struct {
   const WlLoadCase *growing;
   WlSolution elastic;    /* the undamaged body's response to `growing`; zeros until the system has solved for it */
   double force_per_load; /* what forces beside prescribed displacements add to the generalised force, per load factor */
+  double thermal_stiffness; /* the elastic thermal force of a case that only heats, unless it causes no stress */
 } WlStage;
+
+static inline WlHeating wl_stage_heating(const WlStage *stage, double load_factor)
+{
+  return (WlHeating){stage->held.thermal, stage->growing->thermal, load_factor};
+}
+
+/* That of the stage's elastic response. */
+static inline WlHeating wl_growing_heating(const WlStage *stage)
+{
+  return (WlHeating){.growing = stage->growing->thermal, .factor = 1};
+}
 
 typedef struct {
   int count;
@@ -64,3 +82,6 @@ PetscErrorCode wl_stage_force_functional(const WlModel *model, const WlStage *st
    have any sign, or vanish. The generalised force is then the virtual work of all growing forces and reactions on the
    elastic displacement, over the largest prescribed one. */
 PetscErrorCode wl_stage_weigh_forces(const WlModel *model, WlStage *stage);
+
+/* Collective, once the elastic displacement is known. Finds that response's thermal force. */
+PetscErrorCode wl_stage_weigh_heating(const WlBatches *batches, WlStage *stage);

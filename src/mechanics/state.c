@@ -18,7 +18,7 @@ void wl_state_copy(const WlModel *model, const WlState *from, WlState *to)
     memcpy(to->variables[v], from->variables[v], (size_t)model->point_count * sizeof(double));
   memcpy(to->joints, from->joints, (size_t)model->joint_points.count * sizeof *to->joints);
   memcpy(to->joint_pressures, from->joint_pressures, (size_t)model->joint_points.count * sizeof(double));
-  to->eigenstrain = from->eigenstrain;
+  to->heating = from->heating;
 }
 
 void wl_state_free(WlState *state)
@@ -32,6 +32,7 @@ void wl_state_free(WlState *state)
 
 void wl_state_clear(const WlModel *model, WlState *state)
 {
+  state->heating = (WlHeating){0};
   memset(state->joints, 0, (size_t)model->joint_points.count * sizeof *state->joints);
   memset(state->joint_pressures, 0, (size_t)model->joint_points.count * sizeof(double));
   memset(state->displacement, 0, (size_t)wl_local_unknowns(model) * sizeof(double));
@@ -42,24 +43,17 @@ void wl_state_clear(const WlModel *model, WlState *state)
 void wl_state_elastic_strains(const WlModel *model, const WlBatch *batch, const WlState *state, WlLaneTensor strains[])
 {
   wl_batch_strains(model, batch, state->displacement, strains);
-  for (int q = 0; state->eigenstrain && q < batch->element->rule.count; q++)
-    for (int lane = 0; lane < batch->cell_count; lane++)
-      wl_set_lane_tensor(&strains[q], lane,
-                         wl_material_elastic_strain(&model->materials[batch->material],
-                                                    wl_lane_tensor(&strains[q], lane),
-                                                    state->eigenstrain[wl_batch_point(batch, q, lane)]));
+  wl_batch_subtract_thermal(batch, state->heating, strains);
 }
 
 void wl_state_stresses(const WlModel *model, const WlState *state, WlTensor *tensors)
 {
   const WlMesh *mesh = &model->part.mesh;
+  wl_subtract_thermal(model, state->heating, tensors);
   for (int cell = 0; cell < mesh->cell_count; cell++) {
     const WlMaterial *material = &model->materials[mesh->materials[cell]];
-    for (int point = model->point_start[cell]; point < model->point_start[cell + 1]; point++) {
-      if (state->eigenstrain)
-        tensors[point] = wl_material_elastic_strain(material, tensors[point], state->eigenstrain[point]);
+    for (int point = model->point_start[cell]; point < model->point_start[cell + 1]; point++)
       tensors[point] = wl_material_stress(material, tensors[point], model->softens ? state->damage[point] : 0);
-    }
   }
 }
 
@@ -68,4 +62,10 @@ void wl_elastic_displacement(const WlModel *model, const WlElasticResponse *elas
 {
   for (int i = 0, count = wl_local_unknowns(model); i < count; i++)
     displacement[i] = load_factor * elastic->growing[i] + (elastic->constant ? elastic->constant[i] : 0);
+}
+
+void wl_elastic_state(const WlModel *model, const WlElasticResponse *elastic, double load_factor, WlState *state)
+{
+  wl_elastic_displacement(model, elastic, load_factor, state->displacement);
+  state->heating = wl_elastic_heating(elastic, load_factor);
 }

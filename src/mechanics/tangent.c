@@ -6,17 +6,19 @@
 #include "mechanics/wet_body.h"
 
 /* Adds the forces of (1 - omega) C:d strain, and leaves the change of the equivalent strain in body->local. */
-static void add_secant_forces(WlBody *body, const WlBatch *batch, const double *change, double *forces)
+static void add_secant_forces(WlBody *body, const WlBatch *batch, const WlSolution *change, double *forces)
 {
   const bool softens = wl_material_softens(wl_body_material(body, batch));
   WlLaneTensor tensors[WL_MAX_POINTS];
-  wl_batch_strains(body->model, batch, change, tensors);
+  wl_batch_strains(body->model, batch, change->displacement, tensors);
+  wl_batch_subtract_thermal(batch, (WlHeating){.growing = body->state.heating.growing, .factor = change->load_factor},
+                            tensors);
   for (int q = 0; body->has_equivalent_strain[batch->material] && q < batch->element->rule.count; q++)
     wl_batch_set_row(batch, q, wl_tangent_equivalent_strain(&body->linearisations[batch->first_row + q], &tensors[q]),
                      body->local);
   if (wl_body_closures(body, batch)) wl_closure_tangent(body, batch, tensors);
   else wl_batch_stresses(body->model, batch, softens ? body->state.damage : NULL, tensors);
-  wl_batch_add_forces(body->model, batch, tensors, forces);
+  wl_body_add_forces(body, batch, tensors, forces);
 }
 
 static bool any_in_batch(const WlBatch *batch, const double *values)
@@ -36,7 +38,7 @@ static void add_damage_forces(WlBody *body, const WlBatch *batch, double *forces
     stresses[q] =
         wl_tangent_damage_stress(&body->linearisations[batch->first_row + q],
                                  wl_batch_row(batch, q, body->slopes) * wl_batch_row(batch, q, body->driving));
-  wl_batch_add_forces(body->model, batch, stresses, forces);
+  wl_body_add_forces(body, batch, stresses, forces);
 }
 
 PetscErrorCode wl_tangent_evaluate(WlBody *body, WlSolution *solution)
@@ -46,8 +48,8 @@ PetscErrorCode wl_tangent_evaluate(WlBody *body, WlSolution *solution)
   const double *change = solution->displacement;
   double *forces       = solution->forces;
   PetscCall(PetscLogEventBegin(body->tangent_event, 0, 0, 0, 0));
-  PetscCall(PetscArrayzero(forces, wl_local_unknowns(model)));
-  FOR_EACH_BATCH (batch, body->batches) add_secant_forces(body, batch, change, forces);
+  wl_body_clear_forces(body, forces);
+  FOR_EACH_BATCH (batch, body->batches) add_secant_forces(body, batch, solution, forces);
   if (body->is_softening) {
     PetscCall(PetscLogEventBegin(body->averaging_event, 0, 0, 0, 0));
     for (int m = 0; m < model->deck->material_count; m++)
@@ -59,6 +61,7 @@ PetscErrorCode wl_tangent_evaluate(WlBody *body, WlSolution *solution)
   wl_joints_add_tangent(body, false, change, forces);
   if (body->water) PetscCall(wl_wet_body_add_tangent(body, false, change, solution->load_factor, forces));
   PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, forces));
+  PetscCall(wl_body_sum_thermal_forces(body, solution));
   PetscCall(PetscLogEventEnd(body->tangent_event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -125,7 +128,7 @@ static void add_transposed_secant_forces(WlBody *body, const WlBatch *batch, con
   }
   if (wl_body_closures(body, batch)) wl_closure_transpose(body, batch, tensors);
   else wl_batch_stresses(body->model, batch, softens ? body->state.damage : NULL, tensors);
-  wl_batch_add_forces(body->model, batch, tensors, forces);
+  wl_body_add_forces(body, batch, tensors, forces);
 }
 
 /* The transpose of wl_body_cell_means: shares the weights of a cell's driving strains out by volume, into body->local.
@@ -152,7 +155,7 @@ static void add_equivalent_strain_forces(WlBody *body, const WlBatch *batch, dou
     stresses[q] =
         wl_transpose_equivalent_strain(wl_body_material(body, batch), &body->linearisations[batch->first_row + q],
                                        wl_batch_row(batch, q, body->local));
-  wl_batch_add_forces(body->model, batch, stresses, forces);
+  wl_body_add_forces(body, batch, stresses, forces);
 }
 
 PetscErrorCode wl_tangent_apply_transpose(WlBody *body, const double *weights, const double *kappa_weights,
@@ -160,7 +163,7 @@ PetscErrorCode wl_tangent_apply_transpose(WlBody *body, const double *weights, c
 {
   PetscFunctionBeginUser;
   const WlModel *model = body->model;
-  PetscCall(PetscArrayzero(forces, wl_local_unknowns(model)));
+  wl_body_clear_forces(body, forces);
   FOR_EACH_BATCH (batch, body->batches) add_transposed_secant_forces(body, batch, weights, kappa_weights, forces);
   if (model->softens) PetscCall(PetscArrayzero(body->local, model->point_count));
   FOR_EACH_BATCH (batch, body->batches)
@@ -173,6 +176,11 @@ PetscErrorCode wl_tangent_apply_transpose(WlBody *body, const double *weights, c
   if (body->water) PetscCall(wl_wet_body_add_tangent(body, true, weights, 0, forces));
   PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, forces));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+double wl_tangent_thermal_rate(const WlBody *body)
+{
+  return body->thermal_forces[WL_ON_GROWING];
 }
 
 void wl_tangent_pull_back(WlBody *body, const double *weights, double *kappa_weights, double *gradient)

@@ -36,3 +36,6 @@ void wl_tangent_losses(const WlBody *body, double *losses);
 
 /* Makes the points of a softening body that are not `kept` unload, until the next internal forces. Local. */
 void wl_tangent_confine(WlBody *body, const bool *kept);
+
+/* After wl_tangent_apply_transpose: this rank's share of the derivative by the load factor, through the temperature. */
+double wl_tangent_thermal_rate(const WlBody *body);

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/hash.h"
 #include "base/memory.h"
 #include "base/words.h"
 #include "mesh/by_coordinates.h"
@@ -71,27 +72,17 @@ void wl_mesh_drop_unused_nodes(WlMesh *mesh)
   free(renumbered);
 }
 
-static uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size)
-{
-  for (size_t done = 0; done < size; done += sizeof hash) {
-    uint64_t word = 0;
-    memcpy(&word, (const char *)bytes + done, size - done < sizeof word ? size - done : sizeof word);
-    hash = (hash ^ word) * 0x9e3779b97f4a7c15U;
-    hash ^= hash >> 32;
-  }
-  return hash;
-}
-
 uint64_t wl_mesh_fingerprint(const WlMesh *mesh)
 {
-  uint64_t hash = hash_bytes(1, mesh->coordinates, (size_t)mesh->node_count * sizeof *mesh->coordinates);
-  hash          = hash_bytes(hash, mesh->kinds, (size_t)mesh->cell_count);
-  hash          = hash_bytes(hash, mesh->cell_nodes, mesh->cell_start[mesh->cell_count] * sizeof(int));
+  uint64_t hash = wl_hash_bytes(1, mesh->coordinates, (size_t)mesh->node_count * sizeof *mesh->coordinates);
+  hash          = wl_hash_bytes(hash, mesh->kinds, (size_t)mesh->cell_count);
+  hash          = wl_hash_bytes(hash, mesh->cell_nodes, mesh->cell_start[mesh->cell_count] * sizeof(int));
   for (const WlGroup *group = mesh->groups; group < mesh->groups + mesh->group_count; group++) {
     if (group->number == WL_BY_COORDINATES) continue; /* it belongs to the deck */
     /* A sum, so that the order of groups and members does not matter. */
-    const uint64_t name = hash_bytes(4 * (uint64_t)group->number + group->dimension, group->name, strlen(group->name));
-    for (int i = 0; i < group->count; i++) hash += hash_bytes(name, &group->members[i], sizeof(WlMember));
+    const uint64_t name =
+        wl_hash_bytes(4 * (uint64_t)group->number + group->dimension, group->name, strlen(group->name));
+    for (int i = 0; i < group->count; i++) hash += wl_hash_bytes(name, &group->members[i], sizeof(WlMember));
   }
   return hash;
 }

@@ -40,6 +40,7 @@ PetscErrorCode wl_strain_map_create(const WlRealiser *realiser, WlStrainMap *map
   WlTensor *constant     = WL_NEW(WlTensor, model->point_count);
   WlTensor *growing      = WL_NEW(WlTensor, model->point_count);
   if (system->response.constant) wl_point_strains(&system->batches, system->response.constant, constant);
+  wl_subtract_thermal(model, system->response.heating, constant);
   wl_point_strains(&system->batches, system->response.growing, growing);
   *map = (WlStrainMap){.deck      = model->deck,
                        .materials = model->materials,

@@ -3,7 +3,7 @@
    place that could crack, and its load is scaled from the nearest solution by the elastic stress there. */
 #pragma once
 
-#include "geometry/box_tree.h"
+#include "base/box_tree.h"
 #include "reliability/strain_map.h"
 
 /* A direction in which z brings the body down. At the distance beta along it, the load is about

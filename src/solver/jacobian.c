@@ -86,6 +86,7 @@ static PetscErrorCode pack_gradient(WlJacobian *self, const double *kappa_weight
   for (int i = 0; functional->on_displacement && i < count; i++) forces[i] += scale * functional->on_displacement[i];
   double last = on_load_factor + wl_owned_dot(model, self->stage->growing->displacements, forces);
   last += wl_body_water_rate(self->system->body, self->change.displacement);
+  last += wl_tangent_thermal_rate(self->system->body);
   PetscCall(wl_sum(model->comm, 1, &last));
 
   PetscScalar *entries;
@@ -249,6 +250,7 @@ static PetscErrorCode find_response(WlJacobian *self)
   self->waste     = 0;
   PetscCall(wl_estimate_response(system, system->preconditioner, self->stage->growing, response));
   PetscCall(wl_force_norm(system->model, response, &norm));
+  if (self->stage->growing->thermal) norm += self->stage->growing->thermal->restraint_norm;
   if (norm == 0) PetscFunctionReturn(PETSC_SUCCESS); /* the loads go straight into supports */
   response->load_factor /= norm;
   for (int i = 0; i < wl_local_unknowns(system->model); i++) response->displacement[i] /= norm;

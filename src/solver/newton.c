@@ -37,6 +37,10 @@ static const double TOLERATED_MISS    = 100;
    this share of the forces that those motions would cause if the free unknowns stood still. */
 static const double RIGID_MOTION_SHARE = 1e-7;
 
+/* Thermal stresses may balance among themselves and leave no nodal forces. They count as this share of the forces that
+   would hold every node. */
+static const double RESTRAINT_SHARE = 1e-3;
+
 struct WlNewton {
   WlSystem *system;
   const WlModel *model;
@@ -45,7 +49,7 @@ struct WlNewton {
   WlSolution secant; /* the secant iteration's iterate */
   double tolerance;
   double residual;                    /* of the last solution */
-  double held_motion, growing_motion; /* the norms for RIGID_MOTION_SHARE */
+  double held_motion, growing_motion; /* the least norms that a residual is measured against */
 };
 
 PetscErrorCode wl_newton_create(WlSystem *system, WlNewton **created)
@@ -80,6 +84,8 @@ static PetscErrorCode motion_force_norm(WlNewton *newton, const WlLoadCase *load
   if (loads->empty) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(wl_secant_forces(&newton->system->batches, NULL, loads->displacements, newton->start.forces));
   PetscCall(wl_force_norm(newton->model, &newton->start, norm));
+  *norm *= RIGID_MOTION_SHARE;
+  if (loads->thermal) *norm += RESTRAINT_SHARE * loads->thermal->restraint_norm;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -120,8 +126,7 @@ static PetscErrorCode residual_scale(const WlNewton *newton, const WlSolution *s
 {
   PetscFunctionBeginUser;
   PetscCall(wl_force_norm(newton->model, solution, scale));
-  *scale =
-      fmax(*scale, RIGID_MOTION_SHARE * (newton->held_motion + fabs(solution->load_factor) * newton->growing_motion));
+  *scale = fmax(*scale, newton->held_motion + fabs(solution->load_factor) * newton->growing_motion);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -42,6 +42,8 @@ static PetscErrorCode lift_motions(const WlSystem *system, const WlSecant *secan
 {
   PetscFunctionBeginUser;
   PetscCall(wl_secant_apply(&system->batches, secant, loads->displacements, solution->forces));
+  PetscCall(
+      wl_add_restraint_forces(&system->batches, secant ? secant->damage : NULL, loads->thermal, solution->forces));
   for (int i = 0; i < wl_owned_unknowns(system->model); i++)
     solution->forces[i] = system->loads.fixed[i] ? 0 : loads->forces[i] - solution->forces[i];
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -56,6 +58,8 @@ static PetscErrorCode add_motions(const WlSystem *system, const WlSecant *secant
   for (int i = 0; i < wl_owned_unknowns(model); i++) solution->displacement[i] += loads->displacements[i];
   PetscCall(wl_part_spread(&model->part, model->dimension, solution->displacement));
   PetscCall(wl_secant_apply(&system->batches, secant, solution->displacement, solution->forces));
+  PetscCall(
+      wl_add_restraint_forces(&system->batches, secant ? secant->damage : NULL, loads->thermal, solution->forces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -71,6 +75,7 @@ static PetscErrorCode solve_stage(WlSystem *system, WlStage *stage)
   PetscCall(lift_motions(system, NULL, stage->growing, &stage->elastic));
   PetscCall(wl_preconditioner_solve(system->preconditioner, stage->elastic.forces, stage->elastic.displacement));
   PetscCall(add_motions(system, NULL, stage->growing, &stage->elastic));
+  PetscCall(wl_stage_weigh_heating(&system->batches, stage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,6 +95,8 @@ PetscErrorCode wl_system_solve_elastic(WlSystem *system)
       held.forces[i] += stage->elastic.forces[i];
     }
   }
+  PetscCall(wl_elastic_thermal_force(&system->batches, held.displacement, wl_stage_heating(last, 0),
+                                     last->growing->thermal, &held.thermal_forces[WL_ON_GROWING]));
   WlMeasures constant;
   WlMeasures growing;
   PetscCall(wl_stage_measures(model, last, &held, &constant));
@@ -99,7 +106,8 @@ PetscErrorCode wl_system_solve_elastic(WlSystem *system)
                                          .constant_force             = constant.force,
                                          .growing_force              = growing.force,
                                          .constant_generalised_force = constant.generalised_force,
-                                         .growing_generalised_force  = growing.generalised_force};
+                                         .growing_generalised_force  = growing.generalised_force,
+                                         .heating                    = wl_stage_heating(last, 0)};
   if (system->response.constant) held.displacement = NULL;
   wl_solution_free(&held);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -18,8 +18,9 @@ If (solid)
   EndIf
   Physical Volume("concrete") = {s[1]};  Physical Surface("ends") = {1, s[0]};
   Physical Surface("y0") = {s[2]};  Physical Surface("x0") = {s[4]};  Physical Surface("bore") = {s[5]};
+  Physical Surface("rim") = {s[3]};
 Else
   Physical Surface("concrete") = {1};
-  Physical Curve("y0") = {1};  Physical Curve("x0") = {3};  Physical Curve("bore") = {4};
+  Physical Curve("y0") = {1};  Physical Curve("x0") = {3};  Physical Curve("bore") = {4};  Physical Curve("rim") = {2};
 EndIf
 Mesh.ElementOrder = order;  Mesh.SecondOrderIncomplete = incomplete;

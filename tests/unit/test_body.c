@@ -198,7 +198,7 @@ WL_TEST(imperfections_multiply_the_strength_factors)
     double utilisation;
     if (pass > 0) wl_body_set_strength_factors(c.system.body, pass == 1 ? twos : NULL);
     wl_body_reset(c.system.body);
-    wl_body_utilisation(c.system.body, stretch, &utilisation);
+    wl_body_utilisation(c.system.body, stretch, (WlHeating){0}, &utilisation);
     assert_near(utilisation, pass == 1 ? 1 : 2, 1e-12);
   }
   free(stretch);

@@ -83,14 +83,14 @@ WL_TEST(an_eigenstrain_stresses_a_held_body_and_not_a_free_one)
   for (int k = 0; k < 3; k++) {
     Case c;
     open_case(&c, MODELS[k], "kernel: bell", REGULARIZATIONS[0]);
-    const int dimension   = c.model->dimension;
-    WlState *state        = wl_body_state(c.system.body);
-    WlTensor *eigenstrain = WL_NEW(WlTensor, c.model->point_count);
-    WlTensor *stresses    = WL_NEW(WlTensor, c.model->point_count);
-    WlSolution free_body  = wl_solution_create(c.model);
+    const int dimension  = c.model->dimension;
+    WlState *state       = wl_body_state(c.system.body);
+    WlThermalField field = {.strains = WL_NEW(WlTensor, c.model->point_count)};
+    WlTensor *stresses   = WL_NEW(WlTensor, c.model->point_count);
+    WlSolution free_body = wl_solution_create(c.model);
     for (int point = 0; point < c.model->point_count; point++)
-      eigenstrain[point] = (WlTensor){{expansion, expansion, expansion}};
-    state->eigenstrain = eigenstrain;
+      field.strains[point] = (WlTensor){{expansion, expansion, k == 0 ? -0.5 * expansion : expansion}};
+    state->heating.held = &field;
     wl_state_stresses(c.model, state, stresses);
     assert_near(stresses[0].c[WL_XX], -30000 * expansion / (k == 0 ? 0.8 : 0.6), 1e-12);
 
@@ -101,7 +101,7 @@ WL_TEST(an_eigenstrain_stresses_a_held_body_and_not_a_free_one)
     for (int i = 0; i < wl_local_unknowns(c.model); i++) assert_near(free_body.forces[i], 0, 1e-11);
     assert_false(wl_body_softening(c.system.body));
     wl_solution_free(&free_body);
-    free(eigenstrain);
+    free(field.strains);
     free(stresses);
     close_case(&c);
   }

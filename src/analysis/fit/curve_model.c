@@ -48,8 +48,7 @@ static bool is_similar_at_any_strength(const WlDeck *deck)
     similar &= !deck->loads[i].constant && deck->loads[i].type == deck->loads[0].type &&
                (deck->loads[i].type == WL_DISPLACEMENT || deck->loads[i].type == WL_FORCE ||
                 deck->loads[i].type == WL_TRACTION || deck->loads[i].type == WL_PRESSURE);
-  for (int i = 0; i < deck->support_count; i++)
-    for (int axis = 0; axis < 3; axis++) similar &= !(fabs(deck->supports[i].displacement[axis]) > 0);
+  for (int i = 0; i < deck->support_count; i++) similar &= !wl_support_moves(&deck->supports[i]);
   return similar;
 }
 

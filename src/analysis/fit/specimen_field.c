@@ -108,7 +108,7 @@ static PetscErrorCode add_elastic_level(FieldSampler *sampler, double value, dou
   step.force                       = elastic->constant_force + step.load_factor * elastic->growing_force;
   step.generalised_force = elastic->constant_generalised_force + step.load_factor * elastic->growing_generalised_force;
   WlState state          = wl_state_create(model);
-  wl_elastic_displacement(model, elastic, step.load_factor, state.displacement);
+  wl_elastic_state(model, elastic, step.load_factor, &state);
   const PetscErrorCode code = add_level(sampler, &state, &step, load);
   wl_state_free(&state);
   wl_step_free(&step);

@@ -110,7 +110,7 @@ static PetscErrorCode repeat_steps(const WlAnalysis *original, ScaledBody *body,
   for (int i = 0; i < solved->count; i++) {
     WlStep step  = scaled_step(analysis, solved->steps + i, body->ratio);
     bool shorten = false;
-    wl_elastic_displacement(&body->model, &body->elastic, step.load_factor, body->state.displacement);
+    wl_elastic_state(&body->model, &body->elastic, step.load_factor, &body->state);
     const PetscErrorCode code = wl_analysis_monitor(analysis, &body->state, &step, &shorten);
     wl_history_append(&results->history, step);
     PetscCall(code);

@@ -81,7 +81,8 @@ static void warn_of_scaling_rule(const WlDeck *deck, WlWarnings *warnings)
     wl_warn(warnings, "%s: with no `parameter` and no `nominal`, the sizes are factors on the mesh as given",
             deck->size_effect.place);
   for (int i = 0; i < deck->load_count; i++)
-    if (deck->loads[i].type == WL_GRAVITY || deck->loads[i].type == WL_HYDROSTATIC)
+    if (deck->loads[i].type == WL_GRAVITY || deck->loads[i].type == WL_HYDROSTATIC ||
+        deck->loads[i].type == WL_WESTERGAARD)
       wl_warn(warnings,
               "weights are scaled as in a centrifuge, to give every size the same stresses; a real structure of "
               "another size carries more or less of its own weight, and needs a run of its own");

@@ -228,6 +228,12 @@ static WlStatus check_random_field(const WlDeck *deck, const WlNode *node, WlErr
         "mesh the whole body, and leave out model.symmetry");
   bool grows = false;
   for (int i = 0; i < deck->load_count; i++) grows |= !deck->loads[i].constant;
+  for (int i = 0; i < deck->load_count; i++)
+    if (deck->loads[i].type == WL_TEMPERATURE && !deck->loads[i].constant)
+      return wl_node_fail(
+          node, error,
+          "the random-field model raises the loads to collapse, but cracks relieve a thermal stress; make "
+          "the temperature constant, or use a weakest-link model");
   if (!grows)
     return wl_node_fail(node, error, "the random-field model raises the loads to their peak, but all are constant");
   for (int m = 0; m < deck->material_count; m++)

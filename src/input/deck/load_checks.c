@@ -2,6 +2,7 @@
 
 #include "base/arena.h"
 #include "base/tensor.h"
+#include "base/text.h"
 #include "input/deck/region_uses.h"
 
 WlStatus wl_check_stage(WlLoadSpec *load, const WlNode *node, WlError *error)
@@ -31,6 +32,8 @@ WlStatus wl_check_temperature(WlDeck *deck, WlLoadSpec *load, const WlNode *node
   if (!!faces + !!view + !!wl_node_find(node, "change") != 1)
     return wl_node_fail(node, error, "give exactly one of `change`, `faces` and `view`");
   if (view && !*load->temperature.view) return wl_node_fail(view, error, "the name of the view is empty");
+  if (view && wl_has_extension(deck->mesh.file, ".geo"))
+    return wl_node_fail(view, error, "a view must be in a .msh file, and the mesh is %s", deck->mesh.file);
   if (faces && !faces->count) return wl_node_fail(faces, error, "needs at least one face with its temperature");
   if (faces) make_face_regions(deck, &load->temperature, faces);
   for (int i = 0; i < deck->material_count; i++)

@@ -36,7 +36,7 @@ static void read_format(WlMshReader *reader)
   if (one != 1 && !reader->swapped) wl_msh_fail(reader, "the binary data are damaged; was the file copied as text?");
 }
 
-static char *read_group_name(WlMshReader *reader)
+char *wl_msh_quoted_name(WlMshReader *reader)
 {
   const char *start = reader->at;
   while (reader->at < reader->end && *reader->at != '\n' && *reader->at != '\r') reader->at++;
@@ -65,7 +65,7 @@ static void read_group_names(WlMshReader *reader)
     WlMshGroup *group = wl_msh_good(reader) ? wl_msh_group(reader, (int)dimension, (int)number) : NULL;
     if (!group) return;
     free(group->name);
-    group->name = read_group_name(reader);
+    group->name = wl_msh_quoted_name(reader);
   }
 }
 
@@ -106,7 +106,7 @@ static void read_section(WlMshReader *reader, int *node_sections)
     else wl_msh4_read_nodes(reader);
     wl_msh_index_nodes(reader);
   } else if (in_section(reader, "$Elements")) (old ? wl_msh2_read_elements : wl_msh4_read_elements)(reader);
-  else skip_section(reader);
+  else if (!wl_msh_read_data(reader)) skip_section(reader);
 
   char word[sizeof reader->section + 3];
   wl_msh_word(reader, word, sizeof word);
@@ -151,7 +151,8 @@ static WlStatus check_cell_kinds(const WlMshFile *file, const char *name, WlErro
   return WL_OK;
 }
 
-WlStatus wl_msh_parse(const char *bytes, size_t size, const char *name, WlMshFile *file, WlError *error)
+static WlStatus parse(const char *bytes, size_t size, const char *name, WlMshFile *file, WlMshView *view,
+                      WlError *error)
 {
   const bool wide = size >= 2 && (memcmp(bytes, "\xff\xfe", 2) == 0 || memcmp(bytes, "\xfe\xff", 2) == 0);
   char *decoded   = wide ? wl_text_decode(bytes, size) : NULL;
@@ -166,7 +167,8 @@ WlStatus wl_msh_parse(const char *bytes, size_t size, const char *name, WlMshFil
 
   *file              = (WlMshFile){0};
   error->status      = WL_OK;
-  WlMshReader reader = {.name = name, .begin = bytes, .at = bytes, .end = bytes + size, .error = error, .file = file};
+  WlMshReader reader = {
+      .name = name, .begin = bytes, .at = bytes, .end = bytes + size, .error = error, .file = file, .view = view};
   read_sections(&reader);
   if (reader.version == 22) wl_msh2_join_partitions(&reader);
   if (wl_msh_good(&reader) && !file->elements[wl_msh_dimension(file)].count)
@@ -180,7 +182,17 @@ WlStatus wl_msh_parse(const char *bytes, size_t size, const char *name, WlMshFil
   return error->status;
 }
 
+WlStatus wl_msh_parse(const char *bytes, size_t size, const char *name, WlMshFile *file, WlError *error)
+{
+  return parse(bytes, size, name, file, NULL, error);
+}
+
 WlStatus wl_msh_read(const char *path, const char *name, WlMshFile *file, WlError *error)
+{
+  return wl_msh_read_with(path, name, file, NULL, error);
+}
+
+WlStatus wl_msh_read_with(const char *path, const char *name, WlMshFile *file, WlMshView *view, WlError *error)
 {
   *file                = (WlMshFile){0};
   const int descriptor = open(path, O_RDONLY | O_NONBLOCK);
@@ -193,7 +205,7 @@ WlStatus wl_msh_read(const char *path, const char *name, WlMshFile *file, WlErro
   close(descriptor);
   if (!size) return wl_fail(error, WL_BAD_INPUT, "%s: %s", name, regular ? "the file is empty" : "not a file");
   if (bytes == MAP_FAILED) return wl_fail(error, WL_SYSTEM_FAILURE, "%s: cannot read: %s", name, strerror(cause));
-  const WlStatus status = wl_msh_parse(bytes, size, name, file, error);
+  const WlStatus status = parse(bytes, size, name, file, view, error);
   munmap(bytes, size);
   return status;
 }

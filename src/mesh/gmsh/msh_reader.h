@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 #include "base/error.h"
-#include "mesh/gmsh/msh_file.h"
+#include "mesh/gmsh/msh_view.h"
 
 enum { WL_MSH_MAX_NODES = 2000000000, WL_MSH_MAX_ELEMENTS = 500000000, WL_MSH_MAX_GROUPS = 10000 };
 
@@ -28,6 +28,7 @@ typedef struct {
   int size_width; /* the bytes of a count in a binary file */
   WlError *error;
   WlMshFile *file;
+  WlMshView *view; /* NULL unless one is wanted */
 
   int64_t lowest_tag, tag_span;
   int *node_of_tag;          /* where the tags are dense */
@@ -75,6 +76,15 @@ WlMshGroup *wl_msh_group(WlMshReader *reader, int dimension, int number);
 
 /* Puts the last `count` elements of a dimension into a group. */
 void wl_msh_label_last(WlMshReader *reader, int dimension, int number, int count);
+
+/* The rest of the line without its quotes, for the caller to free. */
+char *wl_msh_quoted_name(WlMshReader *reader);
+
+/* Reads the section if it holds the wanted view, and says whether it did. */
+bool wl_msh_read_data(WlMshReader *reader);
+
+/* wl_msh_read, which also fills in the view unless that is NULL. */
+WlStatus wl_msh_read_with(const char *path, const char *name, WlMshFile *file, WlMshView *view, WlError *error);
 
 void wl_msh2_read_nodes(WlMshReader *reader, bool parametric);
 void wl_msh2_read_elements(WlMshReader *reader);

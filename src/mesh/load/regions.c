@@ -143,6 +143,9 @@ WlStatus wl_check_regions(WlMeshBuilder *builder)
   for (int i = 0; i < deck->support_count; i++) WL_TRY(check_region(builder, &deck->supports[i].region));
   for (int i = 0; i < deck->load_count; i++) WL_TRY(check_region(builder, &deck->loads[i].region));
   for (int i = 0; i < deck->section_count; i++) WL_TRY(check_region(builder, &deck->sections[i].region));
+  for (const WlLoadSpec *load = deck->loads; load < deck->loads + deck->load_count; load++)
+    for (int i = 0; i < load->temperature.face_count; i++)
+      WL_TRY(check_region(builder, &load->temperature.face_regions[i]));
   for (int i = 0; i < deck->failure_count; i++) WL_TRY(check_region(builder, &deck->failures[i].exclude));
   for (int i = 0; i < deck->gauge_count; i++) {
     WL_TRY(check_region(builder, &deck->gauges[i].region));

@@ -18,9 +18,16 @@ static bool has_cell_stress(const WlDeck *deck)
   return deck->material_count > 1;
 }
 
+static bool has_temperature(const WlDeck *deck)
+{
+  for (int i = 0; i < deck->load_count; i++)
+    if (deck->loads[i].type == WL_TEMPERATURE) return true;
+  return false;
+}
+
 WlFields wl_fields_create(const WlDeck *deck)
 {
-  WlFields fields = {.items = WL_NEW(WlField, COMMON_FIELDS + WL_JOINT_FIELDS + 2 + 2 * deck->failure_count)};
+  WlFields fields = {.items = WL_NEW(WlField, COMMON_FIELDS + WL_JOINT_FIELDS + 3 + 2 * deck->failure_count)};
   add_field(&fields, "displacement", "", false, 3);
   add_field(&fields, "stress", "", false, 9);
   add_field(&fields, "strain", "", false, 9);
@@ -29,6 +36,7 @@ WlFields wl_fields_create(const WlDeck *deck)
   add_field(&fields, "nonlocal_stress", "", true, 9);
   if (has_cell_stress(deck)) add_field(&fields, "cell_stress", "", true, 9);
   if (deck->stability) add_field(&fields, "critical_mode", "", false, 3);
+  if (has_temperature(deck)) add_field(&fields, "temperature", "", false, 1);
   for (int i = 0; i < deck->failure_count; i++) {
     if (wl_is_sampled(&deck->failures[i])) continue;
     add_field(&fields, "hazard_density_", deck->failures[i].name, true, 1);
@@ -88,6 +96,18 @@ static void find_cell_damage(const WlModel *model, const WlState *state, double 
   }
 }
 
+static PetscErrorCode find_nodal_strains(const WlModel *model, WlHeating heating, const WlTensor *at_points,
+                                         WlTensor *at_nodes)
+{
+  if (!wl_heats(heating) || model->deck->type != WL_PLANE_STRESS)
+    return wl_points_to_nodes(model, WL_COMPONENTS, (const double *)at_points, (double *)at_nodes);
+  WlTensor *strains = wl_duplicate(at_points, (size_t)model->point_count, sizeof *strains);
+  wl_add_thermal_thickening(model, heating, strains);
+  const PetscErrorCode code = wl_points_to_nodes(model, WL_COMPONENTS, (double *)strains, (double *)at_nodes);
+  free(strains);
+  return code;
+}
+
 /* Turns the strains at the Gauss points into stresses on the way. */
 static PetscErrorCode find_local_fields(const WlModel *model, const WlState *state, WlTensor *at_points,
                                         WlField *fields)
@@ -95,7 +115,7 @@ static PetscErrorCode find_local_fields(const WlModel *model, const WlState *sta
   PetscFunctionBeginUser;
   const WlMesh *mesh = &model->part.mesh;
   WlTensor *at_nodes = WL_NEW(WlTensor, mesh->node_count);
-  PetscCall(wl_points_to_nodes(model, WL_COMPONENTS, (double *)at_points, (double *)at_nodes));
+  PetscCall(find_nodal_strains(model, state->heating, at_points, at_nodes));
   for (int node = 0; node < mesh->node_count; node++) set_tensor(&fields[STRAIN], node, at_nodes[node]);
 
   wl_state_stresses(model, state, at_points);
@@ -127,8 +147,11 @@ static PetscErrorCode find_nonlocal_stress(WlFields *fields, const WlModel *mode
   const WlMesh *mesh = &model->part.mesh;
   WlTensor *stresses = WL_NEW(WlTensor, mesh->cell_count);
   if (uses_cell_average(model)) {
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-      stresses[cell] = wl_material_stress(&model->materials[mesh->materials[cell]], cell_mean(model, cell, strains), 0);
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+      const WlTensor strain =
+          wl_add_scaled(cell_mean(model, cell, strains), -1, wl_mean_thermal_strain(model, state->heating, cell));
+      stresses[cell] = wl_material_stress(&model->materials[mesh->materials[cell]], strain, 0);
+    }
     if (!fields->average) PetscCall(wl_cell_average_create(model, &fields->average));
     PetscCall(wl_cell_average_apply(fields->average, stresses));
   } else PetscCall(wl_failure_nonlocal_stress(failure, state, stresses));
@@ -168,6 +191,7 @@ PetscErrorCode wl_fields_compute(WlFields *fields, WlSnapshot snapshot)
   WlField *next = &fields->items[COMMON_FIELDS + has_cell_stress(model->deck)];
   if (model->deck->stability)
     wl_resize_vectors(model, snapshot.critical_mode ? model->dimension : 0, snapshot.critical_mode, 3, next++->values);
+  if (has_temperature(model->deck)) PetscCall(wl_nodal_temperatures(model, state->heating, next++->values));
   for (int i = 0; i < model->deck->failure_count; i++) {
     if (wl_is_sampled(&model->deck->failures[i])) continue;
     PetscCall(wl_failure_cell_fields(snapshot.failure, i, next[0].values, next[1].values));

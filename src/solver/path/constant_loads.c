@@ -41,6 +41,11 @@ static PetscErrorCode enter_stage(const WlStepper *stepper, const WlStage *stage
   PetscFunctionBeginUser;
   WlSolution solution  = stepper->continuation.current.value;
   solution.load_factor = 0;
+  if (stage->growing->only_heats) {
+    /* The thermal force is now that of another field. */
+    wl_body_set_stage(stepper->continuation.system->body, stage);
+    PetscCall(wl_body_evaluate(stepper->continuation.system->body, &solution));
+  }
   WlMeasures measures;
   PetscCall(wl_stage_measures(stepper->continuation.system->model, stage, &solution, &measures));
   step->load_factor        = 0;

@@ -48,7 +48,10 @@ WlFunctional wl_dissipation_functional(const WlContinuation *self, const WlSolut
     self->half_forces[i]       = solution->forces[i] / 2;
     self->half_displacement[i] = -solution->displacement[i] / 2;
   }
-  return (WlFunctional){.on_displacement = self->half_forces, .on_forces = self->half_displacement};
+  return (WlFunctional){.on_load_factor    = solution->thermal_forces[WL_ON_GROWING] / 2,
+                        .on_displacement   = self->half_forces,
+                        .on_forces         = self->half_displacement,
+                        .on_thermal_forces = {[WL_ON_HELD] = -0.5, [WL_ON_GROWING] = -solution->load_factor / 2}};
 }
 
 typedef struct {
@@ -73,6 +76,7 @@ void wl_continuation_reverse(const WlContinuation *self, WlPathPoint *point)
 {
   combine(self, 1, &(Term){-1, &point->tangent}, &point->tangent);
   for (int i = 0; i < wl_owned_unknowns(self->system->model); i++) point->tangent.forces[i] *= -1;
+  for (int k = 0; k < WL_THERMAL_FORCES; k++) point->tangent.thermal_forces[k] *= -1;
   point->dissipation_rate *= -1;
   point->rates = (WlMeasures){-point->rates.force, -point->rates.generalised_force, -point->rates.displacement};
 }
@@ -184,13 +188,14 @@ PetscErrorCode wl_continuation_solve(WlContinuation *self, const WlIncrement *in
   WlPathPoint *trial          = &self->trial;
   const WlFunctional constraint =
       increment->dissipating ? wl_dissipation_functional(self, &current->value) : self->control;
-  const double span = increment->target - increment->start;
+  const double span   = increment->target - increment->start;
+  const double offset = increment->dissipating ? -current->value.thermal_forces[WL_ON_HELD] / 2 : 0;
   double length;
   double back = 0;
   PetscCall(wl_continuation_length(self, increment, current, &length));
   if (curved && self->has_previous && previous->softening && current->softening) {
     PetscCall(wl_functional_value(self->system->model, &constraint, &previous->value, &back));
-    back = (increment->start - back) / span;
+    back = (offset + increment->start - back) / span;
   }
   /* The predictor: x = x0 + t tangent + t^2 (x_previous - x0 + back tangent)/back^2, at t = 1. */
   const double bend = back > LEAST_STEP_RATIO ? 1 / (back * back) : 0;
@@ -203,8 +208,8 @@ PetscErrorCode wl_continuation_solve(WlContinuation *self, const WlIncrement *in
     PetscCall(wl_newton_solve_nonsmooth(self->newton, &constraint, increment->target, (int)fallback, &trial->value,
                                         iterations, found));
   else
-    PetscCall(
-        wl_newton_solve(self->newton, &constraint, increment->target, fallback, &trial->value, iterations, found));
+    PetscCall(wl_newton_solve(self->newton, &constraint, offset + increment->target, fallback, &trial->value,
+                              iterations, found));
   if (!*found) PetscFunctionReturn(PETSC_SUCCESS);
 
   /* On a parabola the chord is the mean of the two tangents. */
@@ -292,6 +297,15 @@ static PetscErrorCode allow_for_water_and_slip(const WlContinuation *self, WlSte
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The stored energy is half the stress times the elastic strain. Heating a stressed body does work on it. */
+static void add_thermal_energies(const WlSolution *from, const WlSolution *to, WlStep *step)
+{
+  const double *forces = to->thermal_forces;
+  step->stored_energy += (forces[WL_ON_HELD] + to->load_factor * forces[WL_ON_GROWING]) / 2;
+  step->external_work +=
+      (from->thermal_forces[WL_ON_GROWING] + forces[WL_ON_GROWING]) * (to->load_factor - from->load_factor) / 2;
+}
+
 PetscErrorCode wl_continuation_record(const WlContinuation *self, const WlStep *last, WlStep *step)
 {
   PetscFunctionBeginUser;
@@ -306,8 +320,9 @@ PetscErrorCode wl_continuation_record(const WlContinuation *self, const WlStep *
   PetscCall(wl_body_max_damage(self->system->body, &step->max_damage));
   PetscCall(wl_body_dissipation(self->system->body, &step->dissipated_energy));
   step->dissipated_energy += last->dissipated_energy;
-  step->stored_energy      = products[0] / 2;
-  step->external_work      = last->external_work + (products[0] + products[1] - products[2] - products[3]) / 2;
+  step->stored_energy = products[0] / 2;
+  step->external_work = last->external_work + (products[0] + products[1] - products[2] - products[3]) / 2;
+  add_thermal_energies(from, to, step);
   step->residual           = wl_newton_residual(self->newton);
   step->load_factor        = to->load_factor;
   step->force              = trial->measures.force;

@@ -40,7 +40,9 @@ PetscErrorCode wl_continuation_start(WlContinuation *continuation, const WlStage
                                      const WlStep *step);
 
 /* The energy dissipated from a solution (u0, f0) on, (f0.u - u0.f)/2: since unloading follows the secant, it is the
-   area of the triangle between the origin and the two points. Valid until the next call. Local. */
+   area of the triangle between the origin and the two points. The thermal forces count as forces whose
+   displacements are 1 and the load factor; a held temperature then makes the value at the solution itself differ from
+   0. Valid until the next call. Local. */
 WlFunctional wl_dissipation_functional(const WlContinuation *continuation, const WlSolution *solution);
 
 /* The multiple of a point's tangent that covers the increment; negative if the path runs the other way there. */

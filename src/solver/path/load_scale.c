@@ -1,7 +1,6 @@
 #include "solver/path/load_scale.h"
 
 #include "input/deck/water_level.h"
-#include "mesh/queries.h"
 
 static PetscErrorCode measure_held_loads(const WlSystem *system, WlLoadScale *scale)
 {
@@ -11,26 +10,14 @@ static PetscErrorCode measure_held_loads(const WlSystem *system, WlLoadScale *sc
   for (const WlStage *stage = system->stages.items; stage <= last; stage++)
     energies[stage == last] += wl_owned_dot(system->model, stage->elastic.forces, stage->elastic.displacement);
   PetscCall(wl_sum(system->model->comm, 2, energies));
+  /* A held temperature is no load to fall: cracks relieve it. */
+  energies[1] += last->elastic.thermal_forces[WL_ON_GROWING];
   WlMeasures unit;
   PetscCall(wl_stage_rates(system->model, last, &last->elastic, &unit));
   const double load_factor = energies[0] > 0 && energies[1] > 0 ? sqrt(energies[0] / energies[1]) : 0;
   scale->held_force        = load_factor * unit.generalised_force;
   scale->held_displacement = load_factor * unit.displacement;
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode measure_depth(const WlModel *model, const WlLoadSpec *water, double *depth)
-{
-  const WlMesh *mesh = &model->part.mesh;
-  bool *on_face      = wl_region_nodes(mesh, &water->region);
-  *depth             = -INFINITY;
-  for (int node = 0; node < mesh->node_count; node++) {
-    double height = 0;
-    for (int axis = 0; axis < 3; axis++) height += water->up[axis] * mesh->coordinates[node][axis];
-    if (on_face[node]) *depth = fmax(*depth, water->level - height);
-  }
-  free(on_face);
-  return wl_max(model->comm, 1, depth);
 }
 
 PetscErrorCode wl_measure_load_scale(const WlSystem *system, WlLoadScale *scale)
@@ -43,6 +30,6 @@ PetscErrorCode wl_measure_load_scale(const WlSystem *system, WlLoadScale *scale)
   const WlLoadSpec *water = wl_rising_water(deck);
   if (!water) PetscFunctionReturn(PETSC_SUCCESS);
   scale->rise = water->rise;
-  PetscCall(measure_depth(system->model, water, &scale->depth));
+  PetscCall(wl_water_depth(system->model, water, &scale->depth));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -220,6 +220,8 @@ PetscErrorCode wl_path_restore(WlPath *path, const WlHistory *history)
 {
   PetscFunctionBeginUser;
   PetscCall(create_stepper(path));
+  const double load_factor = history->count > 0 ? history->steps[history->count - 1].load_factor : 0;
+  path->state.heating      = wl_stage_heating(growing_stage(path), load_factor);
   wl_state_copy(path->model, &path->state, wl_body_state(path->system->body));
   wl_body_commit(path->system->body);
   PetscCall(start_growing(path, history));
@@ -325,7 +327,7 @@ static PetscErrorCode apply_constant_loads(WlPath *path, WlStep *step, WlError *
 static void explain_turn(const WlPath *path, WlStep *last, const WlStep *beyond, bool turned, WlError *stuck)
 {
   const bool by_gauge = path->schedule.gauge >= 0;
-  const bool by_force = !by_gauge && growing_stage(path)->growing->max_displacement == 0;
+  const bool by_force = !by_gauge && !wl_imposes_deformation(growing_stage(path)->growing);
   if (!turned) {
     wl_fail(stuck, WL_NO_CONVERGENCE, "no equilibrium was found beyond load factor %g (force %g)%s", last->load_factor,
             last->force,
@@ -396,7 +398,7 @@ static PetscErrorCode find_step(WlPath *path, WlHistory *history, WlStep *step, 
   PetscFunctionBeginUser;
   if (history->count == 0) {
     PetscCall(create_stepper(path));
-    wl_body_orient_bands(path->system->body, path->system->stages.items[0].elastic.displacement);
+    wl_body_orient_bands_to(path->system->body, path->system->stages.items);
     if (path->system->stages.count > 1) PetscFunctionReturn(apply_constant_loads(path, step, stuck));
     PetscCall(start_growing(path, history));
   }

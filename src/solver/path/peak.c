@@ -158,7 +158,7 @@ static PetscErrorCode attempt_peak(WlPeakFinder *finder, int attempt, WlPeakLoad
   finder->step_count = 0;
   PetscCall(wl_system_reset(system));
   wl_newton_set_tolerance(finder->stepper.continuation.newton, attempts[attempt].tolerance);
-  wl_body_orient_bands(system->body, system->stages.items[0].elastic.displacement);
+  wl_body_orient_bands_to(system->body, system->stages.items);
 
   WlConstantLoading constant;
   PetscCall(wl_apply_constant_loads(&finder->stepper, (WlStepHook){after_step, finder}, &step, &constant));
@@ -248,8 +248,10 @@ PetscErrorCode wl_peak_gradient(WlPeakFinder *finder, double *gradient, bool *co
     if (i < top) PetscCall(wl_tangent_loads_any(system->body, kappa_weights, &matters));
     if (!matters) continue;
 
-    const WlFunctional constraint =
-        stage_end ? (WlFunctional){.on_load_factor = 1} : wl_dissipation_functional(continuation, solution);
+    /* Any constraint that crosses the path will do, and the adjoint knows none on the thermal forces. */
+    const WlFunctional dissipation = wl_dissipation_functional(continuation, solution);
+    WlFunctional constraint = {.on_displacement = dissipation.on_displacement, .on_forces = dissipation.on_forces};
+    if (stage_end || stage->growing->only_heats) constraint = (WlFunctional){.on_load_factor = 1};
     bool solved;
     PetscCall(wl_newton_adjoint(continuation->newton, &constraint, &objective, kappa_weights, weights, &solved));
     *converged &= solved;

@@ -45,7 +45,7 @@ WlSchedule wl_schedule_create(const WlGauges *gauges, const WlLoadScale *scale, 
                                           .limit   = schedule.gauge_sign * spec->target};
     schedule.steps.unit = (schedule.steps.limit - schedule.steps.origin) / spec->count;
   } else if (spec->control == WL_ARC_LENGTH_CONTROL && wl_deck_can_collapse(model->deck)) {
-    const bool has_end            = gauges->loads->growing.max_displacement > 0 && schedule.stop_ratio == 0;
+    const bool has_end            = wl_imposes_deformation(&gauges->loads->growing) && schedule.stop_ratio == 0;
     schedule.steps.arc_length     = true;
     schedule.steps.limit          = has_end ? 1 : INFINITY;
     schedule.steps.largest_change = wl_arc_length_change(spec);

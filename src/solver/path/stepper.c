@@ -80,7 +80,7 @@ PetscErrorCode wl_stepper_start(WlStepper *stepper, const WlStage *stage, const 
   const WlStep *last           = history->count > 0 ? &history->steps[history->count - 1] : start;
   continuation->incremental    = wl_deck_is_nonsmooth(system->model->deck) || last->incremental > 0;
   double utilisation;
-  PetscCall(wl_body_utilisation(system->body, stage->elastic.displacement, &utilisation));
+  PetscCall(wl_body_utilisation(system->body, stage->elastic.displacement, wl_growing_heating(stage), &utilisation));
   PetscCall(wl_stage_rates(system->model, stage, &stage->elastic, &stepper->unit));
   stepper->cracking_load = utilisation > 0 ? 1 / utilisation : 1;
 

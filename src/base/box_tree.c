@@ -1,4 +1,4 @@
-#include "geometry/box_tree.h"
+#include "base/box_tree.h"
 
 #include "base/memory.h"
 
