@@ -33,7 +33,7 @@ static PetscErrorCode prepare_geometry(WlFailure *failure)
   for (const WlMaterialSpec *material = deck->materials; material < deck->materials + deck->material_count;
        material++) {
     cell_reach = fmax(cell_reach, wl_kernel_reach(&material->nonlocal));
-    if (wl_kernel_needs_surface(&material->nonlocal))
+    if (wl_kernel_needs_surface(&material->nonlocal) || deck->joint_count)
       surface_reach = fmax(surface_reach, wl_kernel_reach(&material->nonlocal));
   }
   for (int i = 0; i < deck->failure_count; i++) {

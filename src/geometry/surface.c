@@ -12,8 +12,8 @@ static void append(WlSurface *surface, size_t *capacity, WlFacet facet)
 
 static WlBox *facet_boxes(const WlSurface *surface)
 {
-  WlBox *boxes = WL_NEW(WlBox, surface->count);
-  for (int f = 0; f < surface->count; f++) boxes[f] = surface->facets[f].box;
+  WlBox *boxes = WL_NEW(WlBox, surface->count + surface->joint_count);
+  for (int f = 0; f < surface->count + surface->joint_count; f++) boxes[f] = surface->facets[f].box;
   return boxes;
 }
 
@@ -84,8 +84,45 @@ static PetscErrorCode complete(const WlModel *model, double reach, WlSurface *su
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Whether an average would otherwise reach across a joint's face. */
+static bool cuts_average(const WlModel *model, const WlJointFace *face)
+{
+  const int16_t *materials = model->part.mesh.materials;
+  bool cuts                = false;
+  for (int side = 0; side < 2; side++) {
+    const WlNonlocalParams *nonlocal = &model->deck->materials[materials[face->cells[side]]].nonlocal;
+    const bool same                  = materials[face->cells[0]] == materials[face->cells[1]];
+    cuts |= nonlocal->length > 0 && (same || nonlocal->across.count > 0);
+  }
+  return cuts;
+}
+
+static PetscErrorCode add_joints(const WlModel *model, double reach, WlSurface *surface)
+{
+  PetscFunctionBeginUser;
+  const WlMesh *mesh = &model->part.mesh;
+  WlSurface joints   = {0};
+  size_t capacity    = 0;
+  for (const WlJointFace *face = mesh->joint_faces; face < mesh->joint_faces + mesh->joint_face_count; face++)
+    for (int side = 0; side < 2 && cuts_average(model, face); side++)
+      append(&joints, &capacity, wl_facet(model, face->cells[side], model->dimension - 1, face->faces[side]));
+  PetscCall(complete(model, reach, &joints));
+  if (joints.count > 0) {
+    const int total      = surface->count + joints.count;
+    surface->joint_count = joints.count;
+    surface->facets      = wl_reallocate(surface->facets, (size_t)total, sizeof(WlFacet));
+    PetscCall(PetscArraycpy(surface->facets + surface->count, joints.facets, joints.count));
+    WlBox *boxes        = facet_boxes(surface);
+    surface->whole_tree = wl_box_tree_create(total, boxes);
+    free(boxes);
+  }
+  wl_surface_free(&joints);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_surface_create(const WlModel *model, double reach, WlSurface *surface)
 {
+  PetscFunctionBeginUser;
   const WlMesh *mesh = &model->part.mesh;
   size_t capacity    = 0;
   *surface           = (WlSurface){0};
@@ -93,7 +130,9 @@ PetscErrorCode wl_surface_create(const WlModel *model, double reach, WlSurface *
     for (int face = 0; face < wl_cell_info(mesh->kinds[cell])->topology->face_count; face++)
       if (mesh->across[cell][face] == WL_FREE_SURFACE)
         append(surface, &capacity, wl_facet(model, cell, model->dimension - 1, face));
-  return complete(model, reach, surface);
+  PetscCall(complete(model, reach, surface));
+  if (model->deck->joint_count) PetscCall(add_joints(model, reach, surface));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode wl_surface_of_region(const WlModel *model, const WlRegion *region, double reach, WlSurface *surface)
@@ -114,6 +153,7 @@ void wl_surface_free(WlSurface *surface)
 {
   free(surface->facets);
   wl_box_tree_free(&surface->tree);
+  wl_box_tree_free(&surface->whole_tree);
   *surface = (WlSurface){0};
 }
 
@@ -182,13 +222,19 @@ static bool faces(const WlFacet *facet, const double x[3])
   return false;
 }
 
-void wl_surface_blockers(const WlSurface *surface, const double x[3], double reach, WlFound *blockers)
+void wl_surface_blockers(const WlSurface *surface, const double x[3], double reach, bool line_of_sight,
+                         WlFound *blockers)
 {
+  blockers->count = 0;
+  if (!line_of_sight && surface->joint_count == 0) return;
   const WlBox box = wl_point_box(x);
-  wl_box_tree_near(&surface->tree, &box, reach, blockers);
+  wl_box_tree_near(surface->joint_count ? &surface->whole_tree : &surface->tree, &box, reach, blockers);
   int kept = 0;
-  for (int i = 0; i < blockers->count; i++)
-    if (faces(&surface->facets[blockers->items[i]], x)) blockers->items[kept++] = blockers->items[i];
+  for (int i = 0; i < blockers->count; i++) {
+    const int facet = blockers->items[i];
+    if ((line_of_sight || facet >= surface->count) && faces(&surface->facets[facet], x))
+      blockers->items[kept++] = facet;
+  }
   blockers->count = kept;
 }
 

@@ -8,6 +8,8 @@ typedef struct {
   int count;
   WlFacet *facets;
   WlBoxTree tree;
+  int joint_count;      /* the faces of joints that cut an average follow the others, and serve only as blockers */
+  WlBoxTree whole_tree; /* over both, if there are any such */
 } WlSurface;
 
 /* Collective. The free surface: every outer face but those on symmetry planes and cuts. */
@@ -31,8 +33,9 @@ WlContact wl_surface_exit(const WlSurface *surface, const double x[3], const dou
                           WlFound *scratch);
 
 /* Lists the faces that can hide from x a point of the body within `reach`: those that x sees from outside, across a
-   notch or hole. A convex neighbourhood has none. */
-void wl_surface_blockers(const WlSurface *surface, const double x[3], double reach, WlFound *blockers);
+   joint and, with `line_of_sight`, across a notch or hole. A convex neighbourhood has none. */
+void wl_surface_blockers(const WlSurface *surface, const double x[3], double reach, bool line_of_sight,
+                         WlFound *blockers);
 
 /* Whether the segment from x to y leaves the body, given the blockers of x. Both ends lie in the body or an image. */
 bool wl_surface_hides(const WlSurface *surface, const WlFound *blockers, const double x[3], const double y[3]);

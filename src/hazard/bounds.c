@@ -133,8 +133,9 @@ static WlStressParts nodal_average(WlBounds *bounds, WlIntegrand *integrand, int
   if (!bounds->nodal_averages) bounds->nodal_averages = WL_NEW(struct WlNodalAverage, mesh->node_count);
   struct WlNodalAverage *known = &bounds->nodal_averages[wl_cell_nodes(mesh, index)[corner]];
   if (apart || known->material_plus_one != cell->material + 1) {
+    const bool inward = apart || entry->surface->joint_count > 0; /* a node in a joint would see both its sides */
     double x[3];
-    for (int i = 0; i < 3; i++) x[i] = node[i] + (apart ? 1e-4 * (cell->centre[i] - node[i]) : 0);
+    for (int i = 0; i < 3; i++) x[i] = node[i] + (inward ? 1e-4 * (cell->centre[i] - node[i]) : 0);
     wl_averager_focus(integrand->averager, cell->material, &cell->box, WL_ROUGH_QUALITY);
     *known = (struct WlNodalAverage){cell->material + 1, wl_averager_at(integrand->averager, x)};
   }

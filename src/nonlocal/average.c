@@ -144,7 +144,8 @@ PetscErrorCode wl_average_create(const WlModel *model, int material, const WlNon
   average->nonlocal             = *nonlocal;
   average->reach                = wl_kernel_reach(nonlocal) * (1 + 1e-7);
   average->images               = wl_images(&model->part.mesh, average->reach, &average->image_count);
-  if (wl_kernel_needs_surface(nonlocal)) PetscCall(wl_surface_create(model, average->reach, &average->surface));
+  if (wl_kernel_needs_surface(nonlocal) || model->deck->joint_count)
+    PetscCall(wl_surface_create(model, average->reach, &average->surface));
 
   const int count       = list_sources(average, material);
   double(*positions)[3] = wl_allocate((size_t)count, sizeof *positions);
@@ -199,7 +200,8 @@ static void hide_sources(WlAverage *average, const Cluster *cluster, const WlIma
 {
   for (int i = 0; i < WL_CLUSTER_SIZE; i++) {
     const double *x = average->model->point_positions[cluster->points[i]];
-    wl_surface_blockers(&average->surface, x, cluster->shrinkages[i] * average->reach, &average->blockers);
+    wl_surface_blockers(&average->surface, x, cluster->shrinkages[i] * average->reach, average->nonlocal.line_of_sight,
+                        &average->blockers);
     for (int k = 0; k < average->found.count && average->blockers.count > 0; k++) {
       double source[3], mirrored[3];
       for (int axis = 0; axis < 3; axis++) source[axis] = average->grid.coordinates[axis][average->found.items[k]];
@@ -233,7 +235,7 @@ static void add_image(WlAverage *average, const Cluster *cluster, const WlImage 
   WlWeights *weights = block->weights + block->count;
   wl_weigh(average->nonlocal.kernel, &points, found->count, found->items, average->grid.coordinates, average->volumes,
            weights);
-  if (average->nonlocal.line_of_sight) hide_sources(average, cluster, image, weights);
+  if (average->nonlocal.line_of_sight || average->surface.joint_count) hide_sources(average, cluster, image, weights);
   for (int k = 0; k < found->count; k++) {
     static const WlWeights none;
     const WlWeights row          = weights[k];

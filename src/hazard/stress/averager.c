@@ -168,6 +168,11 @@ static Selection *selection_of(const WlAverager *averager, int image)
   return &averager->image_sources[image].selections[averager->ball.quality != WL_ROUGH_QUALITY];
 }
 
+static bool near_joints(const WlAverager *averager)
+{
+  return averager->ball.surface && averager->ball.surface->joint_count > 0;
+}
+
 static void narrow(WlAverager *averager, int image, const WlBox *focus)
 {
   const Sources *nearby = &averager->image_sources[image].nearby;
@@ -184,7 +189,7 @@ static void narrow(WlAverager *averager, int image, const WlBox *focus)
   clear(&selection->large, count);
   WL_RESERVE(averager->chosen, averager->chosen_capacity, count + 1);
   selection->singles.point_count = 0;
-  const bool packs               = !averager->kernels[averager->material].line_of_sight;
+  const bool packs               = !averager->kernels[averager->material].line_of_sight && !near_joints(averager);
   for (int i = 0; i < count; i++) {
     Source source      = nearby->items[near[i]];
     source.blocks      = kept_blocks(averager, source.cell);
@@ -345,7 +350,8 @@ WlStressParts wl_averager_at(WlAverager *averager, const double x[3])
   if (wl_kernel_shrinks(kernel))
     ball->reach *= wl_kernel_shrinkage(kernel, wl_surface_nearest(ball->surface, x, ball->reach).distance);
   ball->blockers.count = 0;
-  if (kernel->line_of_sight) wl_surface_blockers(ball->surface, x, ball->reach, &ball->blockers);
+  if (kernel->line_of_sight || near_joints(averager))
+    wl_surface_blockers(ball->surface, x, ball->reach, kernel->line_of_sight, &ball->blockers);
 
   WlStressParts total = {0};
   double weight       = 0;
