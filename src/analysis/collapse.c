@@ -11,6 +11,9 @@
 /* The design point is shown once its load has fallen by this share, when its crack is plain to see. */
 static const double SHOWN_FALL = 0.4;
 
+/* What a sample's cracked body carries may exceed the uniform body's by this share of that body's fall. */
+static const double RESIDUAL_MARGIN = 0.15;
+
 /* Cracked cells wider than this many lengths of the field, on the mean, do not resolve it. */
 static const double COARSE_CELLS = 2;
 
@@ -153,12 +156,22 @@ static PetscErrorCode share_sampling(MPI_Comm comm, WlSampling *sampling)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A cracked dam still carries water by its weight, about as much as at the end of a run that reached collapse. A
+   sample that first peaks near or below that must be followed until it has collapsed too. */
+static double residual_force(const WlResults *results)
+{
+  if (!results->capacity.collapsed) return INFINITY;
+  const double left = results->history.steps[results->history.count - 1].generalised_force;
+  return left + RESIDUAL_MARGIN * (wl_history_peak(&results->history).generalised_force - left);
+}
+
 static PetscErrorCode run_farm(Progress *progress, WlFarm *farm, int entry, WlSampling *sampling)
 {
   PetscFunctionBeginUser;
-  const WlModel *model          = progress->run->system->model;
-  WlReliabilitySpec reliability = model->deck->reliability;
-  WlStrainMap map               = {0};
+  const WlModel *model                   = progress->run->system->model;
+  WlReliabilitySpec reliability          = model->deck->reliability;
+  WlStrainMap map                        = {0};
+  wl_farm_realiser(farm)->residual_force = residual_force(progress->run->results);
   if (wl_farm_is_first_group(farm)) PetscCall(wl_strain_map_create(wl_farm_realiser(farm), &map));
   progress->started   = wl_clock();
   progress->last_time = progress->started;
@@ -211,6 +224,7 @@ static PetscErrorCode show_design_point(const WlCollapseRun *run, const WlFailur
                  .fall   = fmin(SHOWN_FALL + sampling->ledger.dip, 1 - SHOWN_FALL / 4),
                  .shift  = wl_sparse_scaled(sampling->beta, &sampling->design_point.direction)};
   PetscCall(wl_realiser_create(run->system, marginals, &realiser));
+  realiser.residual_force = residual_force(run->results);
   PetscCall(wl_realiser_solve(&realiser, &task, &outcome));
   wl_sparse_free(&task.shift);
   PetscCall(warn_of_coarse_cells(&realiser, spec->name, &run->results->failure_warnings));

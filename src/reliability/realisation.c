@@ -31,7 +31,8 @@ static void place_field(WlRealiser *realiser, const WlMarginal *marginals)
 
 PetscErrorCode wl_realiser_create(WlSystem *system, const WlMarginal *marginals, WlRealiser *realiser)
 {
-  *realiser = (WlRealiser){.system = system, .factors = WL_NEW(double, system->model->point_count)};
+  *realiser =
+      (WlRealiser){.system = system, .residual_force = INFINITY, .factors = WL_NEW(double, system->model->point_count)};
   place_field(realiser, marginals);
   realiser->z = WL_NEW(double, realiser->field.variable_count);
   return wl_peak_finder_create(system, &realiser->finder);
@@ -119,7 +120,8 @@ PetscErrorCode wl_realiser_solve(WlRealiser *realiser, const WlTask *task, WlOut
   wl_random_field_factors(&realiser->field, realiser->z, realiser->factors);
   wl_body_set_strength_factors(realiser->system->body, task->source == WL_UNIFORM_FIELD ? NULL : realiser->factors);
 
-  const WlPeakOptions options = {task->fall, task->differentiate, realiser->between_steps, realiser->context};
+  const WlPeakOptions options = {task->fall, task->differentiate, realiser->between_steps, realiser->context,
+                                 realiser->residual_force};
   WlPeakLoad peak;
   PetscCall(wl_peak_find(realiser->finder, &options, &peak));
   *outcome = (WlOutcome){.constant_share          = peak.constant_share,

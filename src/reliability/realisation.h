@@ -11,7 +11,8 @@ typedef struct {
   double (*positions)[3]; /* where each Gauss point takes the field */
   WlRandomField field;
   double *z;
-  double *factors; /* xi at each Gauss point, in the last task */
+  double *factors;       /* xi at each Gauss point, in the last task */
+  double residual_force; /* see WlPeakOptions; infinite unless set */
   /* Called between the steps of a solution; may be NULL. */
   void (*between_steps)(void *context);
   void *context;

@@ -7,8 +7,9 @@
 static const double MECHANISM_GROWTH = 4;
 static const double MECHANISM_GAIN   = 0.005;
 
-/* By that law a load has yet to gain 1/(sqrt(2) - 1) times what it gained since u/2. */
-static const double GAIN_TO_COME = 2.5;
+/* This growth is enough for a water load that heads for a limit this share below its peak. */
+static const double FALLEN_GROWTH = 2;
+static const double FALLEN_MARGIN = 0.05;
 
 /* Under large constant loads, a fall that dissipates less than this share of the stored energy is a local snap. */
 static const double LOCAL_DISSIPATION = 0.03;
@@ -128,9 +129,9 @@ static bool loads_since(const WlLoadScale *scale, const WlHistory *history, doub
   return false;
 }
 
-/* Whether the load was as good as at its peak when the displacement was many times smaller, and does not head higher.
- */
-static bool has_stopped_gaining(const WlLoadScale *scale, const WlHistory *history)
+/* Whether the load was as good as at its peak when the displacement was `growth` times smaller, and heads for no more
+   than this share of the peak. Its limit is extrapolated by the law of a block that tips. */
+static bool heads_below(const WlLoadScale *scale, const WlHistory *history, double growth, double share)
 {
   const double peak  = peak_load(scale, history);
   const double load  = step_load(scale, last_step(history));
@@ -139,10 +140,17 @@ static bool has_stopped_gaining(const WlLoadScale *scale, const WlHistory *histo
   const WlStep *top = &history->steps[wl_history_peak(history).step];
   if (near > top + 1) near = top + 1; /* a sharp peak between two steps */
 
+  const double recent_growth = sqrt(growth);
   LoadRange recent;
-  return peak > 0 && travel(scale, history, last_step(history)) >= MECHANISM_GROWTH * travel(scale, history, near) &&
-         loads_since(scale, history, 0.5, &recent) &&
-         load + GAIN_TO_COME * (load - recent.lowest) <= (1 + MECHANISM_GAIN) * peak;
+  return peak > 0 && travel(scale, history, last_step(history)) >= growth * travel(scale, history, near) &&
+         loads_since(scale, history, 1 / recent_growth, &recent) &&
+         load + (load - recent.lowest) / (sqrt(recent_growth) - 1) <= share * peak;
+}
+
+static bool has_stopped_gaining(const WlLoadScale *scale, const WlHistory *history)
+{
+  return heads_below(scale, history, MECHANISM_GROWTH, 1 + MECHANISM_GAIN) ||
+         (wl_is_water_load(scale, history) && heads_below(scale, history, FALLEN_GROWTH, 1 - FALLEN_MARGIN));
 }
 
 static bool is_level(const WlLoadScale *scale, const WlHistory *history)

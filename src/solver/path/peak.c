@@ -141,8 +141,8 @@ static PetscErrorCode raise_load(WlPeakFinder *finder, double step_share, WlStep
     }
     peak->certain = peak->fall >= wanted || (stepper->range.displacement > far_past && step->force_trend < 0);
     if (wl_is_water_load(&finder->scale, history))
-      peak->certain =
-          peak->fall >= wanted && step->displacement > history->steps[wl_history_peak(history).step].displacement;
+      peak->certain = peak->fall >= wanted && peak->peak.generalised_force > finder->options->residual_force &&
+                      step->displacement > history->steps[wl_history_peak(history).step].displacement;
     peak->certain |= wl_is_mechanism(&finder->scale, history);
   }
   /* Under water, any smaller fall may be a local snap. */

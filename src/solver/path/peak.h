@@ -11,6 +11,7 @@ typedef struct {
   bool differentiable;                  /* keep the steps, for wl_peak_gradient */
   void (*between_steps)(void *context); /* may be NULL */
   void *context;
+  double residual_force; /* under water: a generalised force that the cracked body may regain after any fall */
 } WlPeakOptions;
 
 typedef struct {
