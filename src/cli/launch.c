@@ -18,6 +18,8 @@
 #include "cli/launcher.h"
 #include "output/store/hdf5_file.h"
 
+enum { OPENBLAS_ON_OPENMP = 2 };
+
 /* A function of a library that may have come along with PETSc, or NULL. */
 static void *loaded_function(const char *name)
 {
@@ -33,9 +35,12 @@ static void keep_to_one_thread(void)
   void (*set_levels)(int)  = loaded_function("omp_set_max_active_levels");
   void (*set_threads)(int) = loaded_function("openblas_set_num_threads");
   const char *asked        = getenv("OMP_NUM_THREADS");
-  if (asked && strtol(asked, NULL, 10) > 1) return;
-  if (set_levels) set_levels(0);
-  if (set_threads && !getenv("OPENBLAS_NUM_THREADS")) set_threads(1);
+  int (*threading)(void)   = loaded_function("openblas_get_parallel");
+  const bool threaded      = asked && strtol(asked, NULL, 10) > 1;
+  /* A user who asks for threads gets them in the BLAS. CHOLMOD's own only wait for each other. */
+  const bool blas_has_own_threads = threading && threading() != OPENBLAS_ON_OPENMP;
+  if (set_levels && (!threaded || blas_has_own_threads)) set_levels(0);
+  if (set_threads && !threaded && !getenv("OPENBLAS_NUM_THREADS")) set_threads(1);
 }
 
 static bool is_limited(int resource)
