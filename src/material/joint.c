@@ -15,6 +15,9 @@ static const double BRITTLE_DECAY = 2;
  */
 static const double MARGIN = 1e-6;
 
+/* Of the elastic slip, against the whole. A joint that is wide open has less strength left than that stands for. */
+static const double ROUNDING = 1e-13;
+
 enum { WEAR_ITERATIONS = 30 };
 
 WlJointLaw wl_joint_law(const WlJointStrength *strength, double cell_compliance)
@@ -78,7 +81,8 @@ static void respond_in_shear(const WlJointLaw *law, double bond_slope, WlJointHi
   const double friction  = -law->friction * response->traction[0];
   const double strength  = response->bond * unworn + friction;
   const bool touches     = strength > 0 || (response->jump[0] <= 0 && law->friction > 0);
-  response->slips        = !touches || size > (1 - MARGIN) * strength;
+  const double noise     = ROUNDING * stiffness * hypot(response->jump[1], response->jump[2]);
+  response->slips        = !touches || size + noise > (1 - MARGIN) * strength;
   if (!response->slips) {
     response->secant[1] = stiffness;
     for (int i = 0; i < 2; i++) {
@@ -93,7 +97,7 @@ static void respond_in_shear(const WlJointLaw *law, double bond_slope, WlJointHi
   const double shear = strength > 0 ? fmax(size - stiffness * slip, 0) : 0;
   history->sliding += slip;
   for (int i = 0; i < 2; i++) history->slip[i] += slip * trial[i] / size;
-  if (shear == 0) return;
+  if (shear <= noise) return;
 
   const double cohesion   = unworn * exp(-slip / law->wear_slip);
   const double hardening  = -response->bond * cohesion / law->wear_slip;

@@ -7,6 +7,7 @@
 #include "mechanics/closed_cracks.h"
 #include "mechanics/imperfections.h"
 #include "mechanics/joints.h"
+#include "mechanics/viscosity.h"
 #include "mechanics/wet_body.h"
 
 static const double DEFAULT_WEIGHT_MEGABYTES = 2000;
@@ -287,6 +288,7 @@ PetscErrorCode wl_body_internal_forces(WlBody *body, const double *displacement,
     add_internal_forces(body, batch, forces);
   }
   wl_joints_add_forces(body, forces);
+  wl_viscosity_add_forces(body, forces);
   if (body->water) PetscCall(wl_wet_body_add_forces(body, forces));
   PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, forces));
   PetscCall(wl_any(model->comm, &body->is_softening));

@@ -33,6 +33,8 @@ struct WlBody {
   double *committed_shears; /* the size of the shear traction where it was slipping, otherwise NAN */
   WlWater *water;           /* NULL unless it rises or gets into the body */
   WlWaterForces water_forces;
+  double viscosity; /* see mechanics/viscosity.h */
+  const double *anchor;
   double water_share; /* with which the filling of joints counts in the tangent */
 };
 

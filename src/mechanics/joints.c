@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "mechanics/body_private.h"
+#include "mechanics/viscosity.h"
 
 /* A preconditioner leaves an open or sliding joint this share of its stiffness, so that a loose block can be
    factorised. */
@@ -107,12 +108,15 @@ WlJointShares *wl_joints_losses(const WlBody *body)
   const WlJointPoints *points = &body->model->joint_points;
   WlJointShares *losses       = WL_NEW(WlJointShares, points->count);
   for (int i = 0; i < points->count; i++) {
-    const WlJointLaw *law     = &points->items[i].law;
-    const double(*tangent)[3] = body->joint_responses[i].tangent;
-    const double normal       = body->joint_responses[i].secant[0];
-    const double shear        = body->model->dimension == 2 ? tangent[1][1] : (tangent[1][1] + tangent[2][2]) / 2;
-    losses[i]                 = (WlJointShares){1 - fmax(normal / law->normal_stiffness, LEAST_STIFFNESS),
-                                                1 - fmax(shear / law->shear_stiffness, LEAST_STIFFNESS)};
+    const WlJointLaw *law       = &points->items[i].law;
+    const double(*tangent)[3]   = body->joint_responses[i].tangent;
+    const double normal         = body->joint_responses[i].secant[0];
+    const double shear          = body->model->dimension == 2 ? tangent[1][1] : (tangent[1][1] + tangent[2][2]) / 2;
+    losses[i]                   = (WlJointShares){1 - fmax(normal / law->normal_stiffness, LEAST_STIFFNESS),
+                                                  1 - fmax(shear / law->shear_stiffness, LEAST_STIFFNESS)};
+    const WlJointShares viscous = wl_viscous_shares(body, &points->items[i]);
+    losses[i].normal -= viscous.normal;
+    losses[i].shear -= viscous.shear;
   }
   return losses;
 }

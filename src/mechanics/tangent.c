@@ -3,6 +3,7 @@
 #include "mechanics/body_private.h"
 #include "mechanics/closed_cracks.h"
 #include "mechanics/joints.h"
+#include "mechanics/viscosity.h"
 #include "mechanics/wet_body.h"
 
 /* Adds the forces of (1 - omega) C:d strain, and leaves the change of the equivalent strain in body->local. */
@@ -59,6 +60,7 @@ PetscErrorCode wl_tangent_evaluate(WlBody *body, WlSolution *solution)
       if (wl_material_softens(wl_body_material(body, batch))) add_damage_forces(body, batch, forces);
   }
   wl_joints_add_tangent(body, false, change, forces);
+  wl_viscosity_add_tangent(body, change, forces);
   if (body->water) PetscCall(wl_wet_body_add_tangent(body, false, change, solution->load_factor, forces));
   PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, forces));
   PetscCall(wl_body_sum_thermal_forces(body, solution));

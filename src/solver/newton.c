@@ -1,9 +1,9 @@
 #include "solver/newton.h"
 
 #include "base/memory.h"
-#include "solver/descent.h"
 #include "solver/history.h"
 #include "solver/jacobian.h"
+#include "solver/relaxation.h"
 
 /* Residuals, against the norm of all nodal forces, reactions included. Iteration aims at the first. Rounding in a
    slender body may stop it at WL_RESIDUAL_TOLERANCE, and a node inside an open crack, whose points switch between
@@ -11,8 +11,8 @@
 static const double DEFAULT_TOLERANCE = 1e-8;
 static const double STALLED_TOLERANCE = 1e-4;
 
-/* Descent converges slowly, so it aims lower. */
-static const double DESCENT_TOLERANCE = 1e-6;
+/* Relaxation converges slowly, so it aims lower. */
+static const double RELAXED_TOLERANCE = 1e-6;
 
 /* An iteration stalls if it leaves more than this share of the residual. */
 static const double STALL_RATIO = 0.8;
@@ -214,19 +214,20 @@ PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *constraint,
 }
 
 PetscErrorCode wl_newton_solve_nonsmooth(WlNewton *newton, const WlFunctional *constraint, double target,
-                                         int descent_steps, WlSolution *solution, int *iterations, bool *converged)
+                                         int relaxing_iterations, WlSolution *solution, int *iterations,
+                                         bool *converged)
 {
   PetscFunctionBeginUser;
   WlJacobian *jacobian = &newton->jacobian;
   PetscCall(wl_newton_solve(newton, constraint, target, WL_FALLBACK_NONE, solution, iterations, converged));
-  if (*converged || descent_steps == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (*converged || relaxing_iterations == 0) PetscFunctionReturn(PETSC_SUCCESS);
 
   double scale;
   double norm;
   wl_solution_copy(newton->model, &newton->secant, solution);
   PetscCall(residual_scale(newton, &newton->start, &scale));
-  PetscCall(wl_descend(jacobian, target, fmax(newton->tolerance, DESCENT_TOLERANCE) * scale, descent_steps, solution,
-                       &norm, iterations));
+  PetscCall(wl_relax(jacobian, target, fmax(newton->tolerance, RELAXED_TOLERANCE) * scale, relaxing_iterations,
+                     solution, &norm, iterations));
   PetscCall(residual_scale(newton, solution, &scale));
   newton->residual = norm / scale;
   *converged       = newton->residual <= WL_RESIDUAL_TOLERANCE;

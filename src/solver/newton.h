@@ -36,9 +36,10 @@ PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *constraint,
                                WlSolution *solution, int *iterations, bool *converged);
 
 /* The corrector for a body with contact, friction or water in it. Where Newton's method fails, it takes up to so many
-   steps of wl_descend, which may end far from the prediction. */
+   iterations of wl_relax, which may end far from the prediction. */
 PetscErrorCode wl_newton_solve_nonsmooth(WlNewton *newton, const WlFunctional *constraint, double target,
-                                         int descent_steps, WlSolution *solution, int *iterations, bool *converged);
+                                         int relaxing_iterations, WlSolution *solution, int *iterations,
+                                         bool *converged);
 
 /* Improves a guess at the tangent to the path in the body's trial state, scaled so that the constraint has the value
    `rate` along it. */

@@ -5,6 +5,7 @@
 #include "mechanics/closed_cracks.h"
 #include "mechanics/coarse_cells.h"
 #include "mechanics/joints.h"
+#include "mechanics/viscosity.h"
 
 PetscErrorCode wl_system_create(const WlModel *model, WlWarnings *warnings, WlSystem *system)
 {
@@ -122,10 +123,12 @@ PetscErrorCode wl_system_reset(WlSystem *system)
 PetscErrorCode wl_system_renew(const WlSystem *system, WlPreconditioner *preconditioner, double shift)
 {
   PetscFunctionBeginUser;
-  WlSecant secant = {.damage = wl_body_state(system->body)->damage,
-                     .closed = wl_closed_stiffness(system->body),
-                     .joints = wl_joints_losses(system->body)};
-  PetscCall(wl_preconditioner_renew(preconditioner, &secant, shift));
+  /* (1 - omega) + viscosity is in proportion to 1 - omega/(1 + viscosity). */
+  const double viscosity = wl_body_viscosity(system->body);
+  WlSecant secant        = {.damage = wl_body_state(system->body)->damage,
+                            .closed = wl_closed_stiffness(system->body),
+                            .joints = wl_joints_losses(system->body)};
+  PetscCall(wl_preconditioner_renew(preconditioner, &secant, shift + viscosity / (1 + viscosity)));
   wl_point_moduli_free(&secant.closed);
   free(secant.joints);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -29,7 +29,7 @@ static const double LIMIT_ROUNDING  = 1e-6;
 static const double LONGEST_FORCED_JUMP = 0.25;
 
 /* Rounds of relaxation: for an ordinary step, and for a jump. A jump that fails is tried at these other lengths. */
-enum { FEW_ROUNDS = 25, JUMP_ROUNDS = 300, MOST_HALVINGS = 60 };
+enum { FEW_ROUNDS = 40, JUMP_ROUNDS = 600, MOST_HALVINGS = 60 };
 static const double other_jumps[] = {4, 0.25, 16};
 
 typedef struct {

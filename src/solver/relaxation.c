@@ -1,0 +1,123 @@
+#include "solver/relaxation.h"
+
+#include "mechanics/viscosity.h"
+
+static const double FORCING_TERM = 1e-2;
+
+/* The viscosity starts here, falls after an easy step of pseudo-time, and rises after one that fails. */
+static const double FIRST_VISCOSITY = 0.02;
+static const double MOST_VISCOSITY  = 1e3;
+static const double VISCOSITY_RATIO = 4;
+
+/* A step of pseudo-time is solved once its residual is down to this share. */
+static const double STEP_TOLERANCE = 0.2;
+enum { EASY_ITERATIONS = 2, FAIR_ITERATIONS = 4, MOST_ITERATIONS = 8 };
+
+/* A line search ends once the residual's work on the step is down to this share. */
+static const double SLOPE_LEFT = 0.4;
+enum { MOST_SEARCHES = 10 };
+
+typedef struct {
+  WlJacobian *jacobian;
+  double target;
+  WlSolution anchor, start, *solution;
+  double norm;
+  int iterations;
+} Relaxation;
+
+/* A point of the line search. Its slope is the work of the residual on the step, which is positive downhill. */
+typedef struct {
+  double length, slope;
+} Probe;
+
+static PetscErrorCode evaluate(Relaxation *self)
+{
+  PetscFunctionBeginUser;
+  PetscCall(wl_body_evaluate(self->jacobian->system->body, self->solution));
+  PetscCall(wl_jacobian_form_residual(self->jacobian, true, self->target, self->solution, &self->norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode probe(Relaxation *self, double length, Probe *result)
+{
+  PetscFunctionBeginUser;
+  result->length = length;
+  wl_jacobian_update(self->jacobian, &self->start, length, true, self->solution);
+  PetscCall(evaluate(self));
+  PetscCall(VecDot(self->jacobian->solution, self->jacobian->right_side, &result->slope));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Closes in on the zero of the slope, by regula falsi and bisection in turn. A search on the residual's norm would stop
+   short of every point that comes into contact or sticks. */
+static PetscErrorCode search_line(Relaxation *self, double first_slope)
+{
+  PetscFunctionBeginUser;
+  const double before = self->norm;
+  Probe low           = {0, first_slope};
+  Probe high;
+  wl_solution_copy(self->jacobian->system->model, self->solution, &self->start);
+  PetscCall(probe(self, 1, &high));
+  if (self->norm < before || !(first_slope > 0)) PetscFunctionReturn(PETSC_SUCCESS);
+  Probe last = high;
+  for (int i = 0; i < MOST_SEARCHES && high.slope < 0 && fabs(last.slope) > SLOPE_LEFT * first_slope; i++) {
+    const double share = i % 2 == 0 ? fmax(low.slope / (low.slope - high.slope), 0.1) : 0.5;
+    PetscCall(probe(self, low.length + share * (high.length - low.length), &last));
+    *(last.slope < 0 ? &high : &low) = last;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Newton's method for one step of pseudo-time, from the anchor. Gives its iterations, or 0 if it fails. */
+static PetscErrorCode creep(Relaxation *self, double viscosity, double enough, int *iterations)
+{
+  PetscFunctionBeginUser;
+  WlJacobian *jacobian = self->jacobian;
+  const double aim     = fmax(STEP_TOLERANCE * self->norm, enough / 2);
+  bool downhill        = true;
+  wl_body_set_viscosity(jacobian->system->body, viscosity, self->anchor.displacement);
+  for (*iterations = 0; *iterations < MOST_ITERATIONS && self->norm > aim && downhill; ++*iterations) {
+    const double before = self->norm;
+    double left;
+    double slope;
+    PetscCall(wl_jacobian_renew_if_stale(jacobian));
+    PetscCall(wl_jacobian_solve(jacobian, self->norm, FORCING_TERM, &left));
+    PetscCall(VecDot(jacobian->solution, jacobian->right_side, &slope));
+    PetscCall(search_line(self, slope));
+    downhill = slope > 0 || self->norm < before;
+    self->iterations++;
+  }
+  if (!(self->norm <= aim)) *iterations = 0;
+  wl_body_set_viscosity(jacobian->system->body, 0, NULL);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, int most_iterations, WlSolution *solution,
+                        double *norm, int *iterations)
+{
+  PetscFunctionBeginUser;
+  const WlModel *model = jacobian->system->model;
+  Relaxation self      = {.jacobian = jacobian,
+                          .target   = target,
+                          .anchor   = wl_solution_create(model),
+                          .start    = wl_solution_create(model),
+                          .solution = solution};
+  double viscosity     = FIRST_VISCOSITY;
+  PetscCall(evaluate(&self));
+  while (self.iterations < most_iterations && isfinite(self.norm) && self.norm > enough && viscosity < MOST_VISCOSITY) {
+    int taken;
+    wl_solution_copy(model, solution, &self.anchor);
+    PetscCall(creep(&self, viscosity, enough, &taken));
+    if (taken == 0) wl_solution_copy(model, &self.anchor, solution);
+    PetscCall(evaluate(&self));
+    PetscCall(PetscInfo(NULL, "Relaxation: viscosity/iterations/residual %.0e/%d/%.0e\n", viscosity, taken,
+                        self.norm / enough));
+    if (taken == 0) viscosity *= VISCOSITY_RATIO;
+    else if (taken <= FAIR_ITERATIONS) viscosity /= taken <= EASY_ITERATIONS ? VISCOSITY_RATIO : sqrt(VISCOSITY_RATIO);
+  }
+  *norm = self.norm;
+  *iterations += self.iterations;
+  wl_solution_free(&self.anchor);
+  wl_solution_free(&self.start);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

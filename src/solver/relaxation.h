@@ -1,0 +1,11 @@
+/* Viscous relaxation, also known as pseudo-transient continuation, for a state with no equilibrium nearby. Where a
+   crack snaps, Newton's method circles round the equilibrium that has just vanished. With a viscosity the body creeps
+   on instead, until it comes to rest in a stable one. Collective. */
+#pragma once
+
+#include "solver/jacobian.h"
+
+/* Improves a solution that meets the constraint, which must not depend on the forces, until the residual's norm is
+   below `enough` or the iterations have run out. Leaves it as the body's trial state, and gives that norm. */
+PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, int most_iterations, WlSolution *solution,
+                        double *norm, int *iterations);
