@@ -306,18 +306,16 @@ def collapse(examples: Examples) -> Figure:
 def cracked_dam(examples: Examples) -> Figure:
     folder = examples.run("gravity-dam")
     figure = Figure((WIDTH, 4.4))
-    views = figure.subplot_mosaic([["dam", "neck"], ["dam", "heel"]])
+    views = figure.subplot_mosaic([["dam", "neck"]])
     for axes in views.values():
-        axes.fill_between([-30, 0], 0, 103, color="#cfe3f5", linewidth=0)
+        axes.fill_between([-30, 0, 8], [0, 0, 25], 80, color="#cfe3f5", linewidth=0)
         cells = draw_cells(axes, folder, last_field(folder, "damage"))
         axes.axhline(0, color=GREY, linewidth=0.5, zorder=1)
-    for name, bottom in (("neck", 59), ("heel", -5)):
-        views[name].set(title=f"The {name}", xlim=(-3, 19), ylim=(bottom, bottom + 11))
-        views["dam"].add_patch(Rectangle((-3, bottom), 22, 11, fill=False, linewidth=0.8))
-        views["dam"].text(21, bottom + 7, name)
-    views["dam"].text(-15, 40, "water", ha="center")
+    views["neck"].set(title="The neck", xlim=(5, 29), ylim=(36, 58))
+    views["dam"].add_patch(Rectangle((5, 36), 24, 22, fill=False, linewidth=0.8))
+    views["dam"].text(-13, 40, "water", ha="center")
     views["dam"].text(45, -10, "rock", ha="center")
-    views["dam"].set(xlabel="m", xlim=(-30, 80), ylim=(-15, 108))
+    views["dam"].set(xlabel="m", xlim=(-30, 85), ylim=(-15, 85))
     figure.colorbar(cells, ax=list(views.values()), shrink=0.6, label="damage")
     return figure
 

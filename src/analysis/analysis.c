@@ -212,7 +212,8 @@ PetscErrorCode wl_analysis_conclude(WlAnalysis *analysis)
                                     &analysis->terminal, &analysis->recorder,
                                     analysis->deadline,  analysis->meshing.adapted ? &analysis->meshing.whole : NULL};
     TIMED(analysis, failure, wl_collapse_sample(&collapse));
-    if (wl_rising_water(results->deck)) wl_restate_forces(&results->history, &results->answers);
+    if (wl_rising_water(results->deck))
+      wl_restate_for_water(&results->history, results->capacity.datum, &results->answers);
   }
   PetscCall(wl_count_work(&analysis->system, &results->work));
   results->work.krylov_iterations = wl_path_krylov_count(analysis->path);

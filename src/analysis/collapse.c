@@ -177,8 +177,9 @@ static PetscErrorCode run_farm(Progress *progress, WlFarm *farm, int entry, WlSa
   progress->last_time = progress->started;
   if (wl_rank(model->comm) == 0) {
     const bool convolved            = reliability.given && reliability.failure == entry;
-    const WlSamplingProblem problem = {progress->spec, &map, wl_farm_solver(farm),
-                                       convolved ? wl_reliability_targets : NULL, &reliability};
+    const WlSamplingProblem problem = {progress->spec,       &map,
+                                       wl_farm_solver(farm), convolved ? wl_reliability_targets : NULL,
+                                       &reliability,         progress->run->results->capacity.datum};
     wl_sampling_run(&problem, sampling);
   }
   free(map.bins);

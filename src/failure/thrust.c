@@ -25,13 +25,14 @@ static void restate_quantiles(WlSpline *forces, int count, WlQuantile *quantiles
   }
 }
 
-void wl_restate_forces(const WlHistory *history, WlAnswers *answers)
+void wl_restate_for_water(const WlHistory *history, double datum, WlAnswers *answers)
 {
   WlSpline forces = {0};
   wl_spline_add(&forces, 0, 0);
   for (int i = 0; i < history->count; i++)
     wl_spline_add(&forces, history->steps[i].load_factor, history->steps[i].force);
   for (WlFailureAnswers *entry = answers->failures; entry < answers->failures + answers->failure_count; entry++) {
+    if (!entry->sampled.given) entry->cov *= entry->mean.load_factor / (entry->mean.load_factor - datum);
     restate(&forces, &entry->mean);
     restate_quantiles(&forces, entry->quantile_count, entry->quantiles);
     restate_quantiles(&forces, entry->curve_count, entry->curve);

@@ -142,7 +142,7 @@ static void conclude_moments(const WlSampling *sampling, WlFailureAnswers *answe
   const WlSampledValue mean = wl_estimate_mean(&sampling->set, &deviation, &correlation);
   const WlQuantile as_loads = quantile_of(sampling, NAN, mean);
   answers->mean             = as_loads.load;
-  answers->cov              = mean.value > 0 ? deviation / mean.value : NAN;
+  answers->cov              = mean.value > 0 ? deviation / (mean.value - sampling->datum) : NAN;
   memcpy(answers->sampled.mean_interval, as_loads.interval, sizeof as_loads.interval);
   if (mean.value > 0) return;
   wl_reasons_add(&answers->reasons, "mean", "%s",
@@ -156,7 +156,8 @@ static void conclude_tail_modulus(const WlSampling *sampling, WlFailureAnswers *
   const double upper = wl_estimate_quantile(&sampling->set, WL_TAIL_START).value;
   const double lower = wl_estimate_quantile(&sampling->set, WL_TAIL_END).value;
   const double rise  = wl_log_hazard_from_probability(WL_TAIL_START) - wl_log_hazard_from_probability(WL_TAIL_END);
-  answers->sampled.tail_modulus = lower > 0 && upper > lower ? rise / log(upper / lower) : NAN;
+  answers->sampled.tail_modulus =
+      lower > 0 && upper > lower ? rise / log((upper - sampling->datum) / (lower - sampling->datum)) : NAN;
   if (isnan(answers->sampled.tail_modulus))
     wl_reasons_add(&answers->reasons, "tail_modulus", "%s",
                    isnan(upper + lower) ? why_unsampled(sampling) : "the constant loads alone exceed the tail");

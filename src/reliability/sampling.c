@@ -125,17 +125,17 @@ static void bridge_gaps(Sampler *sampler, double farthest)
 }
 
 /* The half-width against the value. A load of 0 or less stands for failure under the constant loads alone. */
-static double relative_width(WlSampledValue estimate)
+static double relative_width(WlSampledValue estimate, double datum)
 {
   if (isnan(estimate.value)) return INFINITY;
-  return estimate.high <= 0 ? 0 : (estimate.high - estimate.low) / 2 / fabs(estimate.value);
+  return estimate.high <= 0 ? 0 : (estimate.high - estimate.low) / 2 / fabs(estimate.value - datum);
 }
 
 /* Asks a stratum for the samples that an estimate still needs. Returns the forecast of all that it does. */
 static int ask_for(Sampler *sampler, int index, int drawn, WlSampledValue estimate)
 {
   WlStratum *stratum = &sampler->strata.items[index];
-  const double width = relative_width(estimate);
+  const double width = relative_width(estimate, sampler->problem->datum);
   const double ratio =
       fmax(pow(width / sampler->problem->spec->tolerance, 2), TRUSTED_COUNT / estimate.effective_count);
   sampler->result->widest_interval = fmax(sampler->result->widest_interval, width);
@@ -281,6 +281,7 @@ void wl_sampling_run(const WlSamplingProblem *problem, WlSampling *sampling)
   const double stop_ratio   = problem->map->deck->steps.stop_at_force_ratio;
   *sampling                 = (WlSampling){.end             = WL_NO_PEAK,
                                            .widest_interval = INFINITY,
+                                           .datum           = problem->datum,
                                            .ledger          = {.solver          = problem->solver,
                                                                .most_solves     = spec->max_solves,
                                                                .expected_solves = wl_sampling_forecast(spec)}};

@@ -23,6 +23,7 @@ typedef struct {
   /* Names further probabilities whose quantiles must meet the tolerance, and returns their number. May be NULL. */
   int (*extra_targets)(void *context, const WlSampleSet *set, double probabilities[WL_MOST_EXTRA_TARGETS]);
   void *context;
+  double datum; /* see wl_load_datum */
 } WlSamplingProblem;
 
 typedef enum { WL_TOLERANCE_MET, WL_BUDGET_SPENT, WL_NO_PEAK, WL_SAMPLING_STOPPED } WlSamplingEnd;
@@ -36,6 +37,7 @@ typedef struct {
   int mode_count;
   double beta;
   WlDesignPoint design_point; /* the weakest; its direction is empty if there is none */
+  double datum;
 } WlSampling;
 
 void wl_sampling_run(const WlSamplingProblem *problem, WlSampling *sampling);

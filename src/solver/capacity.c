@@ -205,7 +205,7 @@ static bool find_first_peak(const WlLoadScale *scale, const WlHistory *history, 
 
 WlCapacity wl_judge_capacity(const WlLoadScale *scale, const WlHistory *history, WlEndCause cause)
 {
-  WlCapacity capacity = {.cause = cause, .collapsed = has_collapsed(scale, history)};
+  WlCapacity capacity = {.cause = cause, .datum = wl_load_datum(scale), .collapsed = has_collapsed(scale, history)};
   capacity.has_first_peak =
       find_first_peak(scale, history, &capacity.first_peak) || capacity.collapsed || wl_history_peak(history).passed;
   const bool local  = wl_is_water_load(scale, history) ? cause != WL_END_FORCE_RATIO : is_local_snap(scale, history);

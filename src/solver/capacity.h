@@ -13,6 +13,13 @@ typedef struct {
   double depth, rise; /* of rising water, above the lowest point of its face at load factor 0; else both 0 */
 } WlLoadScale;
 
+/* The load factor from which a relative scatter or tolerance counts: that at which rising water has no depth, or else
+ * 0. */
+static inline double wl_load_datum(const WlLoadScale *scale)
+{
+  return scale->rise > 0 ? -scale->depth / scale->rise : 0;
+}
+
 /* Whether the load is that of rising water, or grows beside a reservoir that outweighs it. */
 bool wl_is_water_load(const WlLoadScale *scale, const WlHistory *history);
 
@@ -42,6 +49,7 @@ typedef enum {
 typedef struct {
   WlEndCause cause;
   bool collapsed; /* otherwise the body carries at least the highest load */
+  double datum;   /* see wl_load_datum */
   WlPeakStanding standing;
   bool has_first_peak; /* that is more than the ripple of single cells */
   WlLoad first_peak;   /* if it has one */

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import msh
-from harness import GEOMETRIES, REFERENCE, ROOT, Run, load_deck, refusal, write_deck
+from harness import GEOMETRIES, REFERENCE, Run, load_deck, refusal, write_deck
 from robustness import PLANE_CELLS, SOLID_CELLS
 
 YOUNG, POISSON = 30000, 0.25
@@ -84,7 +84,7 @@ def test_reactions_balance_weight_and_water_that_cuts_a_face(kind, ranks, tmp_pa
 
 
 def test_the_gravity_dam_is_held_against_weight_water_and_uplift(tmp_path):
-    deck = load_deck(ROOT / "inputs" / "gravity-dam.yaml")
+    deck = load_deck(REFERENCE / "snapping-dam.yaml")
     deck["mesh"]["parameters"]["h"] = 2
     del deck["materials"]["concrete"]["damage"], deck["steps"], deck["failure"]
     deck["gauges"] = {axis: {"type": "reaction", "region": "far_rock", "direction": axis} for axis in "xy"}
