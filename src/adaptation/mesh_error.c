@@ -33,7 +33,8 @@ int64_t wl_reference_budget(const WlDeck *deck)
 bool wl_affords_mesh_errors(const WlDeck *deck, const WlMesh *whole)
 {
   const double growth = wl_mesh_order(whole) == 1 ? LEAST_QUADRATIC_GROWTH : LEAST_GROWTH;
-  return growth * whole->node_count * whole->dimension <= (double)wl_reference_budget(deck);
+  return whole->awaited.count == 0 &&
+         growth * whole->node_count * whole->dimension <= (double)wl_reference_budget(deck);
 }
 
 static void name_singularity(const WlMeshSequence *sequence, int mesh, int entry, WlMeshError *estimate,

@@ -10,25 +10,50 @@
 #include "mesh/distribute.h"
 #include "mesh/joints.h"
 #include "mesh/load/load.h"
+#include "mesh/parallel/uniform.h"
+
+/* A mesh is refined before it is partitioned until each rank gets this many cells. With joints that changes the nodes'
+   order, so it must not depend on the ranks, and ends at the second number of cells in all. */
+static const double LEAST_CELLS_PER_RANK    = 64;
+static const double LEAST_CELLS_WITH_JOINTS = 256;
+
+/* Adaptation, and the estimate of the mesh's error, start from the whole mesh. */
+static bool is_needed_whole(const WlDeck *deck, const WlMesh *whole)
+{
+  const bool estimated = deck->mesh.estimate_error && deck->failure_count > 0 && deck->joint_count == 0;
+  return deck->mesh.adapt.given || (estimated && wl_refined_unknowns(whole) <= deck->mesh.estimate_unknowns);
+}
 
 WlStatus wl_model_load_mesh(const WlDeck *deck, bool curved, WlMesh *whole, WlWarnings *warnings, WlError *error)
 {
   WL_TRY(curved ? wl_mesh_load_curved(deck, whole, warnings, error) : wl_mesh_load(deck, whole, warnings, error));
-  const WlStatus status = wl_check_supports(deck, whole, error);
+  WlStatus status = wl_check_supports(deck, whole, error);
+  if (status == WL_OK) status = wl_refinement_plan(deck, whole, error);
+  if (status == WL_OK && is_needed_whole(deck, whole)) status = wl_refine_whole(deck, INFINITY, whole, error);
   if (status != WL_OK) wl_mesh_free(whole);
   return status;
+}
+
+static WlStatus prepare_whole(const WlModel *model, WlMesh *whole, WlError *error)
+{
+  const WlDeck *deck = model->deck;
+  const double enough =
+      deck->joint_count > 0 ? LEAST_CELLS_WITH_JOINTS : LEAST_CELLS_PER_RANK * wl_rank_count(model->comm);
+  WL_TRY(wl_refine_whole(deck, enough, whole, error));
+  return wl_mesh_split_at_joints(deck, whole, error);
 }
 
 static PetscErrorCode distribute_mesh(WlModel *model, WlMesh *whole)
 {
   PetscFunctionBeginUser;
   WlError error = {0};
-  if (wl_rank(model->comm) == 0 && wl_mesh_split_at_joints(model->deck, whole, &error) != WL_OK) wl_mesh_free(whole);
+  if (wl_rank(model->comm) == 0 && prepare_whole(model, whole, &error) != WL_OK) wl_mesh_free(whole);
   PetscCall(wl_raise_together(model->comm, &error));
   const bool partitions = wl_rank(model->comm) == 0 && wl_rank_count(model->comm) > 1;
   float *workloads      = partitions ? wl_cell_workloads(model->deck, whole, model->elements) : NULL;
   PetscCall(wl_part_create(model->comm, whole, workloads, &model->part));
   free(workloads);
+  if (model->part.mesh.awaited.count > 0) PetscCall(wl_refine_part(model->deck, &model->part));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -110,7 +110,7 @@ static PetscErrorCode send_parts(MPI_Comm comm, WlMesh *whole, WlPartition *part
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode create_node_sf(WlPart *part)
+PetscErrorCode wl_part_create_node_sf(WlPart *part)
 {
   PetscFunctionBeginUser;
   PetscLayout layout;
@@ -132,6 +132,6 @@ PetscErrorCode wl_part_create(MPI_Comm comm, WlMesh *whole, const float *cell_we
   if (wl_rank(comm) == 0) PetscCall(send_parts(comm, whole, &partition, part));
   else PetscCall(transfer_part((Channel){.comm = comm, .peer = 0}, part));
   part->comm = comm;
-  PetscCall(create_node_sf(part));
+  PetscCall(wl_part_create_node_sf(part));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -72,19 +72,28 @@ void wl_mesh_drop_unused_nodes(WlMesh *mesh)
   free(renumbered);
 }
 
+uint64_t wl_groups_fingerprint(const WlMesh *mesh, const int64_t *cell_order)
+{
+  uint64_t sum = 0; /* so that the order of groups and members does not matter */
+  for (const WlGroup *group = mesh->groups; group < mesh->groups + mesh->group_count; group++) {
+    if (group->number == WL_BY_COORDINATES) continue; /* it belongs to the deck */
+    const uint64_t name =
+        wl_hash_bytes(4 * (uint64_t)group->number + group->dimension, group->name, strlen(group->name));
+    for (int i = 0; i < group->count; i++) {
+      WlMember member = group->members[i];
+      if (cell_order) member.cell = (int)cell_order[member.cell];
+      sum += wl_hash_bytes(name, &member, sizeof member);
+    }
+  }
+  return sum;
+}
+
 uint64_t wl_mesh_fingerprint(const WlMesh *mesh)
 {
   uint64_t hash = wl_hash_bytes(1, mesh->coordinates, (size_t)mesh->node_count * sizeof *mesh->coordinates);
   hash          = wl_hash_bytes(hash, mesh->kinds, (size_t)mesh->cell_count);
   hash          = wl_hash_bytes(hash, mesh->cell_nodes, mesh->cell_start[mesh->cell_count] * sizeof(int));
-  for (const WlGroup *group = mesh->groups; group < mesh->groups + mesh->group_count; group++) {
-    if (group->number == WL_BY_COORDINATES) continue; /* it belongs to the deck */
-    /* A sum, so that the order of groups and members does not matter. */
-    const uint64_t name =
-        wl_hash_bytes(4 * (uint64_t)group->number + group->dimension, group->name, strlen(group->name));
-    for (int i = 0; i < group->count; i++) hash += wl_hash_bytes(name, &group->members[i], sizeof(WlMember));
-  }
-  return hash;
+  return hash + wl_groups_fingerprint(mesh, NULL);
 }
 
 bool wl_group_fits(const WlMesh *mesh, WlRegionUse use, const WlGroup *group)

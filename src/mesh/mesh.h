@@ -51,6 +51,12 @@ typedef struct {
   int64_t order; /* its place among all joint faces of the whole mesh */
 } WlJointFace;
 
+/* The uniform refinements that a mesh still awaits; see mesh/parallel/uniform.h. */
+typedef struct {
+  int count;
+  bool linear; /* its midnodes only guide them, and the result has none */
+} WlAwaitedRefinement;
+
 typedef struct {
   int dimension;
   int node_count, cell_count;
@@ -73,6 +79,7 @@ typedef struct {
   WlCurvedNode *curved;
   double region_slack; /* by how much regions by coordinates miss their nodes; smaller cells must allow as much */
   bool subdivided;     /* refined as it stood, so that Gmsh cannot make it again */
+  WlAwaitedRefinement awaited;
 } WlMesh;
 
 void wl_mesh_free(WlMesh *mesh);
@@ -81,6 +88,9 @@ WlMesh wl_mesh_copy(const WlMesh *mesh);
 
 /* A hash of the nodes, cells and groups of a whole mesh. */
 uint64_t wl_mesh_fingerprint(const WlMesh *mesh);
+
+/* The groups' term in that, which is a sum over the parts. `cell_order` is NULL for a whole mesh. */
+uint64_t wl_groups_fingerprint(const WlMesh *mesh, const int64_t *cell_order);
 
 /* The other nodes keep their order. */
 void wl_mesh_drop_unused_nodes(WlMesh *mesh);

@@ -53,6 +53,7 @@ typedef struct {
   WlParameter *parameters;
   double scale;
   int order; /* the least; linear cells are raised to it */
+  int refine;
   bool estimate_error;
   int estimate_unknowns;
   WlAdaptSpec adapt;

@@ -60,6 +60,8 @@ static const WlKey mesh_keys[] = {
   {KEY("scale", NUMBER, scale, "multiplies the coordinates"), POSITIVE, .fallback = "1"},
   {KEY("order", INTEGER, order, "2 raises linear cells to quadratic ones; 1 takes the cells as they are"), FROM_TO(1, 2),
    .fallback = "1"},
+  {KEY("refine", INTEGER, refine, "halves every edge this many times, after the mesh has been shared among the ranks"),
+   FROM_TO(0, 15), .fallback = "0"},
   {KEY("estimate_error", FLAG, estimate_error, "find each failure entry's mesh_error, by solving on finer meshes"),
    .fallback = "true"},
   {KEY("estimate_unknowns", INTEGER, estimate_unknowns, "the most unknowns that such a finer mesh may have"),

@@ -72,7 +72,7 @@ static WlStatus load(const WlDeck *deck, const char *commands, bool wants_curved
 
 WlStatus wl_mesh_load(const WlDeck *deck, WlMesh *mesh, WlWarnings *warnings, WlError *error)
 {
-  return load(deck, NULL, deck->mesh.order > 1, mesh, warnings, error);
+  return load(deck, NULL, deck->mesh.order > 1 || deck->mesh.refine > 0, mesh, warnings, error);
 }
 
 WlStatus wl_mesh_load_curved(const WlDeck *deck, WlMesh *mesh, WlWarnings *warnings, WlError *error)

@@ -185,3 +185,29 @@ WlChildren wl_divide_cell(WlCellKind kind, double positions[][3])
   default: return wl_bisect_cell(kind, every_edge);
   }
 }
+
+int wl_child_sides(WlCellKind parent, int child_count, const WlChild *children, int dimension, int side,
+                   WlMember found[WL_MAX_CHILDREN])
+{
+  const unsigned within = wl_side_bits(parent, dimension, side);
+  unsigned edge_keys[2] = {0}; /* several children may share each half of an edge */
+  int count             = 0;
+  for (int cell = 0; cell < child_count; cell++) {
+    const WlChild *child = &children[cell];
+    for (int index = 0; index < wl_side_count(child->kind, dimension); index++) {
+      const unsigned own = wl_side_bits(child->kind, dimension, index);
+      unsigned spanned   = 0;
+      unsigned key       = 0;
+      for (int a = 0; own >> a; a++) {
+        if (!(own >> a & 1)) continue;
+        spanned |= child->corners[a];
+        key += child->corners[a];
+      }
+      if (spanned & ~within) continue;
+      if (dimension == 1 && (key == edge_keys[0] || key == edge_keys[1])) continue;
+      edge_keys[count > 0] = key;
+      found[count++]       = (WlMember){cell, index};
+    }
+  }
+  return count;
+}

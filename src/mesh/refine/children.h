@@ -3,7 +3,7 @@
 
 #include <stdint.h>
 
-#include "mesh/cell_kind.h"
+#include "mesh/mesh.h"
 
 enum { WL_MAX_CHILDREN = 12, WL_APEX = 4 /* the last corner of a pyramid */ };
 
@@ -30,3 +30,8 @@ WlChildren wl_divide_cell(WlCellKind kind, double positions[][3]);
 
 /* The mean of some of a child's corners, as a point among the corners of its parent's topology. */
 void wl_child_point(WlCellKind parent, const WlChild *child, unsigned corners, double point[3]);
+
+/* Lists the children's sides that lie within a side of the parent, each with its child as the cell. Returns their
+   number. */
+int wl_child_sides(WlCellKind parent, int child_count, const WlChild *children, int dimension, int side,
+                   WlMember found[WL_MAX_CHILDREN]);

@@ -125,29 +125,12 @@ static WlMember inherit_node(const Subdivision *subdivision, const WlMesh *fine,
   return (WlMember){subdivision->child_start[old.cell], 0};
 }
 
-/* Lists the children's sides that lie within a side of the parent, and returns their number. */
 static int inherit_sides(const Subdivision *subdivision, int dimension, WlMember old, WlMember found[WL_MAX_CHILDREN])
 {
-  const unsigned within = wl_side_bits(subdivision->coarse->kinds[old.cell], dimension, old.index);
-  unsigned edge_keys[2] = {0}; /* several children may share each half of an edge */
-  int count             = 0;
-  for (int cell = subdivision->child_start[old.cell]; cell < subdivision->child_start[old.cell + 1]; cell++) {
-    const WlChild *child = &subdivision->children[cell];
-    for (int index = 0; index < wl_side_count(child->kind, dimension); index++) {
-      const unsigned own = wl_side_bits(child->kind, dimension, index);
-      unsigned spanned   = 0;
-      unsigned key       = 0;
-      for (int a = 0; own >> a; a++) {
-        if (!(own >> a & 1)) continue;
-        spanned |= child->corners[a];
-        key += child->corners[a];
-      }
-      if (spanned & ~within) continue;
-      if (dimension == 1 && (key == edge_keys[0] || key == edge_keys[1])) continue;
-      edge_keys[count > 0] = key;
-      found[count++]       = (WlMember){cell, index};
-    }
-  }
+  const int first = subdivision->child_start[old.cell];
+  const int count = wl_child_sides(subdivision->coarse->kinds[old.cell], subdivision->child_start[old.cell + 1] - first,
+                                   subdivision->children + first, dimension, old.index, found);
+  for (int i = 0; i < count; i++) found[i].cell += first;
   return count;
 }
 
