@@ -11,10 +11,11 @@ static const double VISCOSITY_RATIO = 4;
 
 /* A step of pseudo-time is solved once its residual is down to this share. */
 static const double STEP_TOLERANCE = 0.2;
-enum { EASY_ITERATIONS = 2, FAIR_ITERATIONS = 4, MOST_ITERATIONS = 8 };
+enum { EASY_ITERATIONS = 2, FAIR_ITERATIONS = 6, MOST_ITERATIONS = 14 };
 
 /* A line search ends once the residual's work on the step is down to this share. */
 static const double SLOPE_LEFT = 0.4;
+static const double LONGEST_STEP = 64;
 enum { MOST_SEARCHES = 10 };
 
 typedef struct {
@@ -50,7 +51,7 @@ static PetscErrorCode probe(Relaxation *self, double length, Probe *result)
 
 /* Closes in on the zero of the slope, by regula falsi and bisection in turn. A search on the residual's norm would stop
    short of every point that comes into contact or sticks. */
-static PetscErrorCode search_line(Relaxation *self, double first_slope)
+static PetscErrorCode search_line(Relaxation *self, double first_slope, bool secant)
 {
   PetscFunctionBeginUser;
   const double before = self->norm;
@@ -58,13 +59,26 @@ static PetscErrorCode search_line(Relaxation *self, double first_slope)
   Probe high;
   wl_solution_copy(self->jacobian->system->model, self->solution, &self->start);
   PetscCall(probe(self, 1, &high));
-  if (self->norm < before || !(first_slope > 0)) PetscFunctionReturn(PETSC_SUCCESS);
+  if ((self->norm < before && !secant) || !(first_slope > 0)) PetscFunctionReturn(PETSC_SUCCESS);
+  while (secant && high.slope > SLOPE_LEFT * first_slope && high.length < LONGEST_STEP) {
+    low = high;
+    PetscCall(probe(self, 2 * low.length, &high));
+  }
   Probe last = high;
   for (int i = 0; i < MOST_SEARCHES && high.slope < 0 && fabs(last.slope) > SLOPE_LEFT * first_slope; i++) {
     const double share = i % 2 == 0 ? fmax(low.slope / (low.slope - high.slope), 0.1) : 0.5;
     PetscCall(probe(self, low.length + share * (high.length - low.length), &last));
     *(last.slope < 0 ? &high : &low) = last;
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode find_direction(Relaxation *self, double *slope)
+{
+  PetscFunctionBeginUser;
+  double left;
+  PetscCall(wl_jacobian_solve(self->jacobian, self->norm, FORCING_TERM, &left));
+  PetscCall(VecDot(self->jacobian->solution, self->jacobian->right_side, slope));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -78,12 +92,14 @@ static PetscErrorCode creep(Relaxation *self, double viscosity, double enough, i
   wl_body_set_viscosity(jacobian->system->body, viscosity, self->anchor.displacement);
   for (*iterations = 0; *iterations < MOST_ITERATIONS && self->norm > aim && downhill; ++*iterations) {
     const double before = self->norm;
-    double left;
     double slope;
     PetscCall(wl_jacobian_renew_if_stale(jacobian));
-    PetscCall(wl_jacobian_solve(jacobian, self->norm, FORCING_TERM, &left));
-    PetscCall(VecDot(jacobian->solution, jacobian->right_side, &slope));
-    PetscCall(search_line(self, slope));
+    PetscCall(find_direction(self, &slope));
+    /* Where softening outweighs the viscosity, Newton's step points uphill, and the secant's does not. */
+    const bool secant = !(slope > 0);
+    if (secant) wl_tangent_damp(jacobian->system->body, 0);
+    if (secant) PetscCall(find_direction(self, &slope));
+    PetscCall(search_line(self, slope, secant));
     downhill = slope > 0 || self->norm < before;
     self->iterations++;
   }
