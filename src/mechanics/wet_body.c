@@ -92,6 +92,11 @@ const double *wl_body_water_forces(const WlBody *body)
   return body->water ? body->water_forces.forces : NULL;
 }
 
+const double *wl_body_water_rates(const WlBody *body)
+{
+  return body->water ? body->water_forces.rates : NULL;
+}
+
 double wl_body_water_rate(const WlBody *body, const double *weights)
 {
   double rate = 0;

@@ -16,6 +16,9 @@ PetscErrorCode wl_wet_body_add_tangent(const WlBody *body, bool transposed, cons
 /* This rank's share of the water's forces in the trial state, at its local unknowns; NULL if there is no such water. */
 const double *wl_body_water_forces(const WlBody *body);
 
+/* Their derivative by the load factor; NULL likewise. */
+const double *wl_body_water_rates(const WlBody *body);
+
 /* This rank's share of weights.(d internal forces/d load factor), as far as water causes that. */
 double wl_body_water_rate(const WlBody *body, const double *weights);
 

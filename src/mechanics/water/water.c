@@ -5,7 +5,7 @@
 
 /* A joint is full of water once it has opened by this multiple of what the pressure would shorten a cell by. That
    spreads the front over a cell or two, so that it does not jump from node to node. */
-static const double FILLING_OPENING = 1;
+static const double FILLING_OPENING = 2;
 
 typedef struct {
   WlReservoir reservoir;

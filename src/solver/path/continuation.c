@@ -20,6 +20,7 @@ PetscErrorCode wl_continuation_create(WlSystem *system, WlContinuation *self)
   const WlModel *model  = system->model;
   *self                 = (WlContinuation){.system            = system,
                                            .incremental       = wl_deck_is_nonsmooth(model->deck),
+                                           .load_rates        = WL_NEW(double, wl_local_unknowns(model)),
                                            .water_forces      = WL_NEW(double, wl_local_unknowns(model)),
                                            .half_forces       = WL_NEW(double, wl_owned_unknowns(model)),
                                            .half_displacement = WL_NEW(double, wl_owned_unknowns(model))};
@@ -38,6 +39,7 @@ PetscErrorCode wl_continuation_destroy(WlContinuation *self)
   }
   free(self->half_forces);
   free(self->water_forces);
+  free(self->load_rates);
   free(self->half_displacement);
   return wl_newton_destroy(&self->newton);
 }
@@ -109,10 +111,20 @@ static PetscErrorCode find_tangent(const WlContinuation *self, bool dissipating,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void keep_water_forces(WlContinuation *self)
+/* Notes the loads of the body's trial state, which is that of the current point. */
+static PetscErrorCode keep_loads(WlContinuation *self)
 {
-  const double *forces = wl_body_water_forces(self->system->body);
-  if (forces) memcpy(self->water_forces, forces, (size_t)wl_local_unknowns(self->system->model) * sizeof *forces);
+  PetscFunctionBeginUser;
+  const WlModel *model = self->system->model;
+  const WlBody *body   = self->system->body;
+  PetscCall(PetscArrayzero(self->load_rates, wl_local_unknowns(model)));
+  if (wl_body_water_forces(body)) {
+    PetscCall(PetscArraycpy(self->water_forces, wl_body_water_forces(body), wl_local_unknowns(model)));
+    PetscCall(PetscArraycpy(self->load_rates, wl_body_water_rates(body), wl_local_unknowns(model)));
+    PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, self->load_rates));
+  }
+  for (int i = 0; i < wl_owned_unknowns(model); i++) self->load_rates[i] += self->stage->growing->forces[i];
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode wl_continuation_renew_tangent(WlContinuation *self)
@@ -121,6 +133,7 @@ PetscErrorCode wl_continuation_renew_tangent(WlContinuation *self)
   bool found;
   double size;
   PetscCall(wl_body_evaluate(self->system->body, &self->current.value));
+  PetscCall(keep_loads(self));
   PetscCall(wl_functional_value(self->system->model, &self->control, &self->current.tangent, &size));
   PetscCall(find_tangent(self, false, size, &self->current, &found));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -141,7 +154,7 @@ PetscErrorCode wl_continuation_start(WlContinuation *self, const WlStage *stage,
                           wl_local_unknowns(self->system->model)));
   PetscCall(wl_body_evaluate(body, &point->value));
   wl_body_commit(body);
-  keep_water_forces(self);
+  PetscCall(keep_loads(self));
   PetscCall(wl_newton_set_stage(self->newton, stage));
 
   bool found;
@@ -341,7 +354,6 @@ void wl_continuation_accept(WlContinuation *self)
   self->current           = self->trial;
   self->trial             = spare;
   self->has_previous      = true;
-  keep_water_forces(self);
   wl_body_commit(self->system->body);
   wl_body_orient_bands(self->system->body, self->current.value.displacement);
 }

@@ -21,8 +21,9 @@ typedef struct {
   WlFunctional control; /* the load factor or a gauge */
   WlPathPoint previous, current, trial;
   bool has_previous;
-  bool incremental;                        /* the control alone orients the path; see solver/path/incremental.h */
-  double *water_forces;                    /* at the current point; see wl_body_water_forces */
+  bool incremental;     /* the control alone orients the path; see solver/path/incremental.h */
+  double *water_forces; /* at the current point; see wl_body_water_forces */
+  double *load_rates;   /* d external forces/d load factor there, the water in cracks included; for incremental steps */
   double *half_forces, *half_displacement; /* the terms of the dissipation functional */
 } WlContinuation;
 

@@ -12,7 +12,7 @@ static const double RELAXING_CHANGE = 0.03;   /* a longer step is halved rather 
 static const double NEAR_PEAK       = 0.99;
 
 /* So may those that dissipate less than this share of their work. */
-static const double SLIGHT_DISSIPATION = 0.1;
+static const double SLIGHT_DISSIPATION = 0.01;
 
 /* The range at the start: as a share of a stage of constant loads, and of the load that would store their energy. */
 static const double STAGE_RANGE = 0.5;
@@ -54,20 +54,21 @@ typedef struct {
 
 static bool is_driven_by_forces(const WlStage *stage)
 {
-  return stage->growing->max_displacement == 0;
+  return stage->growing->max_displacement == 0 && !stage->growing->only_heats;
 }
 
 static bool follows_displacement(const WlStepper *stepper, const WlStage *stage, const WlStepControl *control)
 {
-  return control->arc_length && is_driven_by_forces(stage) && stepper->unit.displacement > 0;
+  return control->arc_length && is_driven_by_forces(stage) && !stage->growing->thermal &&
+         stepper->unit.displacement > 0;
 }
 
 WlFunctional wl_incremental_control(WlStepper *stepper, const WlStage *stage, const WlStepControl *control)
 {
   if (!follows_displacement(stepper, stage, control)) return control->control;
-  /* displacement = forces.u/unit force */
+  /* The work of one more unit of load factor. For water that is the volume it takes up, that of the cracks included. */
   const double unit_force = stepper->unit.generalised_force;
-  return (WlFunctional){.on_displacement = stage->growing->forces,
+  return (WlFunctional){.on_displacement = stepper->continuation.load_rates,
                         .on_load_factor  = LOAD_WEIGHT * unit_force * unit_force * stepper->range.displacement /
                                           stepper->range.generalised_force};
 }
