@@ -1,6 +1,6 @@
 title: Gravity dam, 80 m high, with concrete of random strength
 units: {length: m, force: N}
-mesh: {file: ../meshes/gravity-dam.geo, parameters: {h: 0.7}}
+mesh: {file: ../meshes/gravity-dam.geo, parameters: {h: 1}}
 model: {type: plane-strain, thickness: 1, cuts: [far_rock]}
 materials:
   concrete:

@@ -21,7 +21,7 @@ EndFor
 Field[1].XMin = 0;  Field[1].XMax = batter + crest + 2;  Field[1].YMin = neck - 4;  Field[1].YMax = neck + 3;
 Field[2].XMin = 0;  Field[2].XMax = 6;  Field[2].YMin = 0;  Field[2].YMax = 0;
 Field[3].XMin = 0;  Field[3].XMax = base;  Field[3].YMin = 0;  Field[3].YMax = height;
-Field[1].VIn = h;  Field[2].VIn = 1.5 * h;  Field[3].VIn = 6 * h;
+Field[1].VIn = h;  Field[2].VIn = 1.5 * h;  Field[3].VIn = Min(6 * h, 4.2);
 Field[4] = Min;  Field[4].FieldsList = {1, 2, 3};
 Background Field = 4;
 Mesh.MeshSizeExtendFromBoundary = 0;

@@ -72,7 +72,7 @@ PetscErrorCode wl_collapse_forecast(const WlSystem *system, WlTerminal *terminal
   const double seconds = SECONDS_PER_POINT * points * model->dimension * model->dimension;
   for (const WlFailureSpec *spec = deck->failures; spec < deck->failures + deck->failure_count; spec++) {
     if (!wl_is_sampled(spec)) continue;
-    const int solves = wl_sampling_forecast(spec);
+    const int solves = wl_sampling_forecast(deck, spec);
     wl_terminal_say(terminal,
                     "Sampling \"%s\": about %d solutions, and at most %d. At roughly %.2g s each, that is %.2g s on %d "
                     "rank%s",

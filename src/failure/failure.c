@@ -90,11 +90,6 @@ PetscErrorCode wl_failure_create(const WlModel *model, const WlElasticResponse *
   *failure                      = (WlFailure){.model = model, .response = elastic, .warnings = warnings};
   failure->evaluations          = WL_NEW(WlEvaluation, deck->failure_count);
   if (deck->failure_count == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  if (deck->lifetime.given && !wl_has_elastic_hazard(failure))
-    WL_RAISE(model->comm, WL_BAD_INPUT,
-             "%s: a lifetime rests on the stresses of a linear body, and joints, `closure` and water that rises or "
-             "gets into the body make this one nonlinear; leave out `lifetime` or those",
-             deck->lifetime.place);
 
   PetscCall(prepare_geometry(failure));
   PetscCall(create_elastic_field(failure));

@@ -3,6 +3,7 @@
 #include <gsl/gsl_cdf.h>
 
 #include "base/memory.h"
+#include "input/deck/water_level.h"
 #include "reliability/strata.h"
 
 /* The body of uniform strength is followed down by this share of its peak, or further if the deck's steps go there. */
@@ -284,7 +285,7 @@ void wl_sampling_run(const WlSamplingProblem *problem, WlSampling *sampling)
                                            .datum           = problem->datum,
                                            .ledger          = {.solver          = problem->solver,
                                                                .most_solves     = spec->max_solves,
-                                                               .expected_solves = wl_sampling_forecast(spec)}};
+                                                               .expected_solves = wl_sampling_forecast(problem->map->deck, spec)}};
   Sampler sampler           = {.problem = problem,
                                .result  = sampling,
                                .strata  = {.ledger = &sampling->ledger, .seed = spec->seed},
@@ -320,8 +321,12 @@ void wl_sampling_free(WlSampling *sampling)
    quantile at a tolerance of 1%. */
 enum { FIXED_SOLVES = 100, SOLVES_PER_QUANTILE = 120 };
 
-int wl_sampling_forecast(const WlFailureSpec *spec)
+/* The depth at which a dam fails scatters this much less. */
+static const double DEPTH_SCATTER = 0.25;
+
+int wl_sampling_forecast(const WlDeck *deck, const WlFailureSpec *spec)
 {
-  const double each = fmax(2 * FIRST_ROUND, SOLVES_PER_QUANTILE * pow(0.01 / spec->tolerance, 2));
+  const double scatter = wl_rising_water(deck) ? DEPTH_SCATTER : 1;
+  const double each    = fmax(2 * FIRST_ROUND, SOLVES_PER_QUANTILE * pow(0.01 * scatter / spec->tolerance, 2));
   return (int)fmin(FIXED_SOLVES + each * spec->probabilities.count, spec->max_solves);
 }

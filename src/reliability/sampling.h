@@ -44,4 +44,4 @@ void wl_sampling_run(const WlSamplingProblem *problem, WlSampling *sampling);
 void wl_sampling_free(WlSampling *sampling);
 
 /* A rough number of solutions, before any is made. */
-int wl_sampling_forecast(const WlFailureSpec *spec);
+int wl_sampling_forecast(const WlDeck *deck, const WlFailureSpec *spec);

@@ -25,7 +25,7 @@ def strips_deck(steps, pull=1.0, preload=0):
                           "spring": {"young": 1000, "poisson": 0}},
             "supports": [{"region": "left", "ux": 0}, {"region": "pins", "uy": 0}],
             "loads": [*held, {"type": "displacement", "region": "pulled", "ux": pull}],
-            "steps": steps, "stability": False}
+            "steps": steps, "stability": False, "output": {"every": 0}}
 
 
 def test_a_run_goes_through_a_local_snap_under_large_constant_loads(tmp_path):
@@ -100,7 +100,7 @@ def test_the_hazard_under_rising_water_is_that_of_the_water_at_each_level(model,
     """At the level of a quantile, the same water as a plain load must give that probability."""
     deck = brittle_blocks(model)
     water = {"type": "hydrostatic", "region": "left", "unit_weight": WATER}
-    rising = {**deck, "loads": [{**water, "level": 0, "rise": 0.9}], "steps": {"control": "load-factor"}}
+    rising = {**deck, "loads": [{**water, "level": 0, "rise": 1.5}], "steps": {"control": "load-factor"}}
     entry = Run(tmp_path / "rising", rising).summary["failure"]["entry"]
     assert entry["mesh_error"] is None and "nonlinear" in entry["reasons"]["mesh_error"]
     quantile = entry["quantiles"][0]

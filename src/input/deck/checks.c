@@ -278,6 +278,10 @@ WlStatus wl_check_lifetime_spec(WlDeck *deck, void *spec, const WlNode *node, Wl
   const int given = !!lifetime->temperature + !!lifetime->reference_temperature + !!lifetime->activation_temperature;
   if (given % 3)
     return wl_node_fail(node, error, "give temperature, reference_temperature and activation_temperature together");
+  if (wl_deck_is_nonsmooth(deck))
+    return wl_node_fail(node, error,
+                        "a lifetime rests on the stresses of a linear body, and joints, `closure` or water that rises "
+                        "or gets into the body make this one nonlinear");
   WL_TRY(choose_failure(deck, &lifetime->failure, node, error));
   if (!wl_is_sampled(&deck->failures[lifetime->failure])) return WL_OK;
   return wl_node_fail(node, error, "a lifetime needs a weakest-link model, such as chain; \"%s\" is random-field",
