@@ -92,9 +92,17 @@ const double *wl_body_water_forces(const WlBody *body)
   return body->water ? body->water_forces.forces : NULL;
 }
 
-const double *wl_body_water_rates(const WlBody *body)
+PetscErrorCode wl_body_load_rates(const WlBody *body, double *rates)
 {
-  return body->water ? body->water_forces.rates : NULL;
+  PetscFunctionBeginUser;
+  const WlModel *model = body->model;
+  PetscCall(PetscArrayzero(rates, wl_local_unknowns(model)));
+  if (body->water) {
+    PetscCall(PetscArraycpy(rates, body->water_forces.rates, wl_local_unknowns(model)));
+    PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, rates));
+  }
+  for (int i = 0; i < wl_owned_unknowns(model); i++) rates[i] += body->stage->growing->forces[i];
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 double wl_body_water_rate(const WlBody *body, const double *weights)

@@ -16,8 +16,9 @@ PetscErrorCode wl_wet_body_add_tangent(const WlBody *body, bool transposed, cons
 /* This rank's share of the water's forces in the trial state, at its local unknowns; NULL if there is no such water. */
 const double *wl_body_water_forces(const WlBody *body);
 
-/* Their derivative by the load factor; NULL likewise. */
-const double *wl_body_water_rates(const WlBody *body);
+/* The derivative of all external forces by the load factor in the trial state, at the owned unknowns of a local array.
+   Its product with a displacement is, for water, the volume that it takes up, that of the cracks included. */
+PetscErrorCode wl_body_load_rates(const WlBody *body, double *rates);
 
 /* This rank's share of weights.(d internal forces/d load factor), as far as water causes that. */
 double wl_body_water_rate(const WlBody *body, const double *weights);

@@ -3,7 +3,6 @@
 #include "base/memory.h"
 #include "solver/history.h"
 #include "solver/jacobian.h"
-#include "solver/relaxation.h"
 
 /* Residuals, against the norm of all nodal forces, reactions included. Iteration aims at the first. Rounding in a
    slender body may stop it at WL_RESIDUAL_TOLERANCE, and a node inside an open crack, whose points switch between
@@ -214,21 +213,21 @@ PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *constraint,
 }
 
 PetscErrorCode wl_newton_solve_nonsmooth(WlNewton *newton, const WlFunctional *constraint, double target,
-                                         int relaxing_iterations, WlSolution *solution, int *iterations,
-                                         bool *converged)
+                                         WlRelaxing relaxing, WlSolution *solution, int *iterations, bool *converged)
 {
   PetscFunctionBeginUser;
   WlJacobian *jacobian = &newton->jacobian;
   PetscCall(wl_newton_solve(newton, constraint, target, WL_FALLBACK_NONE, solution, iterations, converged));
-  if (*converged || relaxing_iterations == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (*converged || relaxing.most_iterations == 0) PetscFunctionReturn(PETSC_SUCCESS);
 
   double scale;
   double norm;
   wl_solution_copy(newton->model, &newton->secant, solution);
   PetscCall(residual_scale(newton, &newton->start, &scale));
-  PetscCall(wl_relax(jacobian, target, fmax(newton->tolerance, RELAXED_TOLERANCE) * scale, relaxing_iterations,
-                     solution, &norm, iterations));
+  PetscCall(wl_relax(jacobian, target, fmax(newton->tolerance, RELAXED_TOLERANCE) * scale, relaxing, solution, &norm,
+                     iterations));
   PetscCall(residual_scale(newton, solution, &scale));
+  PetscCall(wl_jacobian_set_constraint(jacobian, constraint));
   newton->residual = norm / scale;
   *converged       = newton->residual <= WL_RESIDUAL_TOLERANCE;
   PetscFunctionReturn(PETSC_SUCCESS);

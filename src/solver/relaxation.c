@@ -1,6 +1,8 @@
 #include "solver/relaxation.h"
 
+#include "base/memory.h"
 #include "mechanics/viscosity.h"
+#include "mechanics/wet_body.h"
 
 static const double FORCING_TERM = 1e-2;
 
@@ -14,7 +16,7 @@ static const double STEP_TOLERANCE = 0.2;
 enum { EASY_ITERATIONS = 2, FAIR_ITERATIONS = 6, MOST_ITERATIONS = 14 };
 
 /* A line search ends once the residual's work on the step is down to this share. */
-static const double SLOPE_LEFT = 0.4;
+static const double SLOPE_LEFT   = 0.4;
 static const double LONGEST_STEP = 64;
 enum { MOST_SEARCHES = 10 };
 
@@ -108,7 +110,20 @@ static PetscErrorCode creep(Relaxation *self, double viscosity, double enough, i
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, int most_iterations, WlSolution *solution,
+/* Makes the constraint that of the volume from the present state on. Water that gets into a new crack could otherwise
+   lift a block off it without end. */
+static PetscErrorCode hold_volume(Relaxation *self, double *load_rates, WlFunctional *constraint)
+{
+  PetscFunctionBeginUser;
+  const WlSystem *system      = self->jacobian->system;
+  constraint->on_displacement = load_rates;
+  PetscCall(wl_body_load_rates(system->body, load_rates));
+  PetscCall(wl_functional_value(system->model, constraint, self->solution, &self->target));
+  PetscCall(wl_jacobian_set_constraint(self->jacobian, constraint));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, WlRelaxing relaxing, WlSolution *solution,
                         double *norm, int *iterations)
 {
   PetscFunctionBeginUser;
@@ -119,10 +134,14 @@ PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, int 
                           .start    = wl_solution_create(model),
                           .solution = solution};
   double viscosity     = FIRST_VISCOSITY;
+  WlFunctional volume  = *jacobian->constraint;
+  double *load_rates   = WL_NEW(double, wl_local_unknowns(model));
   PetscCall(evaluate(&self));
-  while (self.iterations < most_iterations && isfinite(self.norm) && self.norm > enough && viscosity < MOST_VISCOSITY) {
+  while (self.iterations < relaxing.most_iterations && isfinite(self.norm) && self.norm > enough &&
+         viscosity < MOST_VISCOSITY) {
     int taken;
     wl_solution_copy(model, solution, &self.anchor);
+    if (relaxing.holds_volume) PetscCall(hold_volume(&self, load_rates, &volume));
     PetscCall(creep(&self, viscosity, enough, &taken));
     if (taken == 0) wl_solution_copy(model, &self.anchor, solution);
     PetscCall(evaluate(&self));
@@ -133,6 +152,7 @@ PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, int 
   }
   *norm = self.norm;
   *iterations += self.iterations;
+  free(load_rates);
   wl_solution_free(&self.anchor);
   wl_solution_free(&self.start);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -5,7 +5,12 @@
 
 #include "solver/jacobian.h"
 
+typedef struct {
+  int most_iterations;
+  bool holds_volume; /* the constraint is on wl_body_load_rates, and is to follow them as cracks grow */
+} WlRelaxing;
+
 /* Improves a solution that meets the constraint, which must not depend on the forces, until the residual's norm is
    below `enough` or the iterations have run out. Leaves it as the body's trial state, and gives that norm. */
-PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, int most_iterations, WlSolution *solution,
+PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, WlRelaxing relaxing, WlSolution *solution,
                         double *norm, int *iterations);

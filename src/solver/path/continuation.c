@@ -114,17 +114,9 @@ static PetscErrorCode find_tangent(const WlContinuation *self, bool dissipating,
 /* Notes the loads of the body's trial state, which is that of the current point. */
 static PetscErrorCode keep_loads(WlContinuation *self)
 {
-  PetscFunctionBeginUser;
-  const WlModel *model = self->system->model;
-  const WlBody *body   = self->system->body;
-  PetscCall(PetscArrayzero(self->load_rates, wl_local_unknowns(model)));
-  if (wl_body_water_forces(body)) {
-    PetscCall(PetscArraycpy(self->water_forces, wl_body_water_forces(body), wl_local_unknowns(model)));
-    PetscCall(PetscArraycpy(self->load_rates, wl_body_water_rates(body), wl_local_unknowns(model)));
-    PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, self->load_rates));
-  }
-  for (int i = 0; i < wl_owned_unknowns(model); i++) self->load_rates[i] += self->stage->growing->forces[i];
-  PetscFunctionReturn(PETSC_SUCCESS);
+  const double *forces = wl_body_water_forces(self->system->body);
+  if (forces) memcpy(self->water_forces, forces, (size_t)wl_local_unknowns(self->system->model) * sizeof *forces);
+  return wl_body_load_rates(self->system->body, self->load_rates);
 }
 
 PetscErrorCode wl_continuation_renew_tangent(WlContinuation *self)
@@ -217,17 +209,35 @@ PetscErrorCode wl_continuation_solve(WlContinuation *self, const WlIncrement *in
       (Term[]){{1 - bend, &current->value}, {length * (1 + bend * back), &current->tangent}, {bend, &previous->value}},
       &trial->value);
   if (!constraint.on_displacement) trial->value.load_factor = increment->target;
-  if (self->incremental)
-    PetscCall(wl_newton_solve_nonsmooth(self->newton, &constraint, increment->target, (int)fallback, &trial->value,
-                                        iterations, found));
-  else
-    PetscCall(wl_newton_solve(self->newton, &constraint, offset + increment->target, fallback, &trial->value,
-                              iterations, found));
+  PetscCall(wl_newton_solve(self->newton, &constraint, offset + increment->target, fallback, &trial->value, iterations,
+                            found));
   if (!*found) PetscFunctionReturn(PETSC_SUCCESS);
 
   /* On a parabola the chord is the mean of the two tangents. */
   combine(self, 3, (Term[]){{2, &trial->value}, {-2, &current->value}, {-length, &current->tangent}}, &trial->tangent);
   PetscCall(find_tangent(self, increment->dissipating, span, trial, found));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_continuation_jump(WlContinuation *self, const WlIncrement *increment, int relaxing_iterations,
+                                    int *iterations, bool *found)
+{
+  PetscFunctionBeginUser;
+  const WlPathPoint *current = &self->current;
+  WlPathPoint *trial         = &self->trial;
+  const WlRelaxing relaxing  = {relaxing_iterations, self->control.on_displacement == self->load_rates};
+  double length;
+  PetscCall(wl_continuation_length(self, increment, current, &length));
+  combine(self, 2, (Term[]){{1, &current->value}, {length, &current->tangent}}, &trial->value);
+  if (!self->control.on_displacement) trial->value.load_factor = increment->target;
+  PetscCall(wl_newton_solve_nonsmooth(self->newton, &self->control, increment->target, relaxing, &trial->value,
+                                      iterations, found));
+  if (!*found) PetscFunctionReturn(PETSC_SUCCESS);
+
+  /* The point is an equilibrium whatever becomes of its tangent, which only predicts the next one. */
+  bool has_tangent;
+  combine(self, 1, &(Term){length, &current->tangent}, &trial->tangent);
+  PetscCall(find_tangent(self, false, increment->target - increment->start, trial, &has_tangent));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -247,9 +257,9 @@ PetscErrorCode wl_continuation_solve_onset(WlContinuation *self, WlIncrement *in
   PetscFunctionBeginUser;
   /* The search works outwards, as a far overshoot would have the whole body averaged. */
   double length;
-  double low  = 0;
-  double high = first_guess;
-  bool softens;
+  double low   = 0;
+  double high  = first_guess;
+  bool softens = false;
   PetscCall(wl_continuation_length(self, increment, &self->current, &length));
   PetscCall(softens_after(self, high * length, &softens));
   while (!softens && high < 1) {
@@ -258,7 +268,7 @@ PetscErrorCode wl_continuation_solve_onset(WlContinuation *self, WlIncrement *in
     PetscCall(softens_after(self, high * length, &softens));
   }
   for (int halving = 0; softens && halving < ONSET_BISECTIONS; halving++) {
-    bool inside;
+    bool inside = false;
     PetscCall(softens_after(self, (low + high) / 2 * length, &inside));
     *(inside ? &high : &low) = (low + high) / 2;
   }

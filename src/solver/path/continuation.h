@@ -55,6 +55,10 @@ PetscErrorCode wl_continuation_length(const WlContinuation *continuation, const 
 PetscErrorCode wl_continuation_solve(WlContinuation *continuation, const WlIncrement *increment, bool curved,
                                      WlFallback fallback, int *iterations, bool *found);
 
+/* The same for an incremental step, whose corrector is wl_newton_solve_nonsmooth and may jump over a snap-back. */
+PetscErrorCode wl_continuation_jump(WlContinuation *continuation, const WlIncrement *increment, int relaxing_iterations,
+                                    int *iterations, bool *found);
+
 /* From a point where no damage grows, the path is straight up to the onset of damage. Makes that the trial point and
    shortens the increment to it. The search starts at the share `first_guess` of the increment. */
 PetscErrorCode wl_continuation_solve_onset(WlContinuation *continuation, WlIncrement *increment, double first_guess,

@@ -28,8 +28,8 @@ static const double LIMIT_ROUNDING  = 1e-6;
 /* Under prescribed forces, a jump of more than this many ranges is a fall, and no equilibrium. */
 static const double LONGEST_FORCED_JUMP = 0.25;
 
-/* Rounds of relaxation: for an ordinary step, and for a jump. A jump that fails is tried at these other lengths. */
-enum { FEW_ROUNDS = 40, JUMP_ROUNDS = 600, MOST_HALVINGS = 60 };
+/* Iterations of relaxation: for an ordinary step, and for a jump. A jump that fails is tried at these other lengths. */
+enum { STEP_EFFORT = 40, JUMP_EFFORT = 600, MOST_HALVINGS = 60 };
 static const double other_jumps[] = {4, 0.25, 16};
 
 typedef struct {
@@ -176,9 +176,9 @@ static PetscErrorCode attempt(Search *search, const Plan *plan, double size, boo
   const WlPathPoint *trial     = &continuation->trial;
   WlStep *step                 = search->step;
   const bool forced            = is_driven_by_forces(continuation->stage) && !continuation->control.on_displacement;
-  const int rounds = plan->may_jump && !forced ? JUMP_ROUNDS : plan->change <= RELAXING_CHANGE ? FEW_ROUNDS : 0;
+  const int effort = plan->may_jump && !forced ? JUMP_EFFORT : plan->change <= RELAXING_CHANGE ? STEP_EFFORT : 0;
   bool solved;
-  PetscCall(wl_continuation_solve(continuation, &plan->increment, false, rounds, &step->iterations, &solved));
+  PetscCall(wl_continuation_jump(continuation, &plan->increment, effort, &step->iterations, &solved));
   const WlMeasures range = wl_stepper_range_with(search->stepper, &trial->measures);
   const double error     = solved ? distance(&range, &plan->predicted, &trial->measures) : INFINITY;
   PetscCall(PetscInfo(NULL, "Incremental step of %g from load factor %g: change %.2g, error %.2g, %d iterations\n",
