@@ -2,13 +2,13 @@
 
 #include "analysis/collapse.h"
 #include "analysis/measured_curves.h"
+#include "analysis/peak_state.h"
 #include "base/clock.h"
 #include "base/memory.h"
 #include "failure/thrust.h"
 #include "input/deck/section_values.h"
 #include "input/deck/water_level.h"
 #include "mechanics/compression.h"
-#include "output/report/run_report.h"
 
 /* Makes a call within the stage of PETSc's log that has the timing's name, and adds its seconds to that timing. */
 #define TIMED(analysis, timing, call)                                                                                  \
@@ -187,6 +187,7 @@ PetscErrorCode wl_analysis_record(WlAnalysis *analysis, const double *critical_m
   const WlSnapshot snapshot = {&analysis->system.batches, wl_path_state(analysis->path), analysis->failure,
                                critical_mode};
   PetscCall(evaluate_last_step(analysis));
+  wl_keep_peak_state(analysis);
   TIMED(analysis, output, wl_recorder_step(&analysis->recorder, analysis->results, snapshot, last));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -220,7 +221,8 @@ PetscErrorCode wl_analysis_conclude(WlAnalysis *analysis)
   finish_results(analysis);
   const char *folder = analysis->recorder.folder;
   if (folder) TIMED(analysis, output, wl_recorder_finish(&analysis->recorder, results));
-  if (folder) PetscCall(wl_run_report_save(analysis->model, wl_path_state(analysis->path), results, folder));
+  if (folder)
+    PetscCall(wl_run_report_save(analysis->model, wl_path_state(analysis->path), &analysis->peak, results, folder));
   wl_terminal_end(&analysis->terminal, results, folder);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -239,6 +241,7 @@ PetscErrorCode wl_analysis_end(WlAnalysis *analysis, PetscErrorCode code)
   if (code) save_after_error(analysis);
   wl_folder_release(&analysis->folder);
   wl_terminal_free(&analysis->terminal);
+  wl_state_free(&analysis->peak.state);
   wl_mesh_free(&analysis->meshing.whole);
   PetscCall(wl_recorder_destroy(&analysis->recorder));
   PetscCall(wl_layout_destroy(&analysis->layout));

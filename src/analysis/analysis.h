@@ -3,6 +3,7 @@
 
 #include "analysis/meshing.h"
 #include "output/formats/folder.h"
+#include "output/report/run_report.h"
 #include "output/store/recorder.h"
 #include "output/terminal.h"
 #include "solver/path/path.h"
@@ -19,6 +20,7 @@ typedef struct {
   WlFailure *failure;
   WlLoad evaluated; /* where `failure` has evaluated last */
   WlFolder folder;  /* on rank 0 */
+  WlPeakState peak;
   WlLayout layout;
   WlRecorder recorder;
   WlTerminal terminal;

@@ -1,5 +1,6 @@
 #include "analysis/run.h"
 
+#include "analysis/peak_state.h"
 #include "analysis/stop.h"
 #include "analysis/stored_run.h"
 
@@ -12,6 +13,7 @@ static PetscErrorCode restore(WlAnalysis *analysis, const WlStoredRun *stored)
   if (stored->load_scale != 1) wl_history_rescale(&results->history, stored->load_scale);
   PetscCall(wl_step_file_state(&stored->latest, &analysis->layout, wl_path_state(analysis->path)));
   PetscCall(wl_path_restore(analysis->path, &results->history));
+  PetscCall(wl_restore_peak_state(analysis, stored->folder));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

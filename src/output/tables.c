@@ -4,19 +4,21 @@
 
 #include "base/memory.h"
 #include "input/deck/history_columns.h"
+#include "input/deck/water_level.h"
 #include "output/formats/csv.h"
 #include "output/formats/files.h"
 #include "output/formats/folder.h"
 #include "output/section_results.h"
 
 /* Columns at the end of history.csv whose names a gauge may take. The gauge then has the column. */
-static const char *const optional_columns[] = {"whole_force", "residual"};
+static const char *const optional_columns[] = {"whole_force", "residual", "level", "crest_displacement"};
+enum { FIRST_WATER_COLUMN = 2 }; /* those from here on are for rising water */
 
-static bool is_gauge_name(const WlDeck *deck, const char *name)
+static bool has_optional_column(const WlDeck *deck, int column)
 {
   for (int i = 0; i < deck->gauge_count; i++)
-    if (strcmp(deck->gauges[i].name, name) == 0) return true;
-  return false;
+    if (strcmp(deck->gauges[i].name, optional_columns[column]) == 0) return false;
+  return column < FIRST_WATER_COLUMN || wl_rising_water(deck);
 }
 
 static void write_step(WlCsv *csv, const WlResults *results, const WlStep *step)
@@ -37,9 +39,11 @@ static void write_step(WlCsv *csv, const WlResults *results, const WlStep *step)
   for (int i = 0; i < deck->failure_count; i++) wl_csv_number(csv, wl_step_probability(step, i));
   wl_csv_number(csv, step->stored_energy);
   wl_csv_number(csv, step->external_work);
-  const double optional[WL_COUNT(optional_columns)] = {wl_results_whole_force(results, step->force), step->residual};
+  const double optional[WL_COUNT(optional_columns)] = {wl_results_whole_force(results, step->force), step->residual,
+                                                       wl_water_level(deck, step->load_factor),
+                                                       step->crest_displacement};
   for (int i = 0; i < WL_COUNT(optional); i++)
-    if (!is_gauge_name(deck, optional_columns[i])) wl_csv_number(csv, optional[i]);
+    if (has_optional_column(deck, i)) wl_csv_number(csv, optional[i]);
   for (int i = 0; i < deck->section_count; i++)
     for (int value = 0; value < WL_SECTION_COLUMNS; value++)
       wl_csv_number(csv, wl_section_values(deck, step, i)[value]);
@@ -55,7 +59,7 @@ static void write_header(WlCsv *csv, const WlDeck *deck)
   for (int i = 0; i < deck->failure_count; i++) wl_csv_text(csv, "pf_%s", deck->failures[i].name);
   for (int i = 0; i < WL_COUNT(last); i++) wl_csv_text(csv, "%s", last[i]);
   for (int i = 0; i < WL_COUNT(optional_columns); i++)
-    if (!is_gauge_name(deck, optional_columns[i])) wl_csv_text(csv, "%s", optional_columns[i]);
+    if (has_optional_column(deck, i)) wl_csv_text(csv, "%s", optional_columns[i]);
   for (int i = 0; i < deck->section_count; i++)
     for (int value = 0; value < WL_SECTION_COLUMNS; value++)
       wl_csv_text(csv, "%s_%s", deck->sections[i].name, wl_section_value_name(value));

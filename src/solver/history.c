@@ -34,6 +34,7 @@ static const struct {
               {VALUE(curvature)},
               {VALUE(residual)},
               {VALUE(distortion)},
+              {VALUE(crest_displacement)},
               {VALUE(incremental)}};
 
 const char *wl_step_value_name(int index)

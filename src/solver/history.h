@@ -20,9 +20,10 @@ typedef struct {
   double generalised_force;
   double max_damage, dissipated_energy, stored_energy, external_work;
   double eigenvalue_load_control, eigenvalue_displacement_control;
-  double residual;   /* the norm of the unbalanced forces over that of all nodal forces, reactions included */
-  double distortion; /* above 1 the displacements mean nothing; see wl_measure_distortion */
-  double progress;   /* an estimate of the share of the run that is done */
+  double residual;           /* the norm of the unbalanced forces over that of all nodal forces, reactions included */
+  double distortion;         /* above 1 the displacements mean nothing; see wl_measure_distortion */
+  double crest_displacement; /* see mechanics/crest.h */
+  double progress;           /* an estimate of the share of the run that is done */
   double force_trend, displacement_trend; /* +1 or -1: whether the path goes on with a rise or a fall of each */
   double peak_load_factor, peak_force;    /* where the generalised force peaked since the step before, or NAN */
   /* What the step-size control remembers: */

@@ -123,7 +123,7 @@ static PetscErrorCode repeat_steps(const WlAnalysis *original, ScaledBody *body,
   wl_warn_all(&results->warnings, &results->failure_warnings);
   results->timings.total = wl_clock() - analysis->started;
   PetscCall(wl_recorder_finish(&analysis->recorder, results));
-  PetscCall(wl_run_report_save(&body->model, &body->state, results, options->folder));
+  PetscCall(wl_run_report_save(&body->model, &body->state, NULL, results, options->folder));
   wl_terminal_warn(&analysis->terminal, results);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

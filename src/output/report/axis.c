@@ -23,10 +23,10 @@ void wl_axis_include(WlAxis *axis, double value)
 void wl_axis_add_margin(WlAxis *axis)
 {
   const bool linear = axis->scale == WL_LINEAR_SCALE;
-  if (linear) wl_axis_include(axis, 0);
+  if (linear && !axis->floating) wl_axis_include(axis, 0);
   const double span   = axis->high - axis->low;
   const double margin = linear ? (span > 0 ? 0.05 * span : 1) : fmax(0.04 * span, 0.01);
-  if (!linear || axis->low < 0) axis->low -= margin;
+  if (!linear || axis->floating || axis->low < 0) axis->low -= margin;
   axis->high += margin;
 }
 

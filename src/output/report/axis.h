@@ -10,6 +10,7 @@ typedef struct {
   const char *label;
   WlScale scale;
   double floor, ceiling; /* values beyond these do not stretch the axis further; 0 where there is none */
+  bool floating;         /* a linear axis that need not show 0, such as one of elevations */
   bool spanned;
   double low, high; /* after scaling */
 } WlAxis;

@@ -2,99 +2,19 @@
 
 #include <string.h>
 
+#include "output/ending.h"
+#include "output/report/crack_report.h"
+#include "output/report/dam_report.h"
 #include "output/report/plot.h"
-#include "output/report/sketch.h"
 #include "output/report/test_section.h"
+#include "output/section_results.h"
 
-enum { MAX_ORIGIN_FIGURES = 4, MAX_EVENTS = 20, MAX_LOAD_CELLS = 5 };
+enum { MAX_EVENTS = 20, MAX_LOAD_CELLS = 6 };
 
-typedef struct {
-  WlPage *page;
-  const WlResults *results;
-  const WlDeck *deck;
-  const WlStep *last; /* NULL if no step converged */
-  bool has_force;     /* or else the growing loads have no resultant */
-  bool by_force;      /* or else the load factor measures the loads, under the name that `load_measure` gives it */
-  const char *stress_unit;
-} Report;
-
-static double load_value(const Report *report, WlLoad load)
+static void load_card(const WlReport *report, const char *label, WlLoad load)
 {
-  return report->by_force ? load.force : load.load_factor;
-}
-
-static bool whole_force_differs(const Report *report)
-{
-  return report->results->whole_force_factor != 1;
-}
-
-static const char *load_factor_label(const Report *report)
-{
-  return wl_page_label(report->page, wl_load_factor_name(report->deck), wl_load_factor_unit(report->deck));
-}
-
-static const char *force_label(const Report *report)
-{
-  return wl_page_label(report->page, whole_force_differs(report) ? "force on the meshed part" : "force",
-                       report->deck->units.force);
-}
-
-static const char *load_label(const Report *report)
-{
-  return report->by_force ? force_label(report) : load_factor_label(report);
-}
-
-static const char *load_quantity(const Report *report, WlLoad load)
-{
-  return wl_page_quantity(report->page, load_value(report, load),
-                          report->by_force ? report->deck->units.force : wl_load_factor_unit(report->deck));
-}
-
-static const char *whole_force_quantity(const Report *report, WlLoad load)
-{
-  return wl_page_quantity(report->page, wl_results_whole_force(report->results, load.force), report->deck->units.force);
-}
-
-static const char *load_factor_words(const Report *report, double load_factor)
-{
-  const char *name     = report->deck->load_measure.name;
-  const char *quantity = wl_page_quantity(report->page, load_factor, wl_load_factor_unit(report->deck));
-  return WL_PAGE_TEXT(report->page, "%s %s", name ? name : "a load factor of", quantity);
-}
-
-static const char *load_words(const Report *report, WlLoad load)
-{
-  WlPage *page         = report->page;
-  const char *quantity = load_quantity(report, load);
-  if (!report->by_force) return load_factor_words(report, load.load_factor);
-  if (!whole_force_differs(report)) return WL_PAGE_TEXT(page, "a force of %s", quantity);
-  return WL_PAGE_TEXT(page, "a force of %s (%s on the whole structure)", quantity, whole_force_quantity(report, load));
-}
-
-/* The small print under a load on a card. */
-static const char *load_note(const Report *report, WlLoad load)
-{
-  WlPage *page = report->page;
-  if (!report->by_force) return wl_load_factor_name(report->deck);
-  const double stress = wl_results_nominal_stress(report->results, load.force);
-  const char *note    = isfinite(stress)
-                            ? WL_PAGE_TEXT(page, "nominal stress %s", wl_page_quantity(page, stress, report->stress_unit))
-                            : WL_PAGE_TEXT(page, "load factor %s", wl_page_number(page, load.load_factor));
-  if (!whole_force_differs(report)) return note;
-  return WL_PAGE_TEXT(page, "whole force %s, %s", whole_force_quantity(report, load), note);
-}
-
-static const char *interval_words(const Report *report, const WlLoad interval[2])
-{
-  if (isnan(interval[0].load_factor)) return "–";
-  return WL_PAGE_TEXT(report->page, "%s to %s", wl_page_number(report->page, load_value(report, interval[0])),
-                      load_quantity(report, interval[1]));
-}
-
-static void load_card(const Report *report, const char *label, WlLoad load)
-{
-  if (isnan(load_value(report, load))) wl_page_card(report->page, label, "not reached", "");
-  else wl_page_card(report->page, label, load_quantity(report, load), load_note(report, load));
+  if (isnan(wl_report_value(report, load))) wl_page_card(report->page, label, "not reached", "");
+  else wl_page_card(report->page, label, wl_report_quantity(report, load), wl_report_note(report, load));
 }
 
 /* The quantile at one in a million, or else the deck's rarest. */
@@ -116,7 +36,7 @@ static bool is_exceeded(const WlFailureAnswers *answers, WlQuantile quantile)
   return !wl_load_is_known(quantile.load) && answers->pf > quantile.probability;
 }
 
-static void lead_with_failure(const Report *report, int entry)
+static void lead_with_failure(const WlReport *report, int entry)
 {
   WlPage *page                    = report->page;
   const WlFailureAnswers *answers = &report->results->answers.failures[entry];
@@ -126,40 +46,82 @@ static void lead_with_failure(const Report *report, int entry)
     text = WL_PAGE_TEXT(
         page, "%sthe probability of failure is above %s before the load starts to grow, and %s at the last step", text,
         wl_page_number(page, design.probability), wl_page_number(page, answers->pf));
-  else if (isfinite(load_value(report, answers->mean)))
-    text = WL_PAGE_TEXT(page, "%sthe mean strength is %s", text, load_words(report, answers->mean));
+  else if (isfinite(wl_report_value(report, answers->mean)))
+    text = WL_PAGE_TEXT(page, "%sthe mean strength is %s", text, wl_report_words(report, answers->mean));
   else text = WL_PAGE_TEXT(page, "%sthe probability of failure so far is %s", text, wl_page_number(page, answers->pf));
-  if (isfinite(load_value(report, design.load)))
+  if (isfinite(wl_report_value(report, design.load)))
     text = WL_PAGE_TEXT(page, "%s, and failure has a probability of %s at %s", text,
-                        wl_page_number(page, design.probability), load_words(report, design.load));
-  if (isfinite(load_value(report, design.load)) && answers->sampled.given)
-    text = WL_PAGE_TEXT(page, "%s (95%% interval: %s)", text, interval_words(report, design.interval));
+                        wl_page_number(page, design.probability), wl_report_words(report, design.load));
+  if (isfinite(wl_report_value(report, design.load)) && answers->sampled.given)
+    text = WL_PAGE_TEXT(page, "%s (95%% interval: %s)", text, wl_report_interval(report, design.interval));
   wl_page_lead(page, WL_PAGE_TEXT(page, "%s.", text));
 }
 
-static void write_answer(const Report *report)
+static void lead_with_peak(const WlReport *report)
+{
+  WlPage *page             = report->page;
+  const WlResults *results = report->results;
+  const WlLoad peak        = wl_results_peak(results);
+  const char *last         = wl_report_words(report, wl_step_load(report->last));
+  const bool nonlinear     = wl_results_seek_capacity(results);
+  if (wl_load_is_known(peak))
+    wl_page_lead(page, WL_PAGE_TEXT(page, "The structure peaks at %s.", wl_report_words(report, peak)));
+  else if (nonlinear)
+    wl_page_lead(page, WL_PAGE_TEXT(page, "The structure %shas not passed its peak at %s.",
+                                    report->last->max_damage > 0 ? "is damaged, but " : "",
+                                    wl_report_words(report, wl_results_highest_load(results))));
+  else if (report->last->max_damage > 0 || report->deck->joint_count)
+    wl_page_lead(page, WL_PAGE_TEXT(page, "The analysis ends at %s.", last));
+  else if (wl_deck_softens(report->deck))
+    wl_page_lead(page, WL_PAGE_TEXT(page, "The structure is undamaged at the last step, at %s.", last));
+  else wl_page_lead(page, WL_PAGE_TEXT(page, "The analysis is elastic, and ends at %s.", last));
+  if (wl_report_has_earlier_peak(report))
+    wl_page_lead(page, WL_PAGE_TEXT(page, "It passes a first, lower peak at %s.",
+                                    wl_report_words(report, results->capacity.first_peak)));
+  if (nonlinear) wl_page_lead(page, WL_PAGE_TEXT(page, "%s.", wl_ending_sentence(results)));
+  if (results->capacity.distorted)
+    wl_page_lead(page, WL_PAGE_TEXT(page, "From step %d on, the displacements are meaningless.",
+                                    results->capacity.first_distorted));
+}
+
+static void write_state_cards(const WlReport *report)
+{
+  WlPage *page       = report->page;
+  const WlStep *step = wl_sections_step(report->results);
+  const char *length = report->deck->units.length;
+  if (report->by_level && isfinite(step->crest_displacement))
+    wl_page_card(page, "Crest displacement", wl_page_quantity(page, step->crest_displacement, length),
+                 WL_PAGE_TEXT(page, "at %s", wl_sections_step_words(report->results)));
+  else
+    wl_page_card(page, "Displacement",
+                 wl_page_quantity(page, report->last->displacement, report->has_force ? length : ""),
+                 "at the last step");
+  if (report->deck->joint_count == 0 || wl_deck_softens(report->deck))
+    wl_page_card(page, "Largest damage", wl_page_number(page, report->last->max_damage), "0 is intact, 1 is broken");
+}
+
+static void write_answer(const WlReport *report)
 {
   WlPage *page             = report->page;
   const WlAnswers *answers = &report->results->answers;
   const WlLoad peak        = wl_results_peak(report->results);
   const WlLoad last        = wl_step_load(report->last);
-  const bool peaked        = isfinite(load_value(report, peak));
-  if (peaked) wl_page_lead(page, WL_PAGE_TEXT(page, "The structure peaks at %s.", load_words(report, peak)));
-  else
-    wl_page_lead(
-        page, WL_PAGE_TEXT(page,
-                           report->last->max_damage > 0 ? "The structure is damaged, but has not passed its peak at %s."
-                           : wl_deck_softens(report->deck) ? "The structure is undamaged at the last step, at %s."
-                                                           : "The analysis is elastic, and ends at %s.",
-                           load_words(report, last)));
+  const bool peaked        = isfinite(wl_report_value(report, peak));
+  lead_with_peak(report);
   if (answers->failure_count) lead_with_failure(report, 0);
   if (answers->failure_count > 1) wl_page_lead(page, "The other failure entries follow below.");
 
-  load_card(report, peaked ? "Peak" : "Last step", peaked ? peak : last);
+  load_card(report,
+            !peaked                                                   ? "Last step"
+            : report->results->capacity.collapsed && report->by_level ? "Capacity"
+                                                                      : "Peak",
+            peaked ? peak : last);
+  if (wl_report_has_earlier_peak(report)) load_card(report, "First peak", report->results->capacity.first_peak);
   if (answers->failure_count) {
     const WlQuantile design = design_quantile(answers->failures);
     load_card(report, "Mean strength", answers->failures->mean);
-    const char *label = WL_PAGE_TEXT(page, "Load at probability %s", wl_page_number(page, design.probability));
+    const char *label = WL_PAGE_TEXT(page, "%s at probability %s", report->by_level ? "Level" : "Load",
+                                     wl_page_number(page, design.probability));
     if (is_exceeded(answers->failures, design)) wl_page_card(page, label, "exceeded", "before the load grows");
     else if (isfinite(design.probability)) load_card(report, label, design.load);
     if (isfinite(answers->failures->cov))
@@ -169,33 +131,29 @@ static void write_answer(const Report *report)
     if (isfinite(mesh->error))
       wl_page_card(page, "Mesh error", wl_percent_text(mesh->error).text,
                    mesh->elastic_only ? "of the strengths, in the elastic field" : "of the strengths");
-  } else {
-    wl_page_card(
-        page, "Displacement",
-        wl_page_quantity(page, report->last->displacement, report->has_force ? report->deck->units.length : ""),
-        "at the last step");
-    wl_page_card(page, "Largest damage", wl_page_number(page, report->last->max_damage), "0 is intact, 1 is broken");
-  }
+  } else write_state_cards(report);
 }
 
 /* The header of a table whose rows end with a load. */
-static void load_header(const Report *report, const char *first)
+static void load_header(const WlReport *report, const char *first)
 {
   WlPage *page                          = report->page;
-  const char *cells[MAX_LOAD_CELLS + 1] = {first, load_factor_label(report), force_label(report)};
+  const char *cells[MAX_LOAD_CELLS + 1] = {first, wl_report_load_factor_label(report), wl_report_force_label(report)};
   int count                             = 3;
-  if (whole_force_differs(report)) cells[count++] = wl_page_label(page, "whole force", report->deck->units.force);
+  if (report->by_level) cells[count++] = wl_report_label(report);
+  if (wl_report_has_whole_force(report)) cells[count++] = wl_page_label(page, "whole force", report->deck->units.force);
   if (report->deck->nominal.size) cells[count] = wl_page_label(page, "nominal stress", report->stress_unit);
   wl_page_header(page, cells);
 }
 
-static void load_row(const Report *report, const char *first, WlLoad load)
+static void load_row(const WlReport *report, const char *first, WlLoad load)
 {
   WlPage *page                          = report->page;
   const char *cells[MAX_LOAD_CELLS + 1] = {first, wl_page_number(page, load.load_factor),
                                            wl_page_number(page, load.force)};
   int count                             = 3;
-  if (whole_force_differs(report))
+  if (report->by_level) cells[count++] = wl_page_number(page, wl_report_value(report, load));
+  if (wl_report_has_whole_force(report))
     cells[count++] = wl_page_number(page, wl_results_whole_force(report->results, load.force));
   if (report->deck->nominal.size)
     cells[count] = wl_page_number(page, wl_results_nominal_stress(report->results, load.force));
@@ -203,7 +161,7 @@ static void load_row(const Report *report, const char *first, WlLoad load)
 }
 
 /* An event lies before the step that it names; its load tells how far. */
-static double event_displacement(const Report *report, const WlEvent *event)
+static double event_displacement(const WlReport *report, const WlEvent *event)
 {
   const WlStep *steps = report->results->history.steps;
   const WlStep *after = steps;
@@ -213,31 +171,32 @@ static double event_displacement(const Report *report, const WlEvent *event)
   return before->displacement + fmin(fmax(fraction, 0), 1) * (after->displacement - before->displacement);
 }
 
-static WlAxis displacement_axis(const Report *report)
+static WlAxis displacement_axis(const WlReport *report)
 {
   return (WlAxis){.label = report->has_force ? wl_page_label(report->page, "displacement", report->deck->units.length)
                                              : "displacement conjugate to the load"};
 }
 
-static void plot_response(const Report *report, int event_count, const WlEvent *events)
+static void plot_response(const WlReport *report, int event_count, const WlEvent *events)
 {
   const WlStep *first = report->results->history.steps;
   WlPlot plot         = {.title = report->by_force ? "Force against displacement" : "Load against displacement",
                          .x     = displacement_axis(report),
-                         .y     = {.label = load_label(report)}};
+                         .y     = {.label = wl_report_label(report), .floating = report->by_level}};
   wl_plot_series(&plot, NULL, WL_LINE, 0);
-  if (first->number > 0) wl_plot_point(&plot, 0, 0);
+  if (first->number > 0) wl_plot_point(&plot, 0, wl_report_value(report, (WlLoad){0, 0}));
   for (const WlStep *step = first; step <= report->last; step++)
-    wl_plot_point(&plot, step->displacement, load_value(report, wl_step_load(step)));
+    wl_plot_point(&plot, step->displacement, wl_report_value(report, wl_step_load(step)));
   for (WlEventKind kind = WL_PEAK; kind <= WL_BIFURCATION; kind++) {
     wl_plot_series(&plot, wl_event_name(kind), kind == WL_PEAK ? WL_DOTS : WL_RINGS, 1 + (int)kind);
     for (const WlEvent *event = events; event < events + event_count; event++)
-      if (event->kind == kind) wl_plot_point(&plot, event_displacement(report, event), load_value(report, event->load));
+      if (event->kind == kind)
+        wl_plot_point(&plot, event_displacement(report, event), wl_report_value(report, event->load));
   }
   wl_plot_draw(&plot, report->page);
 }
 
-static void plot_eigenvalues(const Report *report)
+static void plot_eigenvalues(const WlReport *report)
 {
   WlPlot plot = {.title = "Stability eigenvalues",
                  .note  = "1 is elastic. Below 0 the structure is unstable under that control.",
@@ -253,13 +212,13 @@ static void plot_eigenvalues(const Report *report)
   wl_plot_draw(&plot, report->page);
 }
 
-static void write_response(const Report *report)
+static void write_response(const WlReport *report)
 {
   WlPage *page = report->page;
   int count;
   WlEvent *events = wl_history_events(&report->results->history, &count);
   wl_page_heading(page, "Response");
-  plot_response(report, count, events);
+  if (!wl_plot_crest(report)) plot_response(report, count, events);
   if (report->last->max_damage > 0) plot_eigenvalues(report);
   if (count) load_header(report, "event");
   for (int i = 0; i < count && i < MAX_EVENTS; i++)
@@ -278,29 +237,33 @@ static void write_response(const Report *report)
   }
 }
 
-static void plot_distributions(const Report *report, bool weibull_paper)
+static void plot_distributions(const WlReport *report, bool weibull_paper)
 {
   const WlAnswers *answers = &report->results->answers;
-  WlPlot plot = {.title = weibull_paper ? "Strength on Weibull paper" : "Probability of failure against load",
-                 .note = weibull_paper ? "A Weibull distribution is a straight line here, and its modulus is the slope."
-                                       : NULL,
-                 .x    = {.label = load_label(report), .scale = weibull_paper ? WL_LOG_SCALE : WL_LINEAR_SCALE},
-                 .y    = {.label   = "probability of failure",
-                          .scale   = weibull_paper ? WL_WEIBULL_SCALE : WL_LOG_SCALE,
-                          .ceiling = weibull_paper ? 0.9999 : 0}};
+  WlPlot plot              = {.title = weibull_paper      ? "Strength on Weibull paper"
+                                       : report->by_level ? "Probability of failure against the water level"
+                                                          : "Probability of failure against load",
+                              .note = weibull_paper ? "A Weibull distribution is a straight line here, and its modulus is the slope."
+                                                    : NULL,
+                              .x    = {.label    = wl_report_label(report),
+                                       .floating = report->by_level,
+                                       .scale    = weibull_paper ? WL_LOG_SCALE : WL_LINEAR_SCALE},
+                              .y    = {.label   = "probability of failure",
+                                       .scale   = weibull_paper ? WL_WEIBULL_SCALE : WL_LOG_SCALE,
+                                       .ceiling = weibull_paper ? 0.9999 : 0}};
   for (int entry = 0; entry < answers->failure_count; entry++) {
     const WlFailureAnswers *own = &answers->failures[entry];
     wl_plot_series(&plot, report->deck->failures[entry].name, entry % 2 ? WL_DASHES : WL_LINE, entry);
     for (int i = 0; i < own->curve_count; i++)
-      wl_plot_point(&plot, load_value(report, own->curve[i].load), own->curve[i].probability);
+      wl_plot_point(&plot, wl_report_value(report, own->curve[i].load), own->curve[i].probability);
     for (int end = 0; end < 2 && own->sampled.given; end++) {
       wl_plot_series(&plot, end == 0 ? "95% band" : NULL, WL_GUIDE, entry);
       for (int i = 0; i < own->curve_count; i++)
-        wl_plot_point(&plot, load_value(report, own->curve[i].interval[end]), own->curve[i].probability);
+        wl_plot_point(&plot, wl_report_value(report, own->curve[i].interval[end]), own->curve[i].probability);
     }
     wl_plot_series(&plot, NULL, WL_DOTS, entry);
     for (int i = 0; i < own->quantile_count; i++)
-      wl_plot_point(&plot, load_value(report, own->quantiles[i].load), own->quantiles[i].probability);
+      wl_plot_point(&plot, wl_report_value(report, own->quantiles[i].load), own->quantiles[i].probability);
   }
   wl_plot_draw(&plot, report->page);
 }
@@ -313,7 +276,7 @@ static void write_reasons(WlPage *page, const WlReasons *reasons)
       wl_page_note(page, WL_PAGE_TEXT(page, "Missing %s: %s.", reasons->items[i].key, reasons->items[i].text));
 }
 
-static void write_sampling(const Report *report, const WlFailureAnswers *answers)
+static void write_sampling(const WlReport *report, const WlFailureAnswers *answers)
 {
   WlPage *page                    = report->page;
   const WlSampledAnswers *sampled = &answers->sampled;
@@ -321,8 +284,8 @@ static void write_sampling(const Report *report, const WlFailureAnswers *answers
   for (const WlQuantile *quantile = answers->quantiles; quantile < answers->quantiles + answers->quantile_count;
        quantile++)
     WL_ROW(page, WL_PAGE_TEXT(page, "at probability %s", wl_page_number(page, quantile->probability)),
-           interval_words(report, quantile->interval));
-  WL_ROW(page, "mean", interval_words(report, sampled->mean_interval));
+           wl_report_interval(report, quantile->interval));
+  WL_ROW(page, "mean", wl_report_interval(report, sampled->mean_interval));
   wl_page_note(
       page, WL_PAGE_TEXT(page,
                          "From %d solutions, which %s the tolerance. The intervals cover the sampling alone, not the "
@@ -331,7 +294,7 @@ static void write_sampling(const Report *report, const WlFailureAnswers *answers
                          wl_page_number(page, sampled->tail_modulus)));
 }
 
-static void write_failure_entry(const Report *report, const char *name, const WlFailureAnswers *answers)
+static void write_failure_entry(const WlReport *report, const char *name, const WlFailureAnswers *answers)
 {
   WlPage *page = report->page;
   load_header(report, WL_PAGE_TEXT(page, "strength by “%s”", name));
@@ -343,13 +306,13 @@ static void write_failure_entry(const Report *report, const char *name, const Wl
   write_reasons(page, &answers->reasons);
 }
 
-static void write_failure(const Report *report)
+static void write_failure(const WlReport *report)
 {
   WlPage *page             = report->page;
   const WlAnswers *answers = &report->results->answers;
   wl_page_heading(page, "Probability of failure");
   plot_distributions(report, false);
-  plot_distributions(report, true);
+  if (!report->by_level) plot_distributions(report, true); /* a level has no natural zero */
   WL_HEADER(page, "entry", "probability at the last step", "left at the peak", "CoV of strength", "equivalent RVEs",
             "integration error", "mesh error");
   for (int i = 0; i < answers->failure_count; i++) {
@@ -365,7 +328,7 @@ static void write_failure(const Report *report)
                      "and comes from solving on finer meshes.");
 }
 
-static void write_adaptation(const Report *report)
+static void write_adaptation(const WlReport *report)
 {
   WlPage *page               = report->page;
   const WlAccuracy *accuracy = &report->results->accuracy;
@@ -376,7 +339,7 @@ static void write_adaptation(const Report *report)
            wl_page_number(page, accuracy->rounds[i].mesh_error));
 }
 
-static void write_lifetime(const Report *report)
+static void write_lifetime(const WlReport *report)
 {
   WlPage *page                      = report->page;
   const WlLifetimeAnswers *lifetime = &report->results->answers.lifetime;
@@ -384,7 +347,7 @@ static void write_lifetime(const Report *report)
   const char *time                  = wl_page_label(page, "time", unit);
   wl_page_heading(page, "Lifetime");
   wl_page_note(page, WL_PAGE_TEXT(page, "Held at %s, the mean time to failure by “%s” is %s.",
-                                  load_factor_words(report, report->deck->lifetime.load_factor),
+                                  wl_report_load_factor_words(report, report->deck->lifetime.load_factor),
                                   report->deck->failures[report->deck->lifetime.failure].name,
                                   wl_page_quantity(page, lifetime->mean, unit)));
   WlPlot plot = {.title = "Lifetime on Weibull paper",
@@ -404,7 +367,7 @@ static void write_lifetime(const Report *report)
   write_reasons(page, &lifetime->reasons);
 }
 
-static void write_reliability(const Report *report)
+static void write_reliability(const WlReport *report)
 {
   WlPage *page                  = report->page;
   const WlReliabilitySpec *spec = &report->deck->reliability;
@@ -425,19 +388,7 @@ static void write_reliability(const Report *report)
   write_reasons(page, &answers->reliability_reasons);
 }
 
-static void write_drawings(const Report *report, const WlSketch *sketch)
-{
-  WlPage *page             = report->page;
-  const WlAnswers *answers = &report->results->answers;
-  if (!wl_sketch_has_damage(sketch) && !(answers->failure_count && answers->failures->origin_count)) return;
-  wl_page_heading(page, "Where it fails");
-  wl_sketch_draw_damage(sketch, page);
-  for (int i = 0; i < answers->failure_count && i < MAX_ORIGIN_FIGURES; i++)
-    wl_sketch_draw_origins(sketch, WL_PAGE_TEXT(page, "Failure origins by “%s”", report->deck->failures[i].name),
-                           &answers->failures[i], i, page);
-}
-
-static WlStatus save_page(const WlResults *results, const WlSketch *sketch, const char *folder, WlError *error)
+static WlStatus save_page(const WlResults *results, const WlCrackPictures *pictures, const char *folder, WlError *error)
 {
   static const char *const types[] = {
       [WL_PLANE_STRESS] = "plane stress", [WL_PLANE_STRAIN] = "plane strain", [WL_SOLID] = "solid"};
@@ -449,35 +400,32 @@ static WlStatus save_page(const WlResults *results, const WlSketch *sketch, cons
                 deck->path, types[deck->type], (long long)results->cells, (long long)results->unknowns, steps,
                 steps == 1 ? "" : "s", deck->symmetry.count ? " · forces on the meshed part of a symmetric body" : "");
 
-  Report report = {
-      .page = &page, .results = results, .deck = deck, .last = steps ? &results->history.steps[steps - 1] : NULL};
-  report.has_force   = steps && report.last->generalised_force == report.last->force;
-  report.by_force    = report.has_force && !deck->load_measure.name;
-  report.stress_unit = wl_page_stress_unit(&page, deck->units.force, deck->units.length);
+  const WlReport report = wl_report_create(&page, results);
   if (results->outcome.status != WL_OK)
     wl_page_alert(&page, "The run did not finish", 1, (const char *[]){results->outcome.message});
   if (steps) write_answer(&report);
   wl_page_warnings(&page, &results->warnings);
   if (steps) write_response(&report);
+  if (steps && deck->section_count) wl_write_sections(&report);
   if (steps) wl_write_tests(&page, results);
   if (entries) write_failure(&report);
   if (entries && deck->lifetime.given) write_lifetime(&report);
   if (entries && deck->reliability.given) write_reliability(&report);
-  if (steps && sketch->edges) write_drawings(&report, sketch);
+  if (steps) wl_write_cracks(&report, pictures);
   if (results->accuracy.round_count) write_adaptation(&report);
   wl_page_listing(&page, "The deck, with its defaults", deck->resolved, false);
   return wl_page_save(&page, folder, error);
 }
 
-PetscErrorCode wl_run_report_save(const WlModel *model, const WlState *state, const WlResults *results,
-                                  const char *folder)
+PetscErrorCode wl_run_report_save(const WlModel *model, const WlState *state, const WlPeakState *peak,
+                                  const WlResults *results, const char *folder)
 {
   PetscFunctionBeginUser;
-  WlSketch sketch = {0};
-  WlError error   = {0};
-  if (model->dimension == 2) PetscCall(wl_sketch_create(model, state, &sketch));
-  if (wl_rank(model->comm) == 0) save_page(results, &sketch, folder, &error);
-  wl_sketch_free(&sketch);
+  WlCrackPictures pictures;
+  WlError error = {0};
+  PetscCall(wl_crack_pictures_create(model, state, peak, results, &pictures));
+  if (wl_rank(model->comm) == 0) save_page(results, &pictures, folder, &error);
+  wl_crack_pictures_free(&pictures);
   PetscCall(wl_raise_together(model->comm, &error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

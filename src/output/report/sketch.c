@@ -1,57 +1,59 @@
 #include "output/report/sketch.h"
 
-#include "output/report/plot.h"
+#include "base/memory.h"
+#include "input/deck/water_level.h"
+#include "mesh/queries.h"
 
-/* In pixels; the outline has SUBPIXELS steps to each. */
-enum { WIDTH = 990, MAX_HEIGHT = 440, MARGIN = 6, SUBPIXELS = 4, MAX_ORIGINS = 2000 };
+/* In pixels. */
+enum { MAX_HEIGHT = 440, MARGIN = 6 };
+static const double JOINT_HALF_WIDTH = 1;
+
+/* The view takes in water up to this multiple of its own height. */
+static const double HIGHEST_WATER = 1.5;
 
 /* Damage nears 1 long before a crack is free of stress, so the shades crowd there. */
-static const struct {
-  double from;
-  const char *colour;
-} shades[] = {{1e-6, "#fde9a9"}, {0.25, "#fdc871"}, {0.5, "#fb9a48"},
-              {0.75, "#ec622f"}, {0.9, "#c42a26"},  {0.99, "#6d0c22"}};
-
-typedef struct WlSketchEdge {
-  int material, from[2], to[2];
-} Edge;
-
-static void to_pixels(const WlSketch *sketch, const double x[3], double pixel[2])
+double wl_damage_shade_start(int shade)
 {
-  pixel[0] = (x[0] - sketch->corner[0]) * sketch->zoom;
-  pixel[1] = (sketch->corner[1] - x[1]) * sketch->zoom;
+  static const double starts[WL_DAMAGE_SHADES] = {1e-6, 0.25, 0.5, 0.75, 0.9, 0.99};
+  return starts[shade];
 }
 
-static int compare_starts(const void *first, const void *second)
+void wl_sketch_pixel(const WlSketch *sketch, const double x[3], double pixel[2])
 {
-  const Edge *a = first;
-  const Edge *b = second;
+  pixel[0] = (x[sketch->axes[0]] - sketch->corner[0]) * sketch->zoom;
+  pixel[1] = (sketch->corner[1] - x[sketch->axes[1]]) * sketch->zoom;
+}
+
+int wl_compare_edge_starts(const void *first, const void *second)
+{
+  const WlSketchEdge *a = first;
+  const WlSketchEdge *b = second;
   if (a->material != b->material) return a->material - b->material;
   return a->from[0] != b->from[0] ? a->from[0] - b->from[0] : a->from[1] - b->from[1];
 }
 
 static int compare_edges(const void *first, const void *second)
 {
-  const Edge *a   = first;
-  const Edge *b   = second;
-  const int order = compare_starts(a, b);
+  const WlSketchEdge *a = first;
+  const WlSketchEdge *b = second;
+  const int order       = wl_compare_edge_starts(a, b);
   return order ? order : a->to[0] != b->to[0] ? a->to[0] - b->to[0] : a->to[1] - b->to[1];
 }
 
-static Edge edge_between(const WlSketch *sketch, const WlMesh *mesh, int cell, int from, int to)
+static WlSketchEdge edge_between(const WlSketch *sketch, const WlMesh *mesh, int cell, int from, int to)
 {
   double a[2], b[2];
-  to_pixels(sketch, mesh->coordinates[wl_cell_nodes(mesh, cell)[from]], a);
-  to_pixels(sketch, mesh->coordinates[wl_cell_nodes(mesh, cell)[to]], b);
-  return (Edge){mesh->materials[cell],
-                {(int)(SUBPIXELS * a[0]), (int)(SUBPIXELS * a[1])},
-                {(int)(SUBPIXELS * b[0]), (int)(SUBPIXELS * b[1])}};
+  wl_sketch_pixel(sketch, mesh->coordinates[wl_cell_nodes(mesh, cell)[from]], a);
+  wl_sketch_pixel(sketch, mesh->coordinates[wl_cell_nodes(mesh, cell)[to]], b);
+  return (WlSketchEdge){mesh->materials[cell],
+                        {(int)(WL_SUBPIXELS * a[0]), (int)(WL_SUBPIXELS * a[1])},
+                        {(int)(WL_SUBPIXELS * b[0]), (int)(WL_SUBPIXELS * b[1])}};
 }
 
-static Edge *find_edges(const WlSketch *sketch, const WlMesh *mesh, int *count)
+static WlSketchEdge *find_edges(const WlSketch *sketch, const WlMesh *mesh, int *count)
 {
-  Edge *edges     = NULL;
-  size_t capacity = 0;
+  WlSketchEdge *edges = NULL;
+  size_t capacity     = 0;
   for (int cell = 0; cell < mesh->cell_count; cell++) {
     const int corners = wl_side_count(mesh->kinds[cell], 0);
     const int pieces  = wl_cell_info(mesh->kinds[cell])->order;
@@ -59,7 +61,7 @@ static Edge *find_edges(const WlSketch *sketch, const WlMesh *mesh, int *count)
       const int next     = (face + 1) % corners;
       const int nodes[3] = {face, pieces == 2 ? corners + face : next, next};
       for (int piece = 0; piece < pieces && mesh->across[cell][face] != mesh->materials[cell]; piece++) {
-        const Edge edge = edge_between(sketch, mesh, cell, nodes[piece], nodes[piece + 1]);
+        const WlSketchEdge edge = edge_between(sketch, mesh, cell, nodes[piece], nodes[piece + 1]);
         WL_RESERVE(edges, capacity, *count + 1);
         if (edge.from[0] != edge.to[0] || edge.from[1] != edge.to[1]) edges[(*count)++] = edge;
       }
@@ -71,215 +73,194 @@ static Edge *find_edges(const WlSketch *sketch, const WlMesh *mesh, int *count)
 static PetscErrorCode gather_edges(const WlModel *model, WlSketch *sketch)
 {
   PetscFunctionBeginUser;
-  const int ranks = wl_rank_count(model->comm);
-  int count       = 0;
-  int *sizes      = WL_NEW(int, ranks);
-  int *starts     = WL_NEW(int, ranks + 1);
-  Edge *own       = find_edges(sketch, &model->part.mesh, &count);
-  const int size  = count * (int)sizeof(Edge);
+  const int ranks   = wl_rank_count(model->comm);
+  int count         = 0;
+  int *sizes        = WL_NEW(int, ranks);
+  int *starts       = WL_NEW(int, ranks + 1);
+  WlSketchEdge *own = find_edges(sketch, &model->part.mesh, &count);
+  const int size    = count * (int)sizeof(WlSketchEdge);
   PetscCallMPI(MPI_Gather(&size, 1, MPI_INT, sizes, 1, MPI_INT, 0, model->comm));
   for (int rank = 0; rank < ranks; rank++) starts[rank + 1] = starts[rank] + sizes[rank];
-  sketch->edge_count = starts[ranks] / (int)sizeof(Edge);
-  sketch->edges      = WL_NEW(Edge, sketch->edge_count);
+  sketch->edge_count = starts[ranks] / (int)sizeof(WlSketchEdge);
+  sketch->edges      = WL_NEW(WlSketchEdge, sketch->edge_count);
   PetscCallMPI(MPI_Gatherv(own, size, MPI_BYTE, sketch->edges, sizes, starts, MPI_BYTE, 0, model->comm));
-  qsort(sketch->edges, (size_t)sketch->edge_count, sizeof(Edge), compare_edges);
+  qsort(sketch->edges, (size_t)sketch->edge_count, sizeof(WlSketchEdge), compare_edges);
   free(own);
   free(sizes);
   free(starts);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Shades the pixels that the cell touches. */
-static void shade_cell(WlSketch *sketch, const WlMesh *mesh, int cell, unsigned char shade)
+/* A plane cell, or a face. */
+static void fill_side(const WlSketch *sketch, const WlMesh *mesh, int cell, WlSide side, double margin, int value,
+                      WlRaster *raster)
 {
-  const int count      = wl_side_count(mesh->kinds[cell], 0);
-  double corners[4][3] = {{0}};
-  WlBox box            = wl_empty_box();
-  for (int a = 0; a < count; a++) {
-    to_pixels(sketch, mesh->coordinates[wl_cell_nodes(mesh, cell)[a]], corners[a]);
-    box = wl_box_union(box, wl_point_box(corners[a]));
+  double corners[4][2];
+  for (int a = 0; a < side.corner_count; a++)
+    wl_sketch_pixel(sketch, mesh->coordinates[wl_cell_nodes(mesh, cell)[side.corners[a]]], corners[a]);
+  wl_raster_fill(raster, side.corner_count, corners, margin, value);
+}
+
+static void fill_cell(const WlSketch *sketch, const WlMesh *mesh, int cell, int value, WlRaster *raster)
+{
+  const WlCellKind kind = mesh->kinds[cell];
+  if (mesh->dimension == 2)
+    fill_side(sketch, mesh, cell, (WlSide){wl_side_count(kind, 0), {0, 1, 2, 3}}, 0, value, raster);
+  for (int face = 0; mesh->dimension == 3 && face < wl_side_count(kind, 2); face++)
+    fill_side(sketch, mesh, cell, wl_side(kind, 2, face), 0, value, raster);
+}
+
+static bool can_fail(const WlMaterialSpec *material)
+{
+  return material->damage.given || material->statistics.given;
+}
+
+static PetscErrorCode gather_body(const WlModel *model, WlSketch *sketch)
+{
+  const WlMesh *mesh = &model->part.mesh;
+  sketch->body       = wl_raster_create(sketch->height);
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    const WlMaterialSpec *material = &model->deck->materials[mesh->materials[cell]];
+    const int value                = can_fail(material) || material->density > 0 ? 2 : 1;
+    for (int face = 0; face < wl_side_count(mesh->kinds[cell], 2); face++)
+      if (mesh->across[cell][face] != mesh->materials[cell])
+        fill_side(sketch, mesh, cell, wl_side(mesh->kinds[cell], 2, face), 0, value, &sketch->body);
   }
-  for (int y = (int)box.low[1]; y <= (int)box.high[1]; y++)
-    for (int x = (int)box.low[0]; x <= (int)box.high[0]; x++) {
-      bool inside = true;
-      for (int a = 0; a < count; a++) {
-        const double *from = corners[a];
-        const double *to   = corners[(a + 1) % count];
-        const double dx    = to[0] - from[0];
-        const double dy    = to[1] - from[1];
-        inside &= dx * (y + 0.5 - from[1]) - dy * (x + 0.5 - from[0]) <= (fabs(dx) + fabs(dy)) / 2;
-      }
-      if (inside && sketch->shades[y * WIDTH + x] < shade) sketch->shades[y * WIDTH + x] = shade;
-    }
+  return wl_raster_merge(model->comm, &sketch->body);
 }
 
 static PetscErrorCode gather_damage(const WlModel *model, const WlState *state, WlSketch *sketch)
 {
-  PetscFunctionBeginUser;
-  const int size = WIDTH * sketch->height;
-  sketch->shades = WL_NEW(unsigned char, size);
+  sketch->damage = wl_raster_create(sketch->height);
   for (int cell = 0; cell < model->part.mesh.cell_count; cell++) {
-    unsigned char shade = 0;
+    int shade = 0;
     for (int point = model->point_start[cell]; point < model->point_start[cell + 1]; point++)
-      while (shade < WL_COUNT(shades) && state->damage[point] >= shades[shade].from) shade++;
-    if (shade) shade_cell(sketch, &model->part.mesh, cell, shade);
+      while (shade < WL_DAMAGE_SHADES && state->damage[point] >= wl_damage_shade_start(shade)) shade++;
+    if (shade) fill_cell(sketch, &model->part.mesh, cell, shade, &sketch->damage);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sketch->shades, size, MPI_UNSIGNED_CHAR, MPI_MAX, model->comm));
+  return wl_raster_merge(model->comm, &sketch->damage);
+}
+
+/* That of at least half of the face. */
+static int joint_condition(const WlModel *model, const WlState *state, int face)
+{
+  const WlJointPoints *points = &model->joint_points;
+  double area                 = 0;
+  double open                 = 0;
+  double moved                = 0;
+  for (int i = points->face_start[face]; i < points->face_start[face + 1]; i++) {
+    const WlJointPoint *point = &points->items[i];
+    double jump[3];
+    wl_joint_jump(point, model->dimension, state->displacement, jump);
+    const bool is_open = jump[0] > point->law.elastic_limit;
+    area += point->area;
+    open += is_open ? point->area : 0;
+    moved += is_open || state->joints[i].sliding > 0 ? point->area : 0;
+  }
+  const double half = 0.499 * area;
+  return open > half ? WL_JOINT_OPEN : moved > half ? WL_JOINT_SLIPPED : WL_JOINT_CLOSED;
+}
+
+static PetscErrorCode gather_joints(const WlModel *model, const WlState *state, WlSketch *sketch)
+{
+  const WlMesh *mesh = &model->part.mesh;
+  sketch->joints     = wl_raster_create(sketch->height);
+  for (int f = 0; f < mesh->joint_face_count; f++) {
+    const int cell    = mesh->joint_faces[f].cells[0];
+    const WlSide side = wl_side(mesh->kinds[cell], mesh->dimension - 1, mesh->joint_faces[f].faces[0]);
+    fill_side(sketch, mesh, cell, side, JOINT_HALF_WIDTH, joint_condition(model, state, f), &sketch->joints);
+  }
+  return wl_raster_merge(model->comm, &sketch->joints);
+}
+
+const WlLoadSpec *wl_drawn_water(const WlDeck *deck)
+{
+  const WlLoadSpec *water = wl_rising_water(deck);
+  for (const WlLoadSpec *load = deck->loads; !wl_rising_water(deck) && load < deck->loads + deck->load_count; load++)
+    if (load->type == WL_HYDROSTATIC && (!water || load->level > water->level)) water = load;
+  return water && fmax(water->up[0], fmax(water->up[1], water->up[2])) == 1 ? water : NULL;
+}
+
+static PetscErrorCode merge_boxes(MPI_Comm comm, WlBox *box)
+{
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, box->low, 3, MPI_DOUBLE, MPI_MIN, comm));
+  PetscCall(wl_max(comm, 3, box->high));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The materials that can fail, with a little of their surroundings: a dam, and not all of its rock. */
-static PetscErrorCode find_view(const WlModel *model, WlBox *view)
+static void add_region(const WlMesh *mesh, const WlRegion *region, WlBox *box)
+{
+  bool *inside = wl_region_nodes(mesh, region);
+  for (int node = 0; node < mesh->node_count; node++)
+    if (inside[node]) *box = wl_box_union(*box, wl_point_box(mesh->coordinates[node]));
+  free(inside);
+}
+
+/* What can fail, with a little of its surroundings: a dam, and not all of its rock. */
+static PetscErrorCode find_view(const WlModel *model, const WlBox *wet, WlBox *view)
 {
   PetscFunctionBeginUser;
   const WlMesh *mesh = &model->part.mesh;
+  const WlDeck *deck = model->deck;
   WlBox box          = wl_empty_box();
-  for (int cell = 0; cell < mesh->cell_count; cell++) {
-    const WlMaterialSpec *material = &model->deck->materials[mesh->materials[cell]];
-    for (int a = 0; a < wl_cell_node_count(mesh, cell) && (material->damage.given || material->statistics.given); a++)
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    for (int a = 0; a < wl_cell_node_count(mesh, cell) && can_fail(&deck->materials[mesh->materials[cell]]); a++)
       box = wl_box_union(box, wl_point_box(mesh->coordinates[wl_cell_nodes(mesh, cell)[a]]));
-  }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, box.low, 3, MPI_DOUBLE, MPI_MIN, model->comm));
-  PetscCall(wl_max(model->comm, 3, box.high));
+  PetscCall(merge_boxes(model->comm, &box));
+  if (box.low[0] > box.high[0] && deck->joint_count) box = *wet;
   *view = model->part.bounds;
   if (box.low[0] > box.high[0]) PetscFunctionReturn(PETSC_SUCCESS);
+
+  for (int joint = 0; joint < deck->joint_count; joint++) add_region(mesh, &deck->joints[joint].region, &box);
+  PetscCall(merge_boxes(model->comm, &box));
   box = wl_box_grown(box, fmax(0.15 * wl_box_diagonal(&box), 0.01 * wl_box_diagonal(view)));
-  for (int i = 0; i < 2; i++) {
+  for (int i = 0; i < 3; i++) {
     view->low[i]  = fmax(view->low[i], box.low[i]);
     view->high[i] = fmin(view->high[i], box.high[i]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_sketch_create(const WlModel *model, const WlState *state, WlSketch *sketch)
+static PetscErrorCode choose_frame(const WlModel *model, double level, WlSketch *sketch)
 {
   PetscFunctionBeginUser;
-  WlBox view;
-  PetscCall(find_view(model, &view));
-  const double width  = view.high[0] - view.low[0];
-  const double height = view.high[1] - view.low[1];
-  const double zoom   = fmin((WIDTH - 2 * MARGIN) / width, (MAX_HEIGHT - 2 * MARGIN) / height);
-  *sketch             = (WlSketch){.corner = {view.low[0] - (WIDTH / zoom - width) / 2, view.high[1] + MARGIN / zoom},
-                                   .zoom   = zoom,
-                                   .height = (int)(height * zoom) + 2 * MARGIN};
-  PetscCall(gather_edges(model, sketch));
+  const WlLoadSpec *water = wl_drawn_water(model->deck);
+  const int right         = sketch->axes[0];
+  const int up            = sketch->axes[1];
+  WlBox *view             = &sketch->view;
+  if (water) add_region(&model->part.mesh, &water->region, &sketch->wet);
+  PetscCall(merge_boxes(model->comm, &sketch->wet));
+  PetscCall(find_view(model, &sketch->wet, view));
+  if (water && water->up[up] == 1 && level < view->low[up] + HIGHEST_WATER * (view->high[up] - view->low[up]))
+    view->high[up] = fmax(view->high[up], level);
+
+  const double width  = view->high[right] - view->low[right];
+  const double height = view->high[up] - view->low[up];
+  sketch->zoom        = fmin((WL_RASTER_WIDTH - 2 * MARGIN) / width, (MAX_HEIGHT - 2 * MARGIN) / height);
+  sketch->corner[0]   = view->low[right] - (WL_RASTER_WIDTH / sketch->zoom - width) / 2;
+  sketch->corner[1]   = view->high[up] + MARGIN / sketch->zoom;
+  sketch->height      = (int)(height * sketch->zoom) + 2 * MARGIN;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_sketch_create(const WlModel *model, const WlState *state, const int axes[2], double level,
+                                WlSketch *sketch)
+{
+  PetscFunctionBeginUser;
+  *sketch = (WlSketch){.axes = {axes[0], axes[1]}, .wet = wl_empty_box()};
+  PetscCall(choose_frame(model, level, sketch));
+  PetscCall(model->dimension == 2 ? gather_edges(model, sketch) : gather_body(model, sketch));
   if (model->softens) PetscCall(gather_damage(model, state, sketch));
+  if (model->deck->joint_count) PetscCall(gather_joints(model, state, sketch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void wl_sketch_free(WlSketch *sketch)
 {
   free(sketch->edges);
-  free(sketch->shades);
+  free(sketch->body.pixels);
+  free(sketch->damage.pixels);
+  free(sketch->joints.pixels);
   *sketch = (WlSketch){0};
-}
-
-/* An edge not yet drawn that starts where `edge` ends, or NULL. */
-static const Edge *following_edge(const WlSketch *sketch, const Edge *edge, const bool *drawn)
-{
-  const Edge key   = {edge->material, {edge->to[0], edge->to[1]}, {0}};
-  const Edge *end  = sketch->edges + sketch->edge_count;
-  const Edge *next = bsearch(&key, sketch->edges, (size_t)sketch->edge_count, sizeof key, compare_starts);
-  while (next && next > sketch->edges && compare_starts(next - 1, &key) == 0) next--;
-  for (; next && next < end && compare_starts(next, &key) == 0; next++)
-    if (!drawn[next - sketch->edges]) return next;
-  return NULL;
-}
-
-/* Skips the corners that lie within a pixel of the last one drawn. */
-static void draw_loop(const WlSketch *sketch, const Edge *edge, bool *drawn, FILE *stream)
-{
-  const int *pen = edge->from;
-  fprintf(stream, "M%d %d", pen[0], pen[1]);
-  for (; edge; edge = following_edge(sketch, edge, drawn)) {
-    drawn[edge - sketch->edges] = true;
-    if (abs(edge->to[0] - pen[0]) + abs(edge->to[1] - pen[1]) < SUBPIXELS) continue;
-    fprintf(stream, "l%d %d", edge->to[0] - pen[0], edge->to[1] - pen[1]);
-    pen = edge->to;
-  }
-  fputc('z', stream);
-}
-
-static void draw_outline(const WlSketch *sketch, bool filled, FILE *stream)
-{
-  static const char *const tints[] = {"#edf1f5", "#e0dfd9", "#dde8e1", "#e6e0ea"};
-  bool *drawn                      = WL_NEW(bool, sketch->edge_count);
-  for (int i = 0; i < sketch->edge_count;) {
-    const int material = sketch->edges[i].material;
-    fprintf(stream, "<path transform=\"scale(%g)\" fill=\"%s\" stroke=\"#455362\" stroke-width=\"%d\" d=\"",
-            1.0 / SUBPIXELS, filled ? tints[material % WL_COUNT(tints)] : "none", filled ? 0 : SUBPIXELS);
-    for (; i < sketch->edge_count && sketch->edges[i].material == material; i++)
-      if (!drawn[i]) draw_loop(sketch, &sketch->edges[i], drawn, stream);
-    fputs("\"/>", stream);
-  }
-  free(drawn);
-}
-
-static void begin_figure(const WlSketch *sketch, const char *title, WlPage *page)
-{
-  wl_page_block(page, "", "");
-  wl_page_put(page, "<figure class=\"drawing\"><figcaption><b>", title, "</b></figcaption>");
-  fprintf(page->stream, "<svg role=\"img\" viewBox=\"0 0 %d %d\"", WIDTH, sketch->height);
-  wl_page_put(page, " aria-label=\"", title, "\">");
-  draw_outline(sketch, true, page->stream);
-}
-
-bool wl_sketch_has_damage(const WlSketch *sketch)
-{
-  for (int i = 0; sketch->shades && i < WIDTH * sketch->height; i++)
-    if (sketch->shades[i]) return true;
-  return false;
-}
-
-/* The pixels of one shade, as a stroke for each run in a row. */
-static void draw_shade(const WlSketch *sketch, int shade, FILE *stream)
-{
-  fprintf(stream, "<path shape-rendering=\"crispEdges\" stroke-width=\"1.4\" stroke=\"%s\" d=\"", shades[shade].colour);
-  for (int i = 0, length = 0; i < WIDTH * sketch->height; i++) {
-    if (sketch->shades[i] == shade + 1) length++;
-    else if (length) {
-      fprintf(stream, "M%d %d.5h-%d", i % WIDTH, i / WIDTH, length);
-      length = 0;
-    }
-  }
-  fputs("\"/>", stream);
-}
-
-void wl_sketch_draw_damage(const WlSketch *sketch, WlPage *page)
-{
-  if (!wl_sketch_has_damage(sketch)) return;
-  begin_figure(sketch, "Damage at the last step", page);
-  for (int shade = 0; shade < WL_COUNT(shades); shade++) draw_shade(sketch, shade, page->stream);
-  draw_outline(sketch, false, page->stream);
-  fputs("</svg><div class=\"legend\">", page->stream);
-  for (int shade = 0; shade < WL_COUNT(shades); shade++)
-    fprintf(page->stream,
-            "<span><svg width=\"14\" height=\"14\"><path d=\"M0 0h14v14H0z\" fill=\"%s\"/></svg>over %g</span>",
-            shades[shade].colour, shade ? shades[shade].from : 0);
-  fputs("</div></figure>", page->stream);
-}
-
-void wl_sketch_draw_origins(const WlSketch *sketch, const char *title, const WlFailureAnswers *answers, int colour,
-                            WlPage *page)
-{
-  const int count = answers->origin_count < MAX_ORIGINS ? answers->origin_count : MAX_ORIGINS;
-  if (!count) return;
-  begin_figure(sketch, title, page);
-  draw_outline(sketch, false, page->stream);
-  fprintf(page->stream, "<path stroke=\"%s\" stroke-width=\"3\" stroke-opacity=\".75\" stroke-linecap=\"round\" d=\"",
-          wl_plot_colour(colour));
-  WlBox box = wl_empty_box();
-  for (int i = 0; i < count; i++) {
-    double pixel[3] = {0};
-    to_pixels(sketch, answers->origins[(int64_t)i * answers->origin_count / count], pixel);
-    fprintf(page->stream, "M%.1f %.1fh.01", pixel[0], pixel[1]);
-    box = wl_box_union(box, wl_point_box(pixel));
-  }
-  /* A ring draws the eye to dots that all but coincide. */
-  if (wl_box_diagonal(&box) < 12)
-    fprintf(page->stream, "\"/><circle cx=\"%.0f\" cy=\"%.0f\" r=\"16\" fill=\"none\" stroke-width=\"2\" stroke=\"%s",
-            box.low[0], box.low[1], wl_plot_colour(colour));
-  fprintf(page->stream,
-          "\"/></svg><small>Each of the %d dots is where failure starts in one random structure.</small></figure>",
-          count);
 }

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "input/deck/section_values.h"
 #include "mechanics/coarse_cells.h"
+#include "mechanics/crest.h"
 #include "mechanics/sections/sections.h"
 #include "solver/path/branch.h"
 #include "solver/path/constant_loads.h"
@@ -441,6 +442,8 @@ PetscErrorCode wl_path_advance(WlPath *path, WlStepMonitor monitor, WlHistory *h
   PetscCall(check_stability(path, &step));
   wl_state_copy(path->model, wl_body_state(path->system->body), &path->state);
   PetscCall(wl_measure_distortion(path->model, &path->state, &step.distortion));
+  PetscCall(
+      wl_crest_displacement(path->model, &path->system->loads, path->state.displacement, &step.crest_displacement));
   wl_history_append(history, step);
   if (step.number == 0) PetscCall(start_growing(path, history));
   history->steps[history->count - 1].progress =
