@@ -490,7 +490,9 @@ PetscErrorCode wl_path_conclude(WlPath *path, WlHistory *history, WlError *outco
                                      last->dissipated_energy, path->warnings));
   }
   wl_warn_of_residuals(history, path->schedule.steps.arc_length, path->warnings);
-  wl_warn_of_path(history, path->model->deck->steps.branch, path->warnings);
+  /* A body on joints under given loads is being checked in service, and no peak is expected of it. */
+  if (path->model->softens || path->model->deck->steps.control == WL_ARC_LENGTH_CONTROL)
+    wl_warn_of_path(history, path->model->deck->steps.branch, path->warnings);
   if (capacity->cause == WL_END_STEP_LIMIT && path->schedule.count > 0)
     wl_warn(
         path->warnings,
