@@ -162,11 +162,13 @@ static bool is_level(const WlLoadScale *scale, const WlHistory *history)
 
 bool wl_is_mechanism(const WlLoadScale *scale, const WlHistory *history)
 {
+  if (last_step(history)->runs_away > 0) return true;
   return has_stopped_gaining(scale, history) && (wl_is_water_load(scale, history) || is_level(scale, history));
 }
 
 static bool has_collapsed(const WlLoadScale *scale, const WlHistory *history)
 {
+  if (last_step(history)->runs_away > 0) return true;
   if (has_stopped_gaining(scale, history) || wl_has_fallen_to(scale, history, 1 - BROKEN_FALL)) return true;
   const WlStep *top = &history->steps[wl_history_peak(history).step];
   return wl_has_fallen_to(scale, history, 1 - DEEP_FALL) && last_step(history)->force_trend < 0 &&

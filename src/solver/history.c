@@ -34,6 +34,7 @@ static const struct {
               {VALUE(curvature)},
               {VALUE(residual)},
               {VALUE(distortion)},
+              {VALUE(runs_away)},
               {VALUE(crest_displacement)},
               {VALUE(incremental)}};
 

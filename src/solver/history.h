@@ -25,7 +25,8 @@ typedef struct {
   double crest_displacement; /* see mechanics/crest.h */
   double progress;           /* an estimate of the share of the run that is done */
   double force_trend, displacement_trend; /* +1 or -1: whether the path goes on with a rise or a fall of each */
-  double peak_load_factor, peak_force;    /* where the generalised force peaked since the step before, or NAN */
+  double runs_away;                    /* 1 if a part of the body finds no equilibrium beyond this step, otherwise 0 */
+  double peak_load_factor, peak_force; /* where the generalised force peaked since the step before, or NAN */
   /* What the step-size control remembers: */
   double dissipating; /* 1 if the step was set by its dissipated energy, otherwise 0 */
   double incremental; /* 1 once a run has been handed over to the steps of solver/path/incremental.h */

@@ -213,12 +213,12 @@ PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *constraint,
 }
 
 PetscErrorCode wl_newton_solve_nonsmooth(WlNewton *newton, const WlFunctional *constraint, double target,
-                                         WlRelaxing relaxing, WlSolution *solution, int *iterations, bool *converged)
+                                         WlRelaxing *relaxing, WlSolution *solution, int *iterations, bool *converged)
 {
   PetscFunctionBeginUser;
   WlJacobian *jacobian = &newton->jacobian;
   PetscCall(wl_newton_solve(newton, constraint, target, WL_FALLBACK_NONE, solution, iterations, converged));
-  if (*converged || relaxing.most_iterations == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (*converged || relaxing->most_iterations == 0) PetscFunctionReturn(PETSC_SUCCESS);
 
   double scale;
   double norm;
@@ -227,7 +227,6 @@ PetscErrorCode wl_newton_solve_nonsmooth(WlNewton *newton, const WlFunctional *c
   PetscCall(wl_relax(jacobian, target, fmax(newton->tolerance, RELAXED_TOLERANCE) * scale, relaxing, solution, &norm,
                      iterations));
   PetscCall(residual_scale(newton, solution, &scale));
-  PetscCall(wl_jacobian_set_constraint(jacobian, constraint));
   newton->residual = norm / scale;
   *converged       = newton->residual <= WL_RESIDUAL_TOLERANCE;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -38,7 +38,7 @@ PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *constraint,
 /* The corrector for a body with contact, friction or water in it. Where Newton's method fails, it takes up to so many
    iterations of wl_relax, which may end far from the prediction. */
 PetscErrorCode wl_newton_solve_nonsmooth(WlNewton *newton, const WlFunctional *constraint, double target,
-                                         WlRelaxing relaxing, WlSolution *solution, int *iterations, bool *converged);
+                                         WlRelaxing *relaxing, WlSolution *solution, int *iterations, bool *converged);
 
 /* Improves a guess at the tangent to the path in the body's trial state, scaled so that the constraint has the value
    `rate` along it. */

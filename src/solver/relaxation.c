@@ -1,8 +1,6 @@
 #include "solver/relaxation.h"
 
-#include "base/memory.h"
 #include "mechanics/viscosity.h"
-#include "mechanics/wet_body.h"
 
 static const double FORCING_TERM = 1e-2;
 
@@ -19,6 +17,12 @@ enum { EASY_ITERATIONS = 2, FAIR_ITERATIONS = 6, MOST_ITERATIONS = 14 };
 static const double SLOPE_LEFT   = 0.4;
 static const double LONGEST_STEP = 64;
 enum { MOST_SEARCHES = 10 };
+
+/* A part runs away if this share of the cells, all uncracked, has moved so many times farther than any point had, and
+   the residual is still so many times too large. */
+static const double RUNAWAY_CELLS    = 0.01;
+static const double RUNAWAY_GROWTH   = 10;
+static const double RUNAWAY_RESIDUAL = 1e3;
 
 typedef struct {
   WlJacobian *jacobian;
@@ -110,20 +114,32 @@ static PetscErrorCode creep(Relaxation *self, double viscosity, double enough, i
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Makes the constraint that of the volume from the present state on. Water that gets into a new crack could otherwise
-   lift a block off it without end. */
-static PetscErrorCode hold_volume(Relaxation *self, double *load_rates, WlFunctional *constraint)
+static PetscErrorCode largest_motion(const WlModel *model, const WlSolution *solution, double *largest)
+{
+  *largest = 0;
+  for (int i = 0; i < wl_owned_unknowns(model); i++) *largest = fmax(*largest, fabs(solution->displacement[i]));
+  return wl_max(model->comm, 1, largest);
+}
+
+/* Whether a whole part has moved this far, and not just the loose nodes of a crack. */
+static PetscErrorCode has_run_away(const WlSystem *system, double far, bool *away)
 {
   PetscFunctionBeginUser;
-  const WlSystem *system      = self->jacobian->system;
-  constraint->on_displacement = load_rates;
-  PetscCall(wl_body_load_rates(system->body, load_rates));
-  PetscCall(wl_functional_value(system->model, constraint, self->solution, &self->target));
-  PetscCall(wl_jacobian_set_constraint(self->jacobian, constraint));
+  const WlModel *model = system->model;
+  const WlState *state = wl_body_state(system->body);
+  double cells         = 0;
+  for (int cell = 0; cell < model->part.mesh.cell_count; cell++) {
+    const double *motion = state->displacement + (size_t)model->dimension * wl_cell_nodes(&model->part.mesh, cell)[0];
+    bool moved           = false;
+    for (int i = 0; i < model->dimension; i++) moved |= fabs(motion[i]) > far;
+    cells += moved && state->damage[model->point_start[cell]] == 0;
+  }
+  PetscCall(wl_sum(model->comm, 1, &cells));
+  *away = cells > RUNAWAY_CELLS * (double)model->part.total_cells;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, WlRelaxing relaxing, WlSolution *solution,
+PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, WlRelaxing *relaxing, WlSolution *solution,
                         double *norm, int *iterations)
 {
   PetscFunctionBeginUser;
@@ -134,25 +150,27 @@ PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, WlRe
                           .start    = wl_solution_create(model),
                           .solution = solution};
   double viscosity     = FIRST_VISCOSITY;
-  WlFunctional volume  = *jacobian->constraint;
-  double *load_rates   = WL_NEW(double, wl_local_unknowns(model));
+  double motion;
+  relaxing->ran_away = false;
+  PetscCall(largest_motion(model, solution, &motion));
   PetscCall(evaluate(&self));
-  while (self.iterations < relaxing.most_iterations && isfinite(self.norm) && self.norm > enough &&
+  while (self.iterations < relaxing->most_iterations && isfinite(self.norm) && self.norm > enough &&
          viscosity < MOST_VISCOSITY) {
     int taken;
     wl_solution_copy(model, solution, &self.anchor);
-    if (relaxing.holds_volume) PetscCall(hold_volume(&self, load_rates, &volume));
     PetscCall(creep(&self, viscosity, enough, &taken));
     if (taken == 0) wl_solution_copy(model, &self.anchor, solution);
     PetscCall(evaluate(&self));
     PetscCall(PetscInfo(NULL, "Relaxation: viscosity/iterations/residual %.0e/%d/%.0e\n", viscosity, taken,
                         self.norm / enough));
+    if (taken > 0 && self.norm > RUNAWAY_RESIDUAL * enough)
+      PetscCall(has_run_away(jacobian->system, RUNAWAY_GROWTH * motion, &relaxing->ran_away));
+    if (relaxing->ran_away) break;
     if (taken == 0) viscosity *= VISCOSITY_RATIO;
     else if (taken <= FAIR_ITERATIONS) viscosity /= taken <= EASY_ITERATIONS ? VISCOSITY_RATIO : sqrt(VISCOSITY_RATIO);
   }
   *norm = self.norm;
   *iterations += self.iterations;
-  free(load_rates);
   wl_solution_free(&self.anchor);
   wl_solution_free(&self.start);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -7,10 +7,10 @@
 
 typedef struct {
   int most_iterations;
-  bool holds_volume; /* the constraint is on wl_body_load_rates, and is to follow them as cracks grow */
+  bool ran_away; /* the outcome: a part of the body found nothing to stop it */
 } WlRelaxing;
 
 /* Improves a solution that meets the constraint, which must not depend on the forces, until the residual's norm is
    below `enough` or the iterations have run out. Leaves it as the body's trial state, and gives that norm. */
-PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, WlRelaxing relaxing, WlSolution *solution,
+PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, WlRelaxing *relaxing, WlSolution *solution,
                         double *norm, int *iterations);

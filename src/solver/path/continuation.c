@@ -219,13 +219,12 @@ PetscErrorCode wl_continuation_solve(WlContinuation *self, const WlIncrement *in
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_continuation_jump(WlContinuation *self, const WlIncrement *increment, int relaxing_iterations,
+PetscErrorCode wl_continuation_jump(WlContinuation *self, const WlIncrement *increment, WlRelaxing *relaxing,
                                     int *iterations, bool *found)
 {
   PetscFunctionBeginUser;
   const WlPathPoint *current = &self->current;
   WlPathPoint *trial         = &self->trial;
-  const WlRelaxing relaxing  = {relaxing_iterations, self->control.on_displacement == self->load_rates};
   double length;
   PetscCall(wl_continuation_length(self, increment, current, &length));
   combine(self, 2, (Term[]){{1, &current->value}, {length, &current->tangent}}, &trial->value);

@@ -56,7 +56,7 @@ PetscErrorCode wl_continuation_solve(WlContinuation *continuation, const WlIncre
                                      WlFallback fallback, int *iterations, bool *found);
 
 /* The same for an incremental step, whose corrector is wl_newton_solve_nonsmooth and may jump over a snap-back. */
-PetscErrorCode wl_continuation_jump(WlContinuation *continuation, const WlIncrement *increment, int relaxing_iterations,
+PetscErrorCode wl_continuation_jump(WlContinuation *continuation, const WlIncrement *increment, WlRelaxing *relaxing,
                                     int *iterations, bool *found);
 
 /* From a point where no damage grows, the path is straight up to the onset of damage. Makes that the trial point and

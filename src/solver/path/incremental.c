@@ -169,6 +169,34 @@ static double next_size(const Search *search, const Plan *plan, double error, do
   return search->control->arc_length ? 2 * size : fmin(2 * size, 1);
 }
 
+/* A part that runs away under a load that the body has already carried is a collapse. There is no equilibrium to show
+   for it, so the step repeats the last one. */
+static PetscErrorCode record_runaway(Search *search)
+{
+  PetscFunctionBeginUser;
+  WlContinuation *continuation = search->continuation;
+  const WlStepper *stepper     = search->stepper;
+  const double load            = continuation->trial.value.load_factor * stepper->unit.generalised_force;
+  if (continuation->stage->growing->stage != WL_GROWING_STAGE ||
+      load > stepper->highest + MOST_ERROR * stepper->range.generalised_force)
+    PetscFunctionReturn(PETSC_SUCCESS);
+
+  WlIncrement none = {0};
+  PetscCall(wl_functional_value(continuation->system->model, &continuation->control, &continuation->current.value,
+                                &none.start));
+  none.target = none.start;
+  PetscCall(wl_continuation_jump(continuation, &none, &(WlRelaxing){0}, &search->step->iterations, &search->found));
+  if (!search->found) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(wl_continuation_record(continuation, search->last, search->step));
+  wl_step_restart_control(search->step, search->last->step_size);
+  search->step->force_trend = -1;
+  search->step->runs_away   = 1;
+  bool shorten;
+  if (search->hook.call)
+    PetscCall(search->hook.call(search->hook.context, &continuation->trial.value, search->step, &shorten));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode attempt(Search *search, const Plan *plan, double size, bool first)
 {
   PetscFunctionBeginUser;
@@ -176,13 +204,15 @@ static PetscErrorCode attempt(Search *search, const Plan *plan, double size, boo
   const WlPathPoint *trial     = &continuation->trial;
   WlStep *step                 = search->step;
   const bool forced            = is_driven_by_forces(continuation->stage) && !continuation->control.on_displacement;
-  const int effort = plan->may_jump && !forced ? JUMP_EFFORT : plan->change <= RELAXING_CHANGE ? STEP_EFFORT : 0;
+  const int effort    = plan->may_jump && !forced ? JUMP_EFFORT : plan->change <= RELAXING_CHANGE ? STEP_EFFORT : 0;
+  WlRelaxing relaxing = {.most_iterations = effort};
   bool solved;
-  PetscCall(wl_continuation_jump(continuation, &plan->increment, effort, &step->iterations, &solved));
+  PetscCall(wl_continuation_jump(continuation, &plan->increment, &relaxing, &step->iterations, &solved));
   const WlMeasures range = wl_stepper_range_with(search->stepper, &trial->measures);
   const double error     = solved ? distance(&range, &plan->predicted, &trial->measures) : INFINITY;
   PetscCall(PetscInfo(NULL, "Incremental step of %g from load factor %g: change %.2g, error %.2g, %d iterations\n",
                       size, continuation->current.value.load_factor, plan->change, error, step->iterations));
+  if (!solved && relaxing.ran_away && plan->may_jump && plan->by_displacement) PetscCall(record_runaway(search));
   if (!solved) PetscFunctionReturn(PETSC_SUCCESS);
 
   double value;
