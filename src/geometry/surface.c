@@ -238,43 +238,10 @@ void wl_surface_blockers(const WlSurface *surface, const double x[3], double rea
   blockers->count = kept;
 }
 
-/* Whether a point of a flat face's plane lies on the face. */
-static bool lies_on(const WlFacet *facet, const double x[3])
+bool wl_facet_blocks(const WlFacet *facet, const double x[3], const double y[3])
 {
-  const double *along  = facet->terms[1][0];
-  const double *across = facet->dimension == 2 ? facet->terms[0][1] : (double[]){0, 0, 1};
-  const double gap[3]  = {x[0] - facet->terms[0][0][0], x[1] - facet->terms[0][0][1], x[2] - facet->terms[0][0][2]};
-  const double ss      = wl_dot(along, along);
-  const double st      = wl_dot(along, across);
-  const double tt      = wl_dot(across, across);
-  const double s       = tt * wl_dot(gap, along) - st * wl_dot(gap, across);
-  const double t       = ss * wl_dot(gap, across) - st * wl_dot(gap, along);
-  const double whole   = ss * tt - st * st;
-  const double margin  = 1e-7 * whole;
-  return s >= -margin && t >= -margin && (facet->corner_count == 3 ? s + t : s > t ? s : t) <= whole + margin;
-}
-
-static bool enters(const WlFacet *facet, const double x[3], const double y[3])
-{
-  const double behind = wl_facet_height(facet, y);
-  if (behind >= facet->warp) return false;
   const double direction[3] = {y[0] - x[0], y[1] - x[1], y[2] - x[2]};
-  if (!facet->curved) {
-    const double ahead  = wl_facet_height(facet, x);
-    const double along  = ahead / (ahead - behind);
-    const double hit[3] = {x[0] + along * direction[0], x[1] + along * direction[1], x[2] + along * direction[2]};
-    const WlBox spot    = wl_point_box(hit);
-    return wl_box_gap_square(&spot, &facet->box) <= 1e-12 * wl_dot(direction, direction) && lies_on(facet, hit);
-  }
-  const WlBox segment = wl_box_union(wl_point_box(x), wl_point_box(y));
-  const double along  = wl_boxes_meet(&facet->box, &segment) ? crossing(facet, x, direction, -1).distance : NAN;
+  const WlBox segment       = wl_box_union(wl_point_box(x), wl_point_box(y));
+  const double along        = wl_boxes_meet(&facet->box, &segment) ? crossing(facet, x, direction, -1).distance : NAN;
   return along > 0 && along < 1;
-}
-
-bool wl_surface_hides(const WlSurface *surface, const WlFound *blockers, const double x[3], const double y[3])
-{
-  /* A segment that leaves the body comes back into it through a blocker. */
-  for (int i = 0; i < blockers->count; i++)
-    if (enters(&surface->facets[blockers->items[i]], x, y)) return true;
-  return false;
 }

@@ -37,5 +37,5 @@ WlContact wl_surface_exit(const WlSurface *surface, const double x[3], const dou
 void wl_surface_blockers(const WlSurface *surface, const double x[3], double reach, bool line_of_sight,
                          WlFound *blockers);
 
-/* Whether the segment from x to y leaves the body, given the blockers of x. Both ends lie in the body or an image. */
-bool wl_surface_hides(const WlSurface *surface, const WlFound *blockers, const double x[3], const double y[3]);
+/* Whether the segment from x to y enters the body through a face. */
+bool wl_facet_blocks(const WlFacet *facet, const double x[3], const double y[3]);

@@ -5,7 +5,7 @@
 #include "geometry/grid.h"
 #include "geometry/halo.h"
 #include "geometry/mirror.h"
-#include "geometry/surface.h"
+#include "geometry/shadows.h"
 #include "nonlocal/sharing.h"
 
 _Static_assert((int)WL_CLUSTER_SIZE == (int)WL_LEAF_SIZE, "the clusters are the leaves of a box tree");
@@ -46,7 +46,9 @@ struct WlAverage {
   double (*sums)[WL_CLUSTER_SIZE];
   WlSharing *sharing;
   WlBoxTree cluster_tree;
-  WlFound found, blockers;
+  WlFound found;
+  WlShadowCaster *caster;
+  WlShadows shadows;
   WlBlock scratch;
   size_t source_capacity, weight_capacity;
   WlArena *slabs; /* of the stored blocks */
@@ -146,6 +148,7 @@ PetscErrorCode wl_average_create(const WlModel *model, int material, const WlNon
   average->images               = wl_images(&model->part.mesh, average->reach, &average->image_count);
   if (wl_kernel_needs_surface(nonlocal) || model->deck->joint_count)
     PetscCall(wl_surface_create(model, average->reach, &average->surface));
+  average->caster = wl_shadow_caster_create(&average->surface);
 
   const int count       = list_sources(average, material);
   double(*positions)[3] = wl_allocate((size_t)count, sizeof *positions);
@@ -179,6 +182,7 @@ PetscErrorCode wl_average_destroy(WlAverage **average)
   PetscCall(wl_halo_destroy(&old->halo));
   wl_grid_free(&old->grid);
   wl_box_tree_free(&old->cluster_tree);
+  wl_shadow_caster_free(old->caster);
   wl_surface_free(&old->surface);
   free(old->volumes);
   free(old->values);
@@ -187,7 +191,7 @@ PetscErrorCode wl_average_destroy(WlAverage **average)
   free(old->images);
   free(old->clusters);
   free(old->found.items);
-  free(old->blockers.items);
+  free(old->shadows.items);
   free(old->scratch.sources);
   free(old->scratch.weights);
   free(old);
@@ -200,14 +204,13 @@ static void hide_sources(WlAverage *average, const Cluster *cluster, const WlIma
 {
   for (int i = 0; i < WL_CLUSTER_SIZE; i++) {
     const double *x = average->model->point_positions[cluster->points[i]];
-    wl_surface_blockers(&average->surface, x, cluster->shrinkages[i] * average->reach, average->nonlocal.line_of_sight,
-                        &average->blockers);
-    for (int k = 0; k < average->found.count && average->blockers.count > 0; k++) {
+    wl_shadows_cast(average->caster, x, cluster->shrinkages[i] * average->reach, average->nonlocal.line_of_sight,
+                    &average->shadows);
+    for (int k = 0; k < average->found.count && average->shadows.count > 0; k++) {
       double source[3], mirrored[3];
       for (int axis = 0; axis < 3; axis++) source[axis] = average->grid.coordinates[axis][average->found.items[k]];
       wl_image_point(image, source, mirrored);
-      if (weights[k].of[i] > 0 && wl_surface_hides(&average->surface, &average->blockers, x, mirrored))
-        weights[k].of[i] = 0;
+      if (weights[k].of[i] > 0 && wl_shadows_hide(&average->shadows, mirrored)) weights[k].of[i] = 0;
     }
   }
 }

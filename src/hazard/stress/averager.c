@@ -9,6 +9,9 @@
 /* A rough focus is grown to this many reaches, so that neighbours share it. */
 static const double FOCUS_MARGIN = 0.4;
 
+/* A cell's corners are drawn in by this share, so that they lie clear of the faces that cast shadows. */
+static const double CORNER_INSET = 1e-5;
+
 enum { QUALITIES = WL_BEST_QUALITY - WL_ROUGH_QUALITY + 1, KEPT_BYTES = 64 << 20, NOT_MADE = 0, TOO_LARGE = -1 };
 
 /* A cell keeps its points for each quality twice: to suit the full kernel, and the one at a free surface. */
@@ -40,6 +43,10 @@ typedef struct {
   Selection selections[2]; /* at the rough quality, which is kept for neighbours to share, and at any other */
 } ImageSources;
 
+typedef struct {
+  double at[8][3];
+} Corners;
+
 struct WlAverager {
   const WlStressField *field;
   const WlNonlocalParams *kernels;
@@ -51,6 +58,9 @@ struct WlAverager {
   WlBox roughly_focused;
   WlBall ball;
   WlFound found;
+  WlShadowCaster *caster; /* NULL until a shadow is asked for */
+  WlShadows shading;      /* those of the ball that may fall on one cell */
+  Corners **corners;      /* of each cell, made on first use */
   size_t chosen_capacity;
   WlBlocks *chosen;
   bool near_surface;         /* the kernel shrinks somewhere in the focus */
@@ -104,7 +114,12 @@ void wl_averager_free(WlAverager *averager)
   free(averager->images);
   free(averager->found.items);
   free(averager->chosen);
-  free(averager->ball.blockers.items);
+  free(averager->ball.shadows.items);
+  free(averager->shading.items);
+  wl_shadow_caster_free(averager->caster);
+  for (int cell = 0; averager->corners && cell < averager->field->cells->halo.count; cell++)
+    free(averager->corners[cell]);
+  free(averager->corners);
   free(averager);
 }
 
@@ -248,55 +263,50 @@ static bool in_range(const Source *source, const double x[3])
 
 typedef enum { SEEN, PARTLY_SEEN, HIDDEN } Visibility;
 
-/* Whether a facet may reach into the cone from the eye around a sphere. */
-static bool meets_cone(const WlFacet *facet, const double eye[3], const double centre[3], double radius)
+static const Corners *corners_of(WlAverager *averager, int index)
 {
-  double axis[3], toward[3], half[3];
-  for (int i = 0; i < 3; i++) {
-    half[i]   = (facet->box.high[i] - facet->box.low[i]) / 2;
-    axis[i]   = centre[i] - eye[i];
-    toward[i] = facet->box.low[i] + half[i] - eye[i];
+  const WlCells *cells = averager->field->cells;
+  if (!averager->corners) averager->corners = WL_NEW(Corners *, cells->halo.count);
+  if (averager->corners[index]) return averager->corners[index];
+  const WlTopology *topology = wl_topology_of(&cells->cells[index]);
+  Corners *corners           = WL_NEW(Corners, 1);
+  double centre[3];
+  wl_reference_centre(topology, centre);
+  for (int corner = 0; corner < topology->corner_count; corner++) {
+    double reference[3];
+    for (int i = 0; i < 3; i++)
+      reference[i] = topology->corners[corner][i] + CORNER_INSET * (centre[i] - topology->corners[corner][i]);
+    wl_cells_position(cells, index, reference, corners->at[corner]);
   }
-  const double length = sqrt(wl_dot(axis, axis));
-  const double size   = sqrt(wl_dot(half, half));
-  if (length <= radius) return true;
-  const double along = wl_dot(toward, axis) / length;
-  const double aside = sqrt(fdim(wl_dot(toward, toward), along * along));
-  const double sine  = radius / length;
-  return aside * sqrt(1 - sine * sine) - along * sine <= size;
+  averager->corners[index] = corners;
+  return corners;
 }
 
-/* For a small cell, its corners tell. Leaves the blockers that may hide it in the list `found`. */
-static Visibility visibility_of(WlAverager *averager, int index)
+/* Leaves the shadows that may fall on a cell in `averager->shading`. A small cell is taken to be what its corners are.
+ */
+static Visibility visibility_of(WlAverager *averager, int index, bool small)
 {
   const WlBall *ball   = &averager->ball;
   const WlCells *cells = averager->field->cells;
   const WlCell *cell   = &cells->cells[index];
-  double x[3], reference[3], centre[3];
-  wl_image_point(ball->image, cell->centre, x);
-  const WlBox between = wl_box_union(wl_point_box(ball->x), wl_box_grown(wl_point_box(x), cell->radius));
-  WlFound *candidates = &averager->found;
-  candidates->count   = 0;
-  for (int i = 0; i < ball->blockers.count; i++) {
-    const WlFacet *blocker = &ball->surface->facets[ball->blockers.items[i]];
-    if (wl_box_gap_square(&blocker->box, &between) == 0 &&
-        wl_facet_height(blocker, x) <= blocker->warp + cell->radius && meets_cone(blocker, ball->x, x, cell->radius)) {
-      WL_RESERVE(candidates->items, candidates->capacity, candidates->count + 1);
-      candidates->items[candidates->count++] = ball->blockers.items[i];
-    }
-  }
-  if (candidates->count == 0) return SEEN;
+  WlShadows *shading   = &averager->shading;
+  double centre[3];
+  wl_image_point(ball->image, cell->centre, centre);
+  if (wl_shadows_near_sphere(&ball->shadows, centre, cell->radius, shading)) return HIDDEN;
+  if (shading->count == 0) return SEEN;
+  const bool straight = cell->affine || wl_cell_info(cell->kind)->order == 1;
+  if (!small && !straight) return PARTLY_SEEN;
 
-  const WlTopology *topology = wl_topology_of(cell);
-  int hidden                 = 0;
-  wl_reference_centre(topology, centre);
-  for (int corner = 0; corner < topology->corner_count; corner++) {
-    for (int i = 0; i < 3; i++) reference[i] = centre[i] + 0.999 * (topology->corners[corner][i] - centre[i]);
-    wl_cells_position(cells, index, reference, x);
-    wl_image_point(ball->image, x, x);
-    hidden += wl_surface_hides(ball->surface, candidates, ball->x, x);
-  }
-  return hidden == 0 ? SEEN : hidden == topology->corner_count ? HIDDEN : PARTLY_SEEN;
+  const int count        = wl_topology_of(cell)->corner_count;
+  const Corners *corners = corners_of(averager, index);
+  double seen[WL_COUNT(corners->at)][3];
+  for (int corner = 0; corner < count; corner++) wl_image_point(ball->image, corners->at[corner], seen[corner]);
+  if (straight && wl_shadows_narrow(shading, count, seen)) return HIDDEN;
+  if (shading->count == 0) return SEEN;
+  if (!small) return PARTLY_SEEN;
+  int hidden = 0;
+  for (int corner = 0; corner < count; corner++) hidden += wl_shadows_hide(shading, seen[corner]);
+  return hidden == 0 ? SEEN : hidden == count ? HIDDEN : PARTLY_SEEN;
 }
 
 static void add_overlap(const WlStressField *field, const WlBall *ball, int cell, double sums[WL_MOST_ROWS])
@@ -309,6 +319,19 @@ static void add_overlap(const WlStressField *field, const WlBall *ball, int cell
     sums[WL_STRESS_ROW + i] += stress.parts[i / WL_COMPONENTS].c[i % WL_COMPONENTS];
 }
 
+/* Adds a cell that is partly seen, and returns whether it is wholly seen. */
+static bool add_if_shaded(WlAverager *averager, int cell, bool small, double sums[WL_MOST_ROWS])
+{
+  if (averager->ball.shadows.count == 0) return true;
+  const Visibility sight = visibility_of(averager, cell, small);
+  if (sight == PARTLY_SEEN) {
+    WlBall shaded  = averager->ball;
+    shaded.shadows = averager->shading;
+    add_overlap(averager->field, &shaded, cell, sums);
+  }
+  return sight == SEEN;
+}
+
 /* Adds what one image gives to the weighted stress, and returns its weight. */
 static double add_selection(WlAverager *averager, const Selection *selection, WlStressParts *total)
 {
@@ -318,21 +341,17 @@ static double add_selection(WlAverager *averager, const Selection *selection, Wl
   double sums[WL_MOST_ROWS] = {0};
   for (const Source *source = selection->small.items; source < selection->small.items + selection->small.count;
        source++) {
-    bool whole = in_range(source, ball->centre);
-    if (ball->blockers.count > 0 && whole) {
-      const Visibility sight = visibility_of(averager, source->cell);
-      WlBall shaded          = *ball;
-      shaded.blockers        = averager->found;
-      if (sight == PARTLY_SEEN) add_overlap(averager->field, &shaded, source->cell, sums);
-      whole = sight == SEEN;
-    }
+    const bool whole        = in_range(source, ball->centre) && add_if_shaded(averager, source->cell, true, sums);
     averager->chosen[count] = source->blocks;
     count += whole;
   }
   wl_blocks_sum(ball, averager->row_count, count, averager->chosen, sums);
+  WlBall unshaded        = *ball;
+  unshaded.shadows.count = 0;
   for (const Source *source = selection->large.items; source < selection->large.items + selection->large.count;
        source++)
-    if (in_range(source, ball->centre)) add_overlap(averager->field, ball, source->cell, sums);
+    if (in_range(source, ball->centre) && add_if_shaded(averager, source->cell, false, sums))
+      add_overlap(averager->field, &unshaded, source->cell, sums);
 
   WlStressParts sum;
   memcpy(&sum, sums + WL_STRESS_ROW, sizeof sum);
@@ -349,9 +368,11 @@ WlStressParts wl_averager_at(WlAverager *averager, const double x[3])
   ball->reach                    = wl_kernel_reach(kernel);
   if (wl_kernel_shrinks(kernel))
     ball->reach *= wl_kernel_shrinkage(kernel, wl_surface_nearest(ball->surface, x, ball->reach).distance);
-  ball->blockers.count = 0;
-  if (kernel->line_of_sight || near_joints(averager))
-    wl_surface_blockers(ball->surface, x, ball->reach, kernel->line_of_sight, &ball->blockers);
+  ball->shadows.count = 0;
+  if (kernel->line_of_sight || near_joints(averager)) {
+    if (!averager->caster) averager->caster = wl_shadow_caster_create(ball->surface);
+    wl_shadows_cast(averager->caster, x, ball->reach, kernel->line_of_sight, &ball->shadows);
+  }
 
   WlStressParts total = {0};
   double weight       = 0;

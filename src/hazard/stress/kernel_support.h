@@ -3,7 +3,7 @@
 
 #include "base/lanes.h"
 #include "geometry/mirror.h"
-#include "geometry/surface.h"
+#include "geometry/shadows.h"
 #include "hazard/stress/line_rules.h"
 
 /* Quality 0 is good to about 1e-3 of the field's variation within reach. */
@@ -18,7 +18,7 @@ typedef struct {
   const WlImage *image;
   double x[3], centre[3]; /* the point, and the one whose image it is */
   const WlSurface *surface;
-  WlFound blockers; /* of the point's line of sight */
+  WlShadows shadows; /* what the point cannot see */
 } WlBall;
 
 /* Whether the point cannot see the image of y. */
@@ -26,7 +26,7 @@ static inline bool wl_ball_hides(const WlBall *ball, const double y[3])
 {
   double seen[3];
   wl_image_point(ball->image, y, seen);
-  return wl_surface_hides(ball->surface, &ball->blockers, ball->x, seen);
+  return wl_shadows_hide(&ball->shadows, seen);
 }
 
 /* The kernel's weights at square = (distance/reach)^2, to 3e-6 of the largest, which is cheaper than the damage law's

@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* A line counts as straight if it bends by less than this share of its length. */
+static const double STRAIGHT = 1e-6;
+
 /* Per kernel: the points of a rule are `least` plus `per_reach` times the length that it spans. */
 static const struct {
   double least, per_reach;
@@ -122,6 +125,19 @@ static bool trim_shadow(const WlBall *ball, double line[3][4], double ends[2])
   return true;
 }
 
+/* The same in closed form, where the line is straight and the shadows are flat. */
+static bool trim_straight(const WlBall *ball, double line[3][4], double ends[2])
+{
+  if (wl_dot(line[2], line[2]) > STRAIGHT * STRAIGHT * wl_dot(line[1], line[1])) return false;
+  double start[3];
+  double direction[3];
+  for (int i = 0; i < 3; i++) {
+    start[i]     = ball->image->offset[i] + ball->image->sign[i] * (ball->centre[i] + ball->reach * line[0][i]);
+    direction[i] = ball->image->sign[i] * ball->reach * line[1][i];
+  }
+  return wl_shadows_trim(&ball->shadows, start, direction, ends);
+}
+
 static void line_nodes(const Overlap *overlap, double line[3][4], Nodes *nodes)
 {
   const WlBall *ball = overlap->ball;
@@ -133,16 +149,19 @@ static void line_nodes(const Overlap *overlap, double line[3][4], Nodes *nodes)
     ends[1] = bent_limit(line, ends[1], 1);
   }
   clip_to_cell(overlap, 0, ends);
-  const bool sorted = ball->blockers.count == 0 || ends[0] >= ends[1] || trim_shadow(ball, line, ends);
+  const bool sorted = ball->shadows.count == 0 || ends[0] >= ends[1] || trim_straight(ball, line, ends) ||
+                      trim_shadow(ball, line, ends);
   place_nodes(overlap, 0, middle, ends, nodes);
   for (int n = 0; !sorted && n < nodes->count; n++)
     if (is_hidden(ball, line, nodes->points[n])) nodes->weights[n] = 0;
 }
 
-static void integrate_line(const Overlap *overlap, double line[3][4], double moments[3])
+/* Returns false if nothing of the line counts. */
+static bool integrate_line(const Overlap *overlap, double line[3][4], double moments[3])
 {
   Nodes nodes;
   line_nodes(overlap, line, &nodes);
+  if (nodes.count == 0) return false;
   for (; nodes.count % WL_LANES; nodes.count++) nodes.points[nodes.count] = nodes.weights[nodes.count] = 0;
   WlLanes sums[3] = {{0}};
   for (int first = 0; first < nodes.count; first += WL_LANES) {
@@ -156,6 +175,7 @@ static void integrate_line(const Overlap *overlap, double line[3][4], double mom
     sums[2] += weight * s * s;
   }
   for (int p = 0; p < 3; p++) moments[p] = wl_lane_sum(sums[p]);
+  return true;
 }
 
 /* Evaluates `width` quadratics at s. */
@@ -188,8 +208,7 @@ static void integrate_slice(Overlap *overlap, const double *slice, double moment
     double line[3][4], inner[3];
     overlap->at[1] = overlap->taper * nodes.points[n];
     restrict_to(12, slice, nodes.points[n], (double *)line);
-    integrate_line(overlap, line, inner);
-    add_moments(3, inner, nodes.points[n], nodes.weights[n], moments);
+    if (integrate_line(overlap, line, inner)) add_moments(3, inner, nodes.points[n], nodes.weights[n], moments);
   }
 }
 

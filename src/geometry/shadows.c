@@ -1,0 +1,340 @@
+#include "geometry/shadows.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+/* Against the size of a face: what counts as on its plane or its edge, and how far beyond an edge the next face is
+   sought. */
+static const double TOUCHING = 1e-7;
+static const double BEYOND   = 1e-3;
+
+/* Two directions are the same if the cosine between them is above this. */
+static const double PARALLEL = 1 - 1e-12;
+
+/* An edge of a flat face. In the plane that is an end of a strip along z. */
+typedef struct {
+  double middle[3], along[3];
+  double outward[3]; /* a unit vector in the face's plane */
+  double half_length;
+  bool on_rim; /* the wall does not go on beyond it */
+} Edge;
+
+typedef struct {
+  int count; /* of edges; 0 for a face that is no flat polygon */
+  double size;
+  Edge edges[4];
+} Outline;
+
+struct WlShadowCaster {
+  const WlSurface *surface;
+  Outline **outlines; /* of each face, made on first use */
+  WlFound blockers, neighbours;
+};
+
+WlShadowCaster *wl_shadow_caster_create(const WlSurface *surface)
+{
+  WlShadowCaster *caster = WL_NEW(WlShadowCaster, 1);
+  caster->surface        = surface;
+  caster->outlines       = WL_NEW(Outline *, surface->count + surface->joint_count);
+  return caster;
+}
+
+void wl_shadow_caster_free(WlShadowCaster *caster)
+{
+  if (!caster) return;
+  for (int f = 0; f < caster->surface->count + caster->surface->joint_count; f++) free(caster->outlines[f]);
+  free(caster->outlines);
+  free(caster->blockers.items);
+  free(caster->neighbours.items);
+  free(caster);
+}
+
+static void normalise(double vector[3])
+{
+  const double length = sqrt(wl_dot(vector, vector));
+  for (int i = 0; i < 3; i++) vector[i] /= length;
+}
+
+static double distance_beyond(const Edge *edge, const double x[3])
+{
+  const double gap[3] = {x[0] - edge->middle[0], x[1] - edge->middle[1], x[2] - edge->middle[2]};
+  return wl_dot(gap, edge->outward);
+}
+
+/* Flat, and with straight edges. */
+static bool is_polygon(const WlFacet *facet, double size)
+{
+  if (!facet->curved) return true;
+  double bend = facet->warp;
+  for (int power = 0; power < 3; power++)
+    for (int i = 0; i < 3; i++) bend += fabs(facet->terms[2][power][i]) + fabs(facet->terms[power][2][i]);
+  return facet->corner_count == 4 && bend <= TOUCHING * size;
+}
+
+static Outline plain_outline(const WlFacet *facet)
+{
+  Outline outline = {.size = wl_box_diagonal(&facet->box)};
+  if (!is_polygon(facet, outline.size)) return outline;
+  outline.count = facet->corner_count;
+  for (int k = 0; k < outline.count; k++) {
+    const bool strip         = facet->dimension == 1;
+    const WlFacetPoint start = wl_facet_corner(facet, k);
+    const WlFacetPoint end   = strip ? start : wl_facet_corner(facet, (k + 1) % outline.count);
+    Edge *edge               = &outline.edges[k];
+    for (int i = 0; i < 3; i++) {
+      edge->middle[i] = (start.position[i] + end.position[i]) / 2;
+      edge->along[i]  = strip ? i == 2 : end.position[i] - start.position[i];
+    }
+    edge->half_length = strip ? 0 : sqrt(wl_dot(edge->along, edge->along)) / 2;
+    normalise(edge->along);
+    wl_cross(edge->along, facet->normal, edge->outward);
+    const double sign = distance_beyond(edge, facet->centre) > 0 ? -1 : 1;
+    for (int i = 0; i < 3; i++) edge->outward[i] *= sign;
+  }
+  return outline;
+}
+
+/* Whether two faces lie in one plane, look the same way, and are both free or both of joints. */
+static bool on_one_wall(const WlSurface *surface, int first, int second, double size)
+{
+  const WlFacet *a = &surface->facets[first];
+  const WlFacet *b = &surface->facets[second];
+  return (first < surface->count) == (second < surface->count) && wl_dot(a->normal, b->normal) > PARALLEL &&
+         fabs(wl_facet_height(a, b->centre)) <= TOUCHING * size;
+}
+
+static bool wall_goes_on(WlShadowCaster *caster, int face, const Edge *edge, double size)
+{
+  const WlSurface *surface = caster->surface;
+  double probe[3];
+  for (int i = 0; i < 3; i++) probe[i] = edge->middle[i] + BEYOND * size * edge->outward[i];
+  const WlBox box = wl_point_box(probe);
+  wl_box_tree_near(surface->joint_count ? &surface->whole_tree : &surface->tree, &box, TOUCHING * size,
+                   &caster->neighbours);
+  for (int n = 0; n < caster->neighbours.count; n++) {
+    const int other = caster->neighbours.items[n];
+    if (!on_one_wall(surface, face, other, size)) continue;
+    const Outline outline = plain_outline(&surface->facets[other]);
+    bool inside           = outline.count > 0;
+    for (int k = 0; k < outline.count; k++) inside &= distance_beyond(&outline.edges[k], probe) <= 0;
+    if (inside) return true;
+  }
+  return false;
+}
+
+static const Outline *outline_of(WlShadowCaster *caster, int face)
+{
+  if (caster->outlines[face]) return caster->outlines[face];
+  Outline outline = plain_outline(&caster->surface->facets[face]);
+  for (Edge *edge = outline.edges; edge < outline.edges + outline.count; edge++)
+    edge->on_rim = !wall_goes_on(caster, face, edge, outline.size);
+  caster->outlines[face] = wl_duplicate(&outline, 1, sizeof outline);
+  return caster->outlines[face];
+}
+
+/* Starts a shadow with the half-space behind a face. */
+static WlShadow *add_shadow(WlShadows *shadows, const WlFacet *facet, double warp)
+{
+  WL_RESERVE(shadows->items, shadows->capacity, shadows->count + 1);
+  WlShadow *shadow  = &shadows->items[shadows->count++];
+  const double *n   = facet->normal;
+  shadow->curved    = NULL;
+  shadow->count     = 1;
+  shadow->halves[0] = (WlShadowSide){{-n[0], -n[1], -n[2]}, wl_dot(n, facet->centre) + warp};
+  return shadow;
+}
+
+/* Bounds a shadow by the plane through the eye and an edge. A ray that grazes the edge is hidden. */
+static void add_side(WlShadow *shadow, const double eye[3], const Edge *edge, double size)
+{
+  WlShadowSide *half = &shadow->halves[shadow->count++];
+  double ray[3];
+  for (int i = 0; i < 3; i++) ray[i] = edge->middle[i] + TOUCHING * size * edge->outward[i] - eye[i];
+  wl_cross(edge->along, ray, half->normal);
+  normalise(half->normal);
+  const double sign = wl_dot(half->normal, edge->outward) > 0 ? -1 : 1;
+  for (int i = 0; i < 3; i++) half->normal[i] *= sign;
+  half->height = -wl_dot(half->normal, eye);
+}
+
+/* The shadow of a curved face lies in the pyramid from the eye around the sphere that holds the face. */
+static void add_curved_shadow(WlShadows *shadows, const WlFacet *facet)
+{
+  WlShadow *shadow    = add_shadow(shadows, facet, facet->warp);
+  shadow->curved      = facet;
+  const double radius = wl_box_diagonal(&facet->box) / 2;
+  double axis[3];
+  for (int i = 0; i < 3; i++) axis[i] = (facet->box.low[i] + facet->box.high[i]) / 2 - shadows->eye[i];
+  const double sine = radius / sqrt(wl_dot(axis, axis));
+  if (!(sine < 1)) return;
+
+  double sideways[2][3];
+  normalise(axis);
+  wl_cross(axis, fabs(axis[2]) < 0.5 ? (double[]){0, 0, 1} : (double[]){1, 0, 0}, sideways[0]);
+  normalise(sideways[0]);
+  wl_cross(axis, sideways[0], sideways[1]);
+  for (int side = 0; side < 2 * facet->dimension; side++) {
+    WlShadowSide *half  = &shadow->halves[shadow->count++];
+    const double cosine = (side % 2 ? 1 : -1) * sqrt(1 - sine * sine);
+    for (int i = 0; i < 3; i++) half->normal[i] = sine * axis[i] + cosine * sideways[side / 2][i];
+    half->height = -wl_dot(half->normal, shadows->eye);
+  }
+}
+
+static bool comes_within(const Edge *edge, const double x[3], double reach)
+{
+  const double gap[3] = {x[0] - edge->middle[0], x[1] - edge->middle[1], x[2] - edge->middle[2]};
+  const double along  = fabs(wl_dot(gap, edge->along));
+  const double past   = fdim(along, edge->half_length);
+  return wl_dot(gap, gap) - along * along + past * past < reach * reach;
+}
+
+/* Whether no corner of the faces lies beyond an edge. */
+static bool bounds_wall(WlShadowCaster *caster, const Edge *bound, int count, const int *faces)
+{
+  for (int f = 0; f < count; f++) {
+    const Outline *outline = outline_of(caster, faces[f]);
+    for (const Edge *edge = outline->edges; edge < outline->edges + outline->count; edge++)
+      if (distance_beyond(bound, edge->middle) + edge->half_length * fabs(wl_dot(edge->along, bound->outward)) >
+          TOUCHING * outline->size)
+        return false;
+  }
+  return true;
+}
+
+/* Adds one shadow for all the faces of a wall. Returns false if the wall is not convex, or has too many sides. */
+static bool add_wall_shadow(WlShadowCaster *caster, double reach, int count, const int *faces, WlShadows *shadows)
+{
+  const double size = outline_of(caster, faces[0])->size;
+  const Edge *sides[WL_MOST_SHADOW_PLANES - 1];
+  int side_count = 0;
+  for (int f = 0; f < count; f++) {
+    const Outline *outline = outline_of(caster, faces[f]);
+    for (const Edge *edge = outline->edges; edge < outline->edges + outline->count; edge++) {
+      if (!edge->on_rim || !comes_within(edge, shadows->eye, reach)) continue;
+      bool known = false;
+      for (int k = 0; k < side_count; k++)
+        known |= wl_dot(sides[k]->outward, edge->outward) > PARALLEL &&
+                 fabs(distance_beyond(sides[k], edge->middle)) <= TOUCHING * size;
+      if (known) continue;
+      if (side_count == WL_COUNT(sides) || !bounds_wall(caster, edge, count, faces)) return false;
+      sides[side_count++] = edge;
+    }
+  }
+  /* Faces that only their boxes bring within reach say nothing about the plane that is. */
+  bool reached = side_count > 0;
+  for (int f = 0; f < count && !reached; f++) {
+    WlFacetPoint nearest;
+    reached = wl_facet_nearest(&caster->surface->facets[faces[f]], shadows->eye, &nearest) < reach;
+  }
+  if (!reached) return true;
+  WlShadow *shadow = add_shadow(shadows, &caster->surface->facets[faces[0]], 0);
+  for (int k = 0; k < side_count; k++) add_side(shadow, shadows->eye, sides[k], size);
+  return true;
+}
+
+/* Moves the polygons on the first one's wall to the front, and returns their number. */
+static int gather_wall(WlShadowCaster *caster, int count, int *faces)
+{
+  const double size = outline_of(caster, faces[0])->size;
+  int gathered      = 1;
+  for (int f = 1; f < count; f++) {
+    const int face = faces[f];
+    if (!on_one_wall(caster->surface, faces[0], face, size) || outline_of(caster, face)->count == 0) continue;
+    faces[f]          = faces[gathered];
+    faces[gathered++] = face;
+  }
+  return gathered;
+}
+
+void wl_shadows_cast(WlShadowCaster *caster, const double eye[3], double reach, bool line_of_sight, WlShadows *shadows)
+{
+  const WlFacet *facets = caster->surface->facets;
+  memcpy(shadows->eye, eye, sizeof shadows->eye);
+  shadows->count = 0;
+  wl_surface_blockers(caster->surface, eye, reach, line_of_sight, &caster->blockers);
+  for (int first = 0; first < caster->blockers.count;) {
+    int *faces = caster->blockers.items + first;
+    if (outline_of(caster, faces[0])->count == 0) {
+      add_curved_shadow(shadows, &facets[faces[0]]);
+      first++;
+      continue;
+    }
+    const int count = gather_wall(caster, caster->blockers.count - first, faces);
+    first += count;
+    if (add_wall_shadow(caster, reach, count, faces, shadows)) continue;
+    for (int f = 0; f < count; f++) {
+      const Outline *outline = outline_of(caster, faces[f]);
+      WlShadow *shadow       = add_shadow(shadows, &facets[faces[f]], 0);
+      for (int k = 0; k < outline->count; k++) add_side(shadow, eye, &outline->edges[k], outline->size);
+    }
+  }
+}
+
+bool wl_shadows_near_sphere(const WlShadows *shadows, const double centre[3], double radius, WlShadows *near)
+{
+  memcpy(near->eye, shadows->eye, sizeof near->eye);
+  near->count = 0;
+  WL_RESERVE(near->items, near->capacity, shadows->count);
+  for (const WlShadow *shadow = shadows->items; shadow < shadows->items + shadows->count; shadow++) {
+    double least = INFINITY;
+    for (int i = 0; i < shadow->count && least > -radius; i++)
+      least = PetscMin(least, wl_depth_in(&shadow->halves[i], centre));
+    if (least > radius && !shadow->curved) return true;
+    if (least > -radius) near->items[near->count++] = *shadow;
+  }
+  return false;
+}
+
+/* Drops the half-spaces that hold all the points. Returns false if one holds none. */
+static bool narrow_shadow(WlShadow *shadow, int count, double (*points)[3])
+{
+  int kept = 0;
+  for (int i = 0; i < shadow->count; i++) {
+    int inside = 0;
+    for (int p = 0; p < count; p++) inside += wl_depth_in(&shadow->halves[i], points[p]) > 0;
+    if (inside == 0) return false;
+    if (inside < count) shadow->halves[kept++] = shadow->halves[i];
+  }
+  shadow->count = kept;
+  return true;
+}
+
+bool wl_shadows_narrow(WlShadows *shadows, int count, double (*points)[3])
+{
+  int kept = 0;
+  for (WlShadow *shadow = shadows->items; shadow < shadows->items + shadows->count; shadow++) {
+    if (!narrow_shadow(shadow, count, points)) continue;
+    if (shadow->count == 0 && !shadow->curved) return true;
+    shadows->items[kept++] = *shadow;
+  }
+  shadows->count = kept;
+  return false;
+}
+
+/* Narrows a range of s to that within a shadow's half-spaces. */
+static void clip(const WlShadow *shadow, const double start[3], const double direction[3], double range[2])
+{
+  for (const WlShadowSide *half = shadow->halves; half < shadow->halves + shadow->count; half++) {
+    const double depth = wl_depth_in(half, start);
+    const double rate  = wl_dot(half->normal, direction);
+    if (rate > 0) range[0] = PetscMax(range[0], -depth / rate);
+    else if (rate < 0) range[1] = PetscMin(range[1], -depth / rate);
+    else if (depth <= 0) range[1] = range[0];
+  }
+}
+
+bool wl_shadows_trim(const WlShadows *shadows, const double start[3], const double direction[3], double ends[2])
+{
+  bool clear = true;
+  for (const WlShadow *shadow = shadows->items; shadow < shadows->items + shadows->count; shadow++) {
+    double range[2] = {ends[0], ends[1]};
+    clip(shadow, start, direction, range);
+    if (range[0] >= range[1]) continue;
+    if (!shadow->curved && range[0] == ends[0]) ends[0] = range[1];
+    else if (!shadow->curved && range[1] == ends[1]) ends[1] = range[0];
+    else clear = false;
+  }
+  return clear || ends[0] >= ends[1];
+}
