@@ -160,14 +160,19 @@ WlEvent *wl_history_events(const WlHistory *history, int *count)
   WlStep before       = {.force_trend = 1, .displacement_trend = 1};
   bool was_bifurcated = false;
   for (const WlStep *step = history->steps; step < history->steps + history->count; before = *step++) {
-    if (before.force_trend > 0 && step->force_trend < 0 &&
-        falls_notably(history, step, offsetof(WlStep, generalised_force)))
+    /* An incremental step may start at the peak, and jump over a snap-back from there. */
+    const bool drops =
+        step->incremental > 0 && step > history->steps && step->generalised_force < before.generalised_force;
+    const WlStep *top = drops ? step - 1 : step;
+    const bool peaks  = before.force_trend > 0 && step->force_trend < 0 &&
+                       falls_notably(history, top, offsetof(WlStep, generalised_force));
+    if (peaks)
       events[(*count)++] =
-          (WlEvent){WL_PEAK, step->number, isnan(step->peak_force) ? wl_step_load(step) : wl_step_peak(step)};
-    if (before.displacement_trend > 0 && step->displacement_trend < 0 &&
-        falls_notably(history, step, offsetof(WlStep, displacement)))
+          (WlEvent){WL_PEAK, step->number, isnan(step->peak_force) ? wl_step_load(top) : wl_step_peak(step)};
+    const bool turns_back = before.displacement_trend > 0 && step->displacement_trend < 0;
+    if (turns_back && (drops ? peaks : falls_notably(history, step, offsetof(WlStep, displacement))))
       events[(*count)++] = (WlEvent){WL_SNAP_BACK, step->number,
-                                     wl_step_load(step->displacement > before.displacement ? step : &before)};
+                                     wl_step_load(step->displacement > before.displacement && !drops ? step : &before)};
 
     const bool bifurcated = wl_step_is_bifurcated(step);
     if (bifurcated && !was_bifurcated) events[(*count)++] = (WlEvent){WL_BIFURCATION, step->number, wl_step_load(step)};

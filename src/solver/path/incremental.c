@@ -1,5 +1,6 @@
 #include "solver/path/incremental.h"
 
+#include "base/memory.h"
 #include "solver/path/load_scale.h"
 
 /* All against the range of the generalised force or the displacement. A step's error is how far it ends from the
@@ -11,8 +12,12 @@ static const double JUMP_CHANGE     = 0.012;  /* the longest that may jump from 
 static const double RELAXING_CHANGE = 0.03;   /* a longer step is halved rather than relaxed */
 static const double NEAR_PEAK       = 0.99;
 
-/* So may those that dissipate less than this share of their work. */
+/* So may those that dissipate less than this share of their work, unless the largest damage grows by this much. */
 static const double SLIGHT_DISSIPATION = 0.01;
+static const double SLIGHT_DAMAGE      = 0.02;
+
+/* A smaller fall of the load is the noise of a plateau. */
+static const double LEAST_FALL = 1e-5;
 
 /* The range at the start: as a share of a stage of constant loads, and of the load that would store their energy. */
 static const double STAGE_RANGE = 0.5;
@@ -157,13 +162,20 @@ static bool may_hide_peak(const Search *search, const Plan *plan, const WlMeasur
   return plan->near_peak && levels_off && predicted - fmax(from, to) > MOST_PEAK_ERROR * range->generalised_force;
 }
 
+/* Whether the step just recorded is to be no longer than the control asks. Cracks depend on the way that they grow. */
+static bool is_inelastic(const Search *search, double error)
+{
+  const WlStep *step    = search->step;
+  const WlStep *last    = search->last;
+  const bool dissipates = step->dissipated_energy - last->dissipated_energy >
+                          SLIGHT_DISSIPATION * fabs(step->external_work - last->external_work);
+  return search->control->arc_length &&
+         (step->max_damage > last->max_damage + SLIGHT_DAMAGE || (dissipates && error > STRAIGHT_ERROR));
+}
+
 static double next_size(const Search *search, const Plan *plan, double error, double size)
 {
-  const WlStep *step = search->step;
-  const bool elastic = step->dissipated_energy - search->last->dissipated_energy <
-                       SLIGHT_DISSIPATION * fabs(step->external_work - search->last->external_work);
-  const bool unlimited = elastic || error < STRAIGHT_ERROR || !search->control->arc_length;
-  const double longest = unlimited ? 1 : search->control->largest_change;
+  const double longest = is_inelastic(search, error) ? search->control->largest_change : 1;
   if (plan->change > longest) return size / 2;
   if (error > MOST_ERROR / 4 || 2 * plan->change > longest) return size;
   return search->control->arc_length ? 2 * size : fmin(2 * size, 1);
@@ -223,11 +235,11 @@ static PetscErrorCode attempt(Search *search, const Plan *plan, double size, boo
     PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(wl_continuation_record(continuation, search->last, step));
-  const bool drops = trial->measures.generalised_force < continuation->current.measures.generalised_force;
-  if (!smooth && drops) {
-    step->force_trend        = -1;
-    step->displacement_trend = -1;
-  }
+  if (!jumps && is_inelastic(search, error) && plan->change > 2 * search->control->largest_change)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  const double fall = continuation->current.measures.generalised_force - trial->measures.generalised_force;
+  if (fall > LEAST_FALL * range.generalised_force) step->force_trend = -1;
+  if (fall > 0 && !smooth) step->displacement_trend = -1;
   wl_step_restart_control(step, first ? next_size(search, plan, error, size) : size);
   bool shorten = false;
   if (search->hook.call) PetscCall(search->hook.call(search->hook.context, &trial->value, step, &shorten));
@@ -258,7 +270,7 @@ PetscErrorCode wl_incremental_step(WlStepper *stepper, const WlStepControl *cont
     failed = plan.change;
     if (plan.may_jump && plan.change <= MOST_PEAK_ERROR && (plan.by_displacement || !control->arc_length)) break;
   }
-  for (size_t k = 0; k < sizeof other_jumps / sizeof *other_jumps && !search.found; k++) {
+  for (int k = 0; k < WL_COUNT(other_jumps) && !search.found; k++) {
     PetscCall(plan_step(&search, other_jumps[k] * size, &plan));
     plan.may_jump = true;
     PetscCall(attempt(&search, &plan, other_jumps[k] * size, false));
