@@ -11,12 +11,27 @@
 /* Of the least eigenvalue to the greatest. */
 static const double SINGULAR_RATIO = 1e-13;
 
+/* The normals of a curved face are only as good as its facets. It does not hold a motion that meets it at a smaller
+   angle than this, in the mean. Its nodes count so little beside exact conditions that those alone decide where they
+   act. */
+static const double GRAZING_ANGLE = 0.05;
+static const double CURVED_WEIGHT = 1e-6;
+
+/* A rigid-body mode with less rotation than this is a translation. */
+static const double NEGLIGIBLE_ROTATION = 1e-3;
+
 enum { RIGID_BODY_MODES = 6 };
 
-static WlStatus prescribe_node(const WlMesh *mesh, int node, int axis, WlDirichlet condition, WlDirichlet *prescribed,
+/* What one stage prescribes for one component at one node. */
+typedef struct {
+  const char *place; /* of the entry that prescribes it; NULL if none does */
+  double value;
+} Condition;
+
+static WlStatus prescribe_node(const WlMesh *mesh, int node, int axis, Condition condition, Condition *prescribed,
                                WlError *error)
 {
-  WlDirichlet *known = &prescribed[(size_t)node * mesh->dimension + axis];
+  Condition *known = &prescribed[(size_t)node * mesh->dimension + axis];
   if (known->place && known->value != condition.value) {
     const double *x = mesh->coordinates[node];
     return wl_fail(error, WL_BAD_INPUT, "%s: conflicts with %s: they prescribe different u%c at node %lld %s",
@@ -27,14 +42,14 @@ static WlStatus prescribe_node(const WlMesh *mesh, int node, int axis, WlDirichl
   return WL_OK;
 }
 
-static WlStatus prescribe_region(const WlMesh *mesh, const WlRegion *region, WlDirichlet unit, const double values[3],
-                                 WlDirichlet *prescribed, WlError *error)
+static WlStatus prescribe_region(const WlMesh *mesh, const WlRegion *region, Condition unit, const double values[3],
+                                 Condition *prescribed, WlError *error)
 {
   bool *inside    = wl_region_nodes(mesh, region);
   WlStatus status = WL_OK;
   for (int node = 0; node < mesh->node_count; node++) {
     for (int axis = 0; axis < mesh->dimension && inside[node] && status == WL_OK; axis++) {
-      const WlDirichlet condition = {unit.place, unit.value * values[axis]};
+      const Condition condition = {unit.place, unit.value * values[axis]};
       if (!isnan(values[axis])) status = prescribe_node(mesh, node, axis, condition, prescribed, error);
     }
   }
@@ -59,9 +74,9 @@ static const WlMirror *mirror_of(const WlMesh *mesh, int cell, const int *nodes,
   return nearest;
 }
 
-static WlStatus prescribe_mirrors(const WlDeck *deck, const WlMesh *mesh, WlDirichlet *prescribed, WlError *error)
+static WlStatus prescribe_mirrors(const WlDeck *deck, const WlMesh *mesh, Condition *prescribed, WlError *error)
 {
-  const WlDirichlet condition = {.place = deck->symmetry.place};
+  const Condition condition = {.place = deck->symmetry.place};
   for (int cell = 0; cell < mesh->cell_count; cell++) {
     for (int face = 0; face < wl_cell_info(mesh->kinds[cell])->topology->face_count; face++) {
       if (mesh->across[cell][face] != WL_MIRROR) continue;
@@ -75,18 +90,19 @@ static WlStatus prescribe_mirrors(const WlDeck *deck, const WlMesh *mesh, WlDiri
   return WL_OK;
 }
 
-WlStatus wl_dirichlet_create(const WlDeck *deck, const WlMesh *mesh, int stage, WlDirichlet **prescribed,
-                             WlError *error)
+/* Lists `dimension` components for each node, for the caller to free. Fails if two entries disagree about one. */
+static WlStatus list_conditions(const WlDeck *deck, const WlMesh *mesh, int stage, Condition **prescribed,
+                                WlError *error)
 {
-  *prescribed = WL_NEW(WlDirichlet, (size_t)mesh->node_count * mesh->dimension);
+  *prescribed = WL_NEW(Condition, (size_t)mesh->node_count * mesh->dimension);
   WL_TRY(prescribe_mirrors(deck, mesh, *prescribed, error));
   for (const WlSupportSpec *support = deck->supports; support < deck->supports + deck->support_count; support++)
-    WL_TRY(prescribe_region(mesh, &support->region, (WlDirichlet){support->place, stage == WL_FIRST_STAGE},
+    WL_TRY(prescribe_region(mesh, &support->region, (Condition){support->place, stage == WL_FIRST_STAGE},
                             support->displacement, *prescribed, error));
   for (const WlLoadSpec *load = deck->loads; load < deck->loads + deck->load_count; load++)
     if (load->type == WL_DISPLACEMENT && wl_stage_of(load) == stage)
       WL_TRY(
-          prescribe_region(mesh, &load->region, (WlDirichlet){load->place, 1}, load->displacement, *prescribed, error));
+          prescribe_region(mesh, &load->region, (Condition){load->place, 1}, load->displacement, *prescribed, error));
   return WL_OK;
 }
 
@@ -115,15 +131,30 @@ typedef struct {
              [RIGID_BODY_MODES]; /* RᵀR, for three translations and three rotations R at the fixed unknowns */
 } Piece;
 
-static void add_constraint(Piece *piece, const double x[3], int axis)
+static void add_constraint(Piece *piece, const double x[3], const double direction[3], double weight)
 {
   double arm[3];
   double modes[RIGID_BODY_MODES] = {0};
   for (int i = 0; i < 3; i++) arm[i] = (x[i] - piece->box.low[i]) / wl_box_diagonal(&piece->box);
-  modes[axis] = 1;
+  memcpy(modes, direction, 3 * sizeof *modes);
   wl_cross(arm, modes, modes + 3);
   for (int i = 0; i < RIGID_BODY_MODES; i++)
-    for (int j = 0; j < RIGID_BODY_MODES; j++) piece->gram[i][j] += modes[i] * modes[j];
+    for (int j = 0; j < RIGID_BODY_MODES; j++) piece->gram[i][j] += weight * modes[i] * modes[j];
+}
+
+static void add_node(Piece *piece, const WlMesh *mesh, const bool *fixed, const WlRollers *rollers, int node)
+{
+  static const double axes[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+  const double *x                = mesh->coordinates[node];
+  for (int axis = 0; axis < mesh->dimension; axis++)
+    if (fixed[(size_t)node * mesh->dimension + axis]) add_constraint(piece, x, axes[axis], 1);
+  if (!wl_has_roller(rollers, node)) return;
+  for (int r = rollers->node_start[node]; r < rollers->node_start[node + 1]; r++) {
+    const WlRoller *roller = &rollers->items[r];
+    add_constraint(piece, x, roller->normal, roller->flat ? 1 : CURVED_WEIGHT);
+    for (int axis = 0; axis < mesh->dimension && !roller->flat; axis++)
+      add_constraint(piece, x, axes[axis], -CURVED_WEIGHT * GRAZING_ANGLE * GRAZING_ANGLE);
+  }
 }
 
 /* Describes a rigid-body mode that no condition restrains, a null vector of the Gram matrix; or returns NULL. */
@@ -133,7 +164,7 @@ static const char *free_rigid_body_mode(Piece *piece, int dimension)
                                       "rotate about x", "rotate about y", "rotate about z"};
   if (dimension == 2) piece->gram[2][2] = piece->gram[3][3] = piece->gram[4][4] = 1;
   for (int axis = 0; axis < 3; axis++)
-    if (piece->gram[axis][axis] == 0) return modes[axis];
+    if (piece->gram[axis][axis] <= 0) return modes[axis];
 
   double values[RIGID_BODY_MODES], vectors[RIGID_BODY_MODES][RIGID_BODY_MODES];
   gsl_matrix_view matrix               = gsl_matrix_view_array(piece->gram[0], RIGID_BODY_MODES, RIGID_BODY_MODES);
@@ -148,10 +179,11 @@ static const char *free_rigid_body_mode(Piece *piece, int dimension)
   int largest = 3;
   for (int i = 4; i < RIGID_BODY_MODES; i++)
     if (fabs(vectors[i][0]) > fabs(vectors[largest][0])) largest = i;
-  return modes[largest];
+  return fabs(vectors[largest][0]) < NEGLIGIBLE_ROTATION ? "slide along its `normal` supports" : modes[largest];
 }
 
-static WlStatus check_rigid_body_modes(const WlDeck *deck, const WlMesh *mesh, const bool *fixed, WlError *error)
+static WlStatus check_rigid_body_modes(const WlDeck *deck, const WlMesh *mesh, const bool *fixed,
+                                       const WlRollers *rollers, WlError *error)
 {
   int *labels     = WL_NEW(int, mesh->node_count);
   const int count = label_pieces(mesh, labels);
@@ -162,10 +194,7 @@ static WlStatus check_rigid_body_modes(const WlDeck *deck, const WlMesh *mesh, c
     piece->box   = wl_box_union(piece->box, wl_point_box(mesh->coordinates[node]));
     piece->node  = node;
   }
-  for (int node = 0; node < mesh->node_count; node++)
-    for (int axis = 0; axis < mesh->dimension; axis++)
-      if (fixed[(size_t)node * mesh->dimension + axis])
-        add_constraint(&pieces[labels[node]], mesh->coordinates[node], axis);
+  for (int node = 0; node < mesh->node_count; node++) add_node(&pieces[labels[node]], mesh, fixed, rollers, node);
 
   const char *mode = NULL;
   int node         = 0;
@@ -188,22 +217,88 @@ static WlStatus check_rigid_body_modes(const WlDeck *deck, const WlMesh *mesh, c
                  deck->path, count, (long long)mesh->node_tags[node], wl_point_text(mesh->dimension, 6, x).text, mode);
 }
 
+/* The stages in order, from 0 on: those of the constant loads, the growing one, and then 0 again. */
+static int stage_after(const WlDeck *deck, int stage)
+{
+  if (stage == WL_GROWING_STAGE) return 0;
+  return stage == 0 ? WL_FIRST_STAGE : wl_next_stage(deck, stage);
+}
+
+/* Flags the unknowns that a stage prescribes, and fails if that contradicts one of the rollers. */
+static WlStatus check_stage(const WlDeck *deck, const WlMesh *mesh, const WlRollers *rollers, int stage, bool *fixed,
+                            WlError *error)
+{
+  const size_t count = (size_t)mesh->node_count * mesh->dimension;
+  Condition *prescribed;
+  const WlStatus status = list_conditions(deck, mesh, stage, &prescribed, error);
+  double *values        = WL_NEW(double, rollers->count > 0 ? count : 0);
+  for (size_t i = 0; i < count; i++) {
+    fixed[i] |= prescribed[i].place != NULL;
+    if (rollers->count > 0) values[i] = prescribed[i].value;
+  }
+  const int contradicted = wl_rollers_prescribe(rollers, deck, stage, values);
+  free(prescribed);
+  free(values);
+  if (status != WL_OK || contradicted < 0) return status;
+  const int node = rollers->nodes[contradicted];
+  return wl_fail(error, WL_BAD_INPUT, "%s: `normal` conflicts with the other supports or displacements at node %lld %s",
+                 deck->supports[rollers->items[contradicted].support].place, (long long)mesh->node_tags[node],
+                 wl_point_text(mesh->dimension, 6, mesh->coordinates[node]).text);
+}
+
+static WlStatus check_supports(const WlDeck *deck, const WlMesh *mesh, bool *fixed, WlRollers *rollers, WlError *error)
+{
+  for (int stage = stage_after(deck, 0); stage; stage = stage_after(deck, stage))
+    WL_TRY(check_stage(deck, mesh, rollers, stage, fixed, error));
+  WL_TRY(wl_rollers_create(deck, mesh, fixed, rollers, error));
+  for (int stage = stage_after(deck, 0); stage && rollers->count > 0; stage = stage_after(deck, stage))
+    WL_TRY(check_stage(deck, mesh, rollers, stage, fixed, error));
+  return check_rigid_body_modes(deck, mesh, fixed, rollers, error);
+}
+
 WlStatus wl_check_supports(const WlDeck *deck, const WlMesh *mesh, WlError *error)
 {
-  for (int i = 0; i < deck->support_count; i++)
-    if (!isnan(deck->supports[i].normal))
-      return wl_fail(error, WL_BAD_INPUT, "%s: `normal` is not available", deck->supports[i].place);
-  const size_t count = (size_t)mesh->node_count * mesh->dimension;
-  bool *fixed        = WL_NEW(bool, count);
-  WlStatus status    = WL_OK;
-  for (int stage = 0; stage != WL_GROWING_STAGE && status == WL_OK;) {
-    WlDirichlet *prescribed;
-    stage  = stage ? wl_next_stage(deck, stage) : WL_FIRST_STAGE;
-    status = wl_dirichlet_create(deck, mesh, stage, &prescribed, error);
-    for (size_t i = 0; i < count; i++) fixed[i] |= prescribed[i].place != NULL;
-    free(prescribed);
-  }
-  if (status == WL_OK) status = check_rigid_body_modes(deck, mesh, fixed, error);
+  bool *fixed           = WL_NEW(bool, (size_t)mesh->node_count * mesh->dimension);
+  WlRollers rollers     = {0};
+  const WlStatus status = check_supports(deck, mesh, fixed, &rollers, error);
+  wl_rollers_free(&rollers);
   free(fixed);
   return status;
+}
+
+PetscErrorCode wl_prescribe_stage(const WlModel *model, int stage, double *displacements, bool *fixed)
+{
+  PetscFunctionBeginUser;
+  Condition *prescribed;
+  WlError error = {0};
+  list_conditions(model->deck, &model->part.mesh, stage, &prescribed, &error);
+  PetscCall(wl_raise_together(model->comm, &error));
+
+  /* A region may touch a node through another rank's cells only. */
+  const int count = wl_local_unknowns(model);
+  for (int i = 0; i < count; i++) displacements[i] = prescribed[i].place ? prescribed[i].value : -INFINITY;
+  free(prescribed);
+  PetscCall(wl_part_collect(&model->part, model->dimension, MPI_MAX, displacements));
+  PetscCall(wl_part_spread(&model->part, model->dimension, displacements));
+  for (int i = 0; i < count; i++) {
+    if (isfinite(displacements[i])) fixed[i] = true;
+    else displacements[i] = 0;
+  }
+  wl_rollers_prescribe(&model->rollers, model->deck, stage, displacements);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_find_rollers(WlModel *model)
+{
+  PetscFunctionBeginUser;
+  const WlDeck *deck = model->deck;
+  if (!wl_deck_has_rollers(deck)) PetscFunctionReturn(PETSC_SUCCESS);
+  bool *fixed           = WL_NEW(bool, wl_local_unknowns(model));
+  double *displacements = WL_NEW(double, wl_local_unknowns(model));
+  for (int stage = stage_after(deck, 0); stage; stage = stage_after(deck, stage))
+    PetscCall(wl_prescribe_stage(model, stage, displacements, fixed));
+  PetscCall(wl_rollers_create_on(deck, &model->part, fixed, &model->rollers));
+  free(fixed);
+  free(displacements);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

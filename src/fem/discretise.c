@@ -99,6 +99,7 @@ PetscErrorCode wl_model_create_from(MPI_Comm comm, const WlDeck *deck, WlMesh *w
   PetscCall(wl_raise_together(comm, &error));
   place_points(model);
   model->joint_points = wl_joint_points_create(deck, &model->part.mesh, model->elements);
+  PetscCall(wl_find_rollers(model));
   PetscCall(wl_find_reservoir_depths(model));
   PetscCall(wl_find_temperatures(model));
   PetscCall(wl_whole_force_factor(model, &model->whole_force_factor));

@@ -308,28 +308,6 @@ static PetscErrorCode apply_forces(const WlModel *model, WlWarnings *warnings, W
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode apply_dirichlet_conditions(const WlModel *model, WlLoadCase *loads, bool *fixed)
-{
-  PetscFunctionBeginUser;
-  WlDirichlet *prescribed;
-  WlError error = {0};
-  wl_dirichlet_create(model->deck, &model->part.mesh, loads->stage, &prescribed, &error);
-  PetscCall(wl_raise_together(model->comm, &error));
-
-  /* A region may touch a node through another rank's cells only. */
-  const int count = wl_local_unknowns(model);
-  double *values  = loads->displacements;
-  for (int i = 0; i < count; i++) values[i] = prescribed[i].place ? prescribed[i].value : -INFINITY;
-  free(prescribed);
-  PetscCall(wl_part_collect(&model->part, model->dimension, MPI_MAX, values));
-  PetscCall(wl_part_spread(&model->part, model->dimension, values));
-  for (int i = 0; i < count; i++) {
-    if (isfinite(values[i])) fixed[i] = true;
-    else values[i] = 0;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode measure_case(const WlModel *model, WlLoadCase *loads)
 {
   PetscFunctionBeginUser;
@@ -371,7 +349,7 @@ static void free_case(WlLoadCase *loads)
 static PetscErrorCode fill_case(const WlModel *model, WlWarnings *warnings, WlLoadCase *loads, bool *fixed)
 {
   PetscFunctionBeginUser;
-  PetscCall(apply_dirichlet_conditions(model, loads, fixed));
+  PetscCall(wl_prescribe_stage(model, loads->stage, loads->displacements, fixed));
   PetscCall(apply_forces(model, warnings, loads));
   PetscCall(apply_temperatures(model, warnings, loads));
   PetscCall(measure_case(model, loads));

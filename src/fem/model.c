@@ -15,6 +15,7 @@ PetscErrorCode wl_model_destroy(WlModel **model)
   free(old->point_volumes);
   for (int i = 0; old->temperatures && i < old->deck->load_count; i++) free(old->temperatures[i]);
   free(old->temperatures);
+  wl_rollers_free(&old->rollers);
   free(old->reservoir_depths);
   wl_joint_points_free(&old->joint_points);
   free(old);

@@ -5,7 +5,7 @@
 #include "fem/element.h"
 #include "fem/joint_points.h"
 #include "material/material.h"
-#include "mesh/part.h"
+#include "mesh/rollers.h"
 
 typedef struct {
   MPI_Comm comm;
@@ -21,6 +21,7 @@ typedef struct {
   double (*point_positions)[3];
   double *point_volumes; /* thickness included */
   WlJointPoints joint_points;
+  WlRollers rollers;
   double **temperatures;    /* for each load: NULL, or its change at each node of each cell */
   double *reservoir_depths; /* for each load: H of Westergaard's pressure, or 0 */
 } WlModel;
@@ -46,6 +47,12 @@ static inline int wl_local_unknowns(const WlModel *model)
 static inline int wl_owned_unknowns(const WlModel *model)
 {
   return model->dimension * model->part.owned_nodes;
+}
+
+/* Takes the directions that `normal` supports hold out of a vector over the owned unknowns. */
+static inline void wl_remove_held_normals(const WlModel *model, double *vector)
+{
+  wl_rollers_project(&model->rollers, model->part.owned_nodes, vector);
 }
 
 /* This rank's share of a dot product over the unknowns. */

@@ -229,6 +229,7 @@ PetscErrorCode wl_stiffness_add_block(const WlNumbering *numbering, int count, c
     if (numbering->fixed[d * nodes[row / d] + row % d])
       for (int other = 0; other < size; other++)
         if (other != row) entries[row * size + other] = entries[other * size + row] = 0;
+  wl_rollers_decouple(&numbering->model->rollers, count, nodes, entries);
   return MatSetValuesBlocked(matrix, count, numbers, count, numbers, entries, ADD_VALUES);
 }
 

@@ -21,7 +21,7 @@ static PetscErrorCode add_supported(const WlModel *model, const WlLoads *loads, 
   PetscFunctionBeginUser;
   bool *inside = wl_region_nodes(&model->part.mesh, &gauge->region);
   for (int node = 0, i = gauge->direction; node < model->part.mesh.node_count; node++, i += model->dimension)
-    weights[i] = inside[node] && loads->fixed[i];
+    weights[i] = inside[node] && (loads->fixed[i] || wl_has_roller(&model->rollers, node));
   free(inside);
   PetscCall(wl_part_collect(&model->part, model->dimension, MPI_MAX, weights));
   PetscFunctionReturn(PETSC_SUCCESS);

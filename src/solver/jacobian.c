@@ -56,6 +56,7 @@ static PetscErrorCode pack_residual(const WlJacobian *self, bool with_held, doub
   PetscCall(VecGetArrayWrite(residual, &entries));
   for (int i = 0; i < count; i++) entries[i] = fixed[i] ? 0 : solution->forces[i] - factor * loads[i];
   for (int i = 0; with_held && i < count; i++) entries[i] -= fixed[i] ? 0 : held[i];
+  wl_remove_held_normals(model, entries);
   set_last_entry(model, entries, self->row_scale * (value - target));
   PetscCall(VecRestoreArrayWrite(residual, &entries));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -92,6 +93,7 @@ static PetscErrorCode pack_gradient(WlJacobian *self, const double *kappa_weight
   PetscScalar *entries;
   PetscCall(VecGetArrayWrite(gradient, &entries));
   for (int i = 0; i < count; i++) entries[i] = self->system->loads.fixed[i] ? 0 : forces[i];
+  wl_remove_held_normals(model, entries);
   set_last_entry(model, entries, last + scale * functional->on_load_factor);
   PetscCall(VecRestoreArrayWrite(gradient, &entries));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -149,6 +151,7 @@ static PetscErrorCode apply_preconditioner(PC pc, Vec x, Vec y)
   }
   for (int i = 0, count = wl_owned_unknowns(model); share != 0 && i < count; i++)
     out[i] += fixed[i] ? 0 : share * self->response.displacement[i];
+  wl_remove_held_normals(model, out);
   set_last_entry(model, out, share * self->response.load_factor);
   PetscCall(VecRestoreArrayWrite(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
@@ -175,6 +178,7 @@ static PetscErrorCode apply_preconditioner_transpose(PC pc, Vec x, Vec y)
     const double *row = self->constraint->on_displacement;
     for (int i = 0; i < wl_owned_unknowns(model); i++)
       self->change.forces[i] = self->system->loads.fixed[i] ? 0 : in[i] - self->elimination * work * row[i];
+    wl_remove_held_normals(model, self->change.forces);
     forces = self->change.forces;
     work *= self->elimination / self->row_scale;
   }
@@ -363,6 +367,7 @@ void wl_jacobian_update(const WlJacobian *self, const WlSolution *from, double l
   for (int i = 0, count = wl_local_unknowns(self->system->model); i < count; i++)
     solution->displacement[i] = fixed[i] ? factor * growing[i] + (with_held ? held[i] : 0)
                                          : from->displacement[i] - length * change->displacement[i];
+  wl_rollers_impose(&self->system->model->rollers, factor, growing, with_held ? held : NULL, solution->displacement);
 }
 
 /* With J^T psi = d objective/d unknowns, weights = d objective/df - psi^T d residual/df. */

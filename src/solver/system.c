@@ -47,6 +47,7 @@ static PetscErrorCode lift_motions(const WlSystem *system, const WlSecant *secan
       wl_add_restraint_forces(&system->batches, secant ? secant->damage : NULL, loads->thermal, solution->forces));
   for (int i = 0; i < wl_owned_unknowns(system->model); i++)
     solution->forces[i] = system->loads.fixed[i] ? 0 : loads->forces[i] - solution->forces[i];
+  wl_remove_held_normals(system->model, solution->forces);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

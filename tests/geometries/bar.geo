@@ -18,3 +18,4 @@ Transfinite Surface {:};
 Mesh.RecombineAll = quads;  Mesh.ElementOrder = order;
 Physical Surface("strong") = {1, 3};  Physical Surface("weak") = {2};
 Physical Curve("left") = {1};  Physical Curve("right") = {4};  Physical Point("pin") = {1};
+Physical Curve("side") = {11, 12, 13};  Physical Point("corner") = {4};

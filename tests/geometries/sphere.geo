@@ -9,4 +9,5 @@ Physical Surface("x0") = Surface In BoundingBox {-e, -e, -e, e, 3, 3};
 Physical Surface("y0") = Surface In BoundingBox {-e, -e, -e, 3, e, 3};
 Physical Surface("z0") = Surface In BoundingBox {-e, -e, -e, 3, 3, e};
 Physical Surface("bore") = Surface In BoundingBox {-e, -e, -e, 1.1, 1.1, 1.1};
+case[] = Surface {:};  case[] -= Physical Surface {2:5};  Physical Surface("case") = {case[]};
 Mesh.MeshSizeMax = h;  Mesh.ElementOrder = order;

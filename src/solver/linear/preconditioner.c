@@ -92,9 +92,12 @@ static PetscErrorCode multiply(Mat stiffness, Vec x, Vec y)
   const bool *fixed = self->numbering.fixed;
   const int count   = wl_owned_unknowns(self->model);
   for (int i = 0; i < count; i++) self->motion[i] = fixed[i] ? 0 : in[i];
+  wl_remove_held_normals(self->model, self->motion);
   PetscCall(wl_part_spread(&self->model->part, self->model->dimension, self->motion));
   PetscCall(wl_secant_apply(self->batches, &self->secant, self->motion, self->forces));
   for (int i = 0; i < count; i++) out[i] = fixed[i] ? self->diagonal[i] * in[i] : self->forces[i];
+  wl_remove_held_normals(self->model, out);
+  wl_rollers_add_diagonal(&self->model->rollers, self->model->part.owned_nodes, self->diagonal, in, out);
   PetscCall(VecRestoreArrayWrite(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -327,6 +330,7 @@ PetscErrorCode wl_preconditioner_apply(WlPreconditioner *self, const double *for
   PetscCall(VecResetArray(self->out));
   for (int i = 0; i < wl_owned_unknowns(self->model); i++)
     if (self->numbering.fixed[i]) displacement[i] = 0;
+  wl_remove_held_normals(self->model, displacement);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -394,6 +398,7 @@ PetscErrorCode wl_preconditioner_solve(WlPreconditioner *self, const double *for
   PetscCall(VecResetArray(self->out));
   for (int i = 0; i < wl_owned_unknowns(self->model); i++)
     if (self->fixed[i]) displacement[i] = 0;
+  wl_remove_held_normals(self->model, displacement);
   if (!solved)
     WL_RAISE(self->model->comm, WL_BAD_INPUT,
              "%s: the elastic problem could not be solved; a part of the body may be a mechanism, joined at one node "

@@ -46,6 +46,7 @@ PetscErrorCode wl_eigenproblem_create(const WlSystem *system, WlSpace space, WlE
     problem->axis[i] = space == WL_MOTIONS_RELEASED ? loads->growing.displacements[i]
                        : loads->fixed[i]            ? 0
                                                     : loads->growing.forces[i];
+  if (space == WL_WORK_HELD) wl_remove_held_normals(model, problem->axis);
   double length;
   PetscCall(normalise(problem, problem->axis, &length));
   problem->sign = length == 0 ? 0 : space == WL_MOTIONS_RELEASED ? 1 : -1;
@@ -87,6 +88,7 @@ PetscErrorCode wl_eigenproblem_project(const WlEigenproblem *problem, double *ve
   double along       = 0;
   if (problem->sign != 0) PetscCall(dot(problem, axis, vector, &along));
   along *= problem->sign;
+  wl_remove_held_normals(problem->model, vector);
   for (int i = 0, count = problem->count; i < count; i++) vector[i] = !fixed[i] * vector[i] + along * axis[i];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -125,6 +127,7 @@ PetscErrorCode wl_eigenproblem_invert(WlEigenproblem *problem, const double *for
   if (problem->sign != 0) PetscCall(dot(problem, response, acting, &along));
   if (along != 0) along *= problem->sign / problem->response_energy;
   for (int i = 0; i < count; i++) acting[i] *= !fixed[i];
+  wl_remove_held_normals(problem->model, acting);
   PetscCall(wl_preconditioner_apply(problem->preconditioner, acting, displacement));
   for (int i = 0; along != 0 && i < count; i++) displacement[i] += along * response[i];
   PetscCall(wl_eigenproblem_project(problem, displacement));
