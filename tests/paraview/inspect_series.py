@@ -7,6 +7,8 @@ from paraview import servermanager, simple
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 QUADRATIC_PYRAMID = 27
+POLYLINE = 4
+MEASURES = ("Volume", "Area", "Length")
 READERS = {"Xdmf3": lambda path: simple.Xdmf3ReaderS(FileName=[path]),
            "Xdmf2": lambda path: simple.XDMFReader(FileNames=[path])}
 
@@ -21,6 +23,8 @@ def fetch(source, time):
 
 def misplacement(cell):
     """How far a straight-sided cell's nodes are from where VTK's own reference cell has them."""
+    if cell.GetCellType() == POLYLINE:  # it has no reference cell
+        return 0
     if cell.GetCellType() == QUADRATIC_PYRAMID:  # its reference cell is a cube, so each edge is judged by itself
         return max(misplacement(cell.GetEdge(i)) for i in range(cell.GetNumberOfEdges()))
     count = cell.GetNumberOfPoints()
@@ -31,6 +35,8 @@ def misplacement(cell):
 
 def is_reflected(cell):
     """Whether a straight-sided solid cell is a mirror image of VTK's reference cell."""
+    if cell.GetCellType() == POLYLINE:
+        return False
     count = cell.GetNumberOfPoints()
     reference = np.c_[np.reshape(cell.GetParametricCoords(), (count, 3)), np.ones(count)]
     points = vtk_to_numpy(cell.GetPoints().GetData())[:count]
@@ -43,7 +49,7 @@ def inspect_series(reader):
     # ParaView 5.11 integrates 27-node hexahedra only after cutting them up.
     cells = simple.Tetrahedralize(Input=reader) if grid.GetCellType(0) == 29 else reader
     sizes = fetch(simple.IntegrateVariables(Input=cells), times[-1]).GetCellData()
-    found = {"times": times, "size": (sizes.GetArray("Volume") or sizes.GetArray("Area")).GetValue(0),
+    found = {"times": times, "size": next(filter(None, map(sizes.GetArray, MEASURES))).GetValue(0),
              "kinds": sorted({grid.GetCellType(i) for i in range(grid.GetNumberOfCells())}),
              "reflected": sum(is_reflected(grid.GetCell(i)) for i in range(grid.GetNumberOfCells())),
              "misplacement": max(misplacement(grid.GetCell(i)) for i in range(grid.GetNumberOfCells())), "ranges": {}}

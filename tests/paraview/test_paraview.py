@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from dams import CONCRETE, WATER, block_deck
 from harness import ENVIRONMENT, ROOT, Run, write_deck
 from jobs import beam, kill_at_random, read_series
 
@@ -101,6 +102,21 @@ def test_failure_fields_and_origins_under_any_name(tmp_path):
         assert found["times"] == list(run.history["step"]) and found["size"] == pytest.approx(350 * 100 - 2 * 20)
         assert found["ranges"][f"failure_origin_{name}"][0][1] == pytest.approx(expected)
     assert origins["count"] == 50 and -25 < origins["bounds"][0] < origins["bounds"][1] < 25
+
+
+@pytest.mark.parametrize("shape, order", [({}, 1), ({}, 2), ({"width": 5, "layers": 0}, 2), ({"width": 5}, 1),
+                                          ({"width": 5}, 2)])
+def test_joints_alone_and_with_the_body(tmp_path, shape, order):
+    """A block that tips about its toe, with the full head under it."""
+    deck = block_deck(30, 20, {"friction_angle": 60}, {"enters_cracks": True}, order, h=5, **shape)
+    run = Run(tmp_path, deck, ranks=2)
+    joints, whole = open_in_paraview(tmp_path, [run.output / "joints.xdmf", run.output / "results.xdmf"])
+    for reader, found in joints.items():
+        ranges = found["ranges"]
+        assert found["size"] == pytest.approx(20 * shape.get("width", 1)) and found["times"] == whole[reader]["times"]
+        assert ranges["joint_water_pressure"][0][1] == pytest.approx(WATER * run.history["level"][-1], rel=1e-3)
+        assert ranges["joint_pressure"][0][1] > CONCRETE * 30 and ranges["joint_opening"][0][1] > 0
+        assert ranges["joint_slip"] == whole[reader]["ranges"]["joint_slip"]
 
 
 def test_a_killed_run_opens_each_time(tmp_path):

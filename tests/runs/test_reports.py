@@ -9,6 +9,7 @@ import subprocess
 import numpy as np
 import pytest
 
+from dams import block_deck
 from harness import GEOMETRIES, REFERENCE, Run, load_deck, weaklink, write_deck
 
 MARKUP = "<b id='x'>&amp; \"bold\"<script>"
@@ -150,3 +151,20 @@ def test_a_fit_of_sizes(tmp_path):
     page = view(tmp_path / "out")
     assert "type 2 law" in page["lead"]
     assert "large-size asymptote, slope −0.5" in page["figures"]["Size effect on the mean strength"]["text"]
+
+
+@pytest.mark.parametrize("shape, views", [({}, 1), ({"width": 5}, 3)])
+def test_a_dam_is_told_by_its_level(tmp_path, shape, views):
+    joint = {"tensile_strength": 4e5, "fracture_energy": 100, "cohesion": 8e5, "friction_angle": 50}
+    deck = block_deck(30, 20, joint, {"level": 20, "enters_cracks": True}, **shape)
+    depth = [0] * len(shape)
+    deck["sections"] = {MARKUP: {"through": [0, 0, *depth], "normal": [0, 1, *depth], "friction_angle": 50}}
+    deck["materials"]["concrete"]["statistics"] = {"modulus": 6, "scale": 1e6, "rve_size": 1}
+    deck["failure"] = {"onset": {"model": "classical", "tolerance": 0.1}}
+    run = Run(tmp_path, deck, ranks=2)
+    page, level = view(run.output), f"a water level of {run.summary['peak']['level']:.5g} m"
+    assert f"peaks at {level}" in page["lead"] and MARKUP in page["figures"]["Sliding factor"]["text"]
+    assert {"Water level against crest displacement", "Probability of failure against the water level"} < {*page["figures"]}
+    at_capacity = f"Joints at capacity: step {run.summary['sections'][MARKUP]['step']}, with {level}"
+    assert sum(title.startswith(at_capacity) for title in page["figures"]) == views
+    assert run.history["crest_displacement"][-1] == pytest.approx(run.history["crest"][-1], rel=0.02)

@@ -141,3 +141,29 @@ def test_post_adds_and_moves_sections(tmp_path):
 def test_bad_sections_are_refused(tmp_path, section, words):
     message = refusal("check", write_deck(tmp_path, elastic_block({"lift": {"normal": [0, 1], **section}})))
     assert "sections.lift" in message and words in message
+
+
+def test_an_earthquake_counts_and_a_temperature_does_not(tmp_path):
+    """Westergaard's parabola has the resultant 7/12 a w sqrt(H) z^1.5 down to the depth z, at 0.4 z above that."""
+    deck = elastic_block({"lift": {"through": [0, 7], "normal": [0, 1]}})
+    deck["materials"]["concrete"]["thermal_expansion"] = 1e-5
+    deck["loads"][1:] = [{"type": "temperature", "region": "concrete", "change": -20},
+                         {"type": "westergaard", "region": "upstream", "level": LEVEL, "unit_weight": WATER,
+                          "coefficient": 0.1}]
+    found = Run(tmp_path, deck).summary["sections"]["lift"]
+    shear = 7 / 12 * 0.1 * WATER * math.sqrt(LEVEL) * (LEVEL - 7)**1.5
+    assert [found["normal_force"], found["shear_force"], found["moment"]] == pytest.approx(
+        [CONCRETE * BASE * (HEIGHT - 7), shear, 0.4 * (LEVEL - 7) * shear], rel=1e-3)
+
+
+def test_a_wet_smeared_crack(tmp_path):
+    """The total normal force stays the weight, while the water takes a share that grows with the crack."""
+    damage = {"tensile_strength": 2e5, "fracture_energy": 100, "regularization": "crack-band", "closure": True}
+    deck = dam_deck({"height": HEIGHT, "base": BASE, "top": BASE, "rock": 0.3, "h": 2.5, "quads": 1}, None,
+                    {"level": 20, "enters_cracks": True}, {"damage": damage})
+    deck.update(sections={"base": {"through": [0, 0], "normal": [0, 1]}}, steps={"stop_at_force_ratio": 0.99})
+    history = Run(tmp_path, deck).history
+    assert history["base_normal_force"] + history["base_uplift"] == pytest.approx(CONCRETE * BASE * HEIGHT, rel=1e-3)
+    full = WATER * history["level"] * BASE * history["base_cracked_fraction"]
+    assert history["base_cracked_fraction"][0] == 0 and 0 < history["base_uplift"][-1]
+    assert np.all(history["base_uplift"] <= full)

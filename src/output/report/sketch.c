@@ -6,7 +6,7 @@
 
 /* In pixels. */
 enum { MAX_HEIGHT = 440, MARGIN = 6 };
-static const double JOINT_HALF_WIDTH = 1;
+static const double JOINT_HALF_WIDTH = 1.5;
 
 /* The view takes in water up to this multiple of its own height. */
 static const double HIGHEST_WATER = 1.5;
