@@ -20,6 +20,7 @@ enum { MAX_NODE_SECTIONS = 1000 };
 
 static void read_format(WlMshReader *reader)
 {
+  if (reader->outline && reader->version) wl_msh_fail(reader, "a file in several formats has no outline");
   reader->binary = reader->swapped = false;
   const double version             = wl_msh_double(reader);
   const int binary                 = wl_msh_int(reader);
@@ -34,6 +35,7 @@ static void read_format(WlMshReader *reader)
   const int one   = wl_msh_int(reader);
   reader->swapped = one == 1 << 24;
   if (one != 1 && !reader->swapped) wl_msh_fail(reader, "the binary data are damaged; was the file copied as text?");
+  if (reader->outline) reader->outline->suits = reader->version == 41 && reader->size_width == 8 && !reader->swapped;
 }
 
 char *wl_msh_quoted_name(WlMshReader *reader)
@@ -96,6 +98,7 @@ static void read_section(WlMshReader *reader, int *node_sections)
   const bool old = reader->version == 22;
   if (reader->binary) wl_msh_skip_line(reader);
   if (in_section(reader, "$MeshFormat")) read_format(reader);
+  else if (reader->outline && !reader->outline->suits) wl_msh_fail(reader, "only binary MSH 4.1 has an outline");
   else if (in_section(reader, "$PhysicalNames")) read_group_names(reader);
   else if (!old && (in_section(reader, "$Entities") || in_section(reader, "$PartitionedEntities")))
     wl_msh4_read_entities(reader, !in_section(reader, "$Entities"));
@@ -151,7 +154,7 @@ static WlStatus check_cell_kinds(const WlMshFile *file, const char *name, WlErro
   return WL_OK;
 }
 
-static WlStatus parse(const char *bytes, size_t size, const char *name, WlMshFile *file, WlMshView *view,
+static WlStatus parse(const char *bytes, size_t size, const char *name, WlMshFile *file, WlMshExtras extras,
                       WlError *error)
 {
   const bool wide = size >= 2 && (memcmp(bytes, "\xff\xfe", 2) == 0 || memcmp(bytes, "\xfe\xff", 2) == 0);
@@ -167,13 +170,19 @@ static WlStatus parse(const char *bytes, size_t size, const char *name, WlMshFil
 
   *file              = (WlMshFile){0};
   error->status      = WL_OK;
-  WlMshReader reader = {
-      .name = name, .begin = bytes, .at = bytes, .end = bytes + size, .error = error, .file = file, .view = view};
+  WlMshReader reader = {.name    = name,
+                        .begin   = bytes,
+                        .at      = bytes,
+                        .end     = bytes + size,
+                        .error   = error,
+                        .file    = file,
+                        .view    = extras.view,
+                        .outline = extras.outline};
   read_sections(&reader);
   if (reader.version == 22) wl_msh2_join_partitions(&reader);
   if (wl_msh_good(&reader) && !file->elements[wl_msh_dimension(file)].count)
     wl_fail(error, WL_BAD_INPUT, "%s: the file holds no elements; it was cut off, or saved before meshing", name);
-  if (wl_msh_good(&reader)) check_cell_kinds(file, name, error);
+  if (wl_msh_good(&reader) && !extras.outline) check_cell_kinds(file, name, error);
   free(reader.node_of_tag);
   free(reader.sorted_tags);
   free(reader.labels);
@@ -184,15 +193,15 @@ static WlStatus parse(const char *bytes, size_t size, const char *name, WlMshFil
 
 WlStatus wl_msh_parse(const char *bytes, size_t size, const char *name, WlMshFile *file, WlError *error)
 {
-  return parse(bytes, size, name, file, NULL, error);
+  return parse(bytes, size, name, file, (WlMshExtras){0}, error);
 }
 
 WlStatus wl_msh_read(const char *path, const char *name, WlMshFile *file, WlError *error)
 {
-  return wl_msh_read_with(path, name, file, NULL, error);
+  return wl_msh_read_with(path, name, file, (WlMshExtras){0}, error);
 }
 
-WlStatus wl_msh_read_with(const char *path, const char *name, WlMshFile *file, WlMshView *view, WlError *error)
+WlStatus wl_msh_read_with(const char *path, const char *name, WlMshFile *file, WlMshExtras extras, WlError *error)
 {
   *file                = (WlMshFile){0};
   const int descriptor = open(path, O_RDONLY | O_NONBLOCK);
@@ -205,7 +214,7 @@ WlStatus wl_msh_read_with(const char *path, const char *name, WlMshFile *file, W
   close(descriptor);
   if (!size) return wl_fail(error, WL_BAD_INPUT, "%s: %s", name, regular ? "the file is empty" : "not a file");
   if (bytes == MAP_FAILED) return wl_fail(error, WL_SYSTEM_FAILURE, "%s: cannot read: %s", name, strerror(cause));
-  const WlStatus status = parse(bytes, size, name, file, view, error);
+  const WlStatus status = parse(bytes, size, name, file, extras, error);
   munmap(bytes, size);
   return status;
 }

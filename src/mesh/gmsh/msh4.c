@@ -132,9 +132,23 @@ static int64_t read_tag(WlMshReader *reader)
   return reader->version == 41 ? wl_msh_size(reader) : wl_msh_int(reader);
 }
 
+static void outline_nodes(WlMshReader *reader, Header header)
+{
+  for (int i = 0; i < header.blocks && wl_msh_good(reader); i++) {
+    const Block block = read_block(reader, &header);
+    const int width   = 3 + (block.kind ? block.dimension : 0);
+    wl_msh_outline_block(reader, (WlMshBlock){.dimension = WL_MSH_NODES, .width = width, .count = block.count});
+  }
+  finish(reader, header);
+}
+
 void wl_msh4_read_nodes(WlMshReader *reader)
 {
   Header header = read_header(reader, 8, WL_MSH_MAX_NODES, "nodes");
+  if (reader->outline) {
+    outline_nodes(reader, header);
+    return;
+  }
   int node      = wl_msh_add_nodes(reader, header.items);
   int64_t *tags = reader->file->node_tags;
   for (int i = 0; i < header.blocks && wl_msh_good(reader); i++) {
@@ -162,6 +176,17 @@ static void label_block(WlMshReader *reader, Block block)
   }
 }
 
+static void outline_elements(WlMshReader *reader, Block block)
+{
+  const WlMshLabel key = {.dimension = block.dimension, .entity = block.entity};
+  const bool labelled  = first_label(reader, reader->label_count, &key) < reader->label_count;
+  wl_msh_outline_block(reader, (WlMshBlock){.dimension = block.dimension,
+                                            .type      = block.kind,
+                                            .width     = wl_msh_type(block.kind).node_count,
+                                            .count     = block.count,
+                                            .labelled  = labelled});
+}
+
 void wl_msh4_read_elements(WlMshReader *reader)
 {
   Header header = read_header(reader, 4, WL_MSH_MAX_ELEMENTS, "elements");
@@ -169,7 +194,8 @@ void wl_msh4_read_elements(WlMshReader *reader)
     const Block block = read_block(reader, &header);
     if (wl_msh_known_type(reader, block.kind).dimension != block.dimension)
       wl_msh_fail(reader, "elements of type %d cannot lie on a %s", block.kind, wl_entity_word(block.dimension));
-    for (int e = 0; e < block.count && wl_msh_good(reader); e++)
+    if (reader->outline) outline_elements(reader, block);
+    for (int e = 0; e < block.count && !reader->outline && wl_msh_good(reader); e++)
       wl_msh_read_element(reader, block.kind, read_tag(reader));
     label_block(reader, block);
   }

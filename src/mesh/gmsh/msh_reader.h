@@ -5,6 +5,7 @@
 #include <stdbool.h>
 
 #include "base/error.h"
+#include "mesh/gmsh/msh_outline.h"
 #include "mesh/gmsh/msh_view.h"
 
 enum { WL_MSH_MAX_NODES = 2000000000, WL_MSH_MAX_ELEMENTS = 500000000, WL_MSH_MAX_GROUPS = 10000 };
@@ -28,7 +29,8 @@ typedef struct {
   int size_width; /* the bytes of a count in a binary file */
   WlError *error;
   WlMshFile *file;
-  WlMshView *view; /* NULL unless one is wanted */
+  WlMshView *view;       /* NULL unless one is wanted */
+  WlMshOutline *outline; /* if not NULL, nodes and elements are only listed there */
 
   int64_t lowest_tag, tag_span;
   int *node_of_tag;          /* where the tags are dense */
@@ -83,8 +85,17 @@ char *wl_msh_quoted_name(WlMshReader *reader);
 /* Reads the section if it holds the wanted view, and says whether it did. */
 bool wl_msh_read_data(WlMshReader *reader);
 
-/* wl_msh_read, which also fills in the view unless that is NULL. */
-WlStatus wl_msh_read_with(const char *path, const char *name, WlMshFile *file, WlMshView *view, WlError *error);
+/* Lists a block that starts here in the outline, and skips it. */
+void wl_msh_outline_block(WlMshReader *reader, WlMshBlock block);
+
+/* Either may be NULL. */
+typedef struct {
+  WlMshView *view;
+  WlMshOutline *outline;
+} WlMshExtras;
+
+/* wl_msh_read, which also fills in a view, or an outline in the place of the nodes and elements. */
+WlStatus wl_msh_read_with(const char *path, const char *name, WlMshFile *file, WlMshExtras extras, WlError *error);
 
 void wl_msh2_read_nodes(WlMshReader *reader, bool parametric);
 void wl_msh2_read_elements(WlMshReader *reader);

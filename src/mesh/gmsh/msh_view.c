@@ -113,7 +113,7 @@ static bool same_values(const WlMshView *view, const WlMshEntry *a, const WlMshE
 
 WlStatus wl_msh_read_view(const char *path, const char *place, WlMshFile *file, WlMshView *view, WlError *error)
 {
-  WL_TRY(wl_msh_read_with(path, path, file, view, error));
+  WL_TRY(wl_msh_read_with(path, path, file, (WlMshExtras){.view = view}, error));
   if (!view->found)
     return wl_fail(error, WL_BAD_INPUT, "%s: %s has no view \"%.100s\"; %s", place, path, view->name,
                    view->other_count ? wl_hint(view->name, view->other_count, (const char *const *)view->others).text

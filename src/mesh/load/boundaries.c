@@ -48,7 +48,7 @@ static WlStatus mark(const WlMeshBuilder *builder, const WlRegion *region, int16
 {
   if (!region->count) return WL_OK;
   WlMesh *mesh     = builder->mesh;
-  const WlBox body = wl_cells_box(mesh);
+  const WlBox body = wl_cells_box(builder);
   for (int group = 0; group < mesh->group_count; group++) {
     if (!wl_region_has(mesh, region, group)) continue;
     for (int i = 0; i < mesh->groups[group].count; i++) {

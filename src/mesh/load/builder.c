@@ -1,6 +1,7 @@
 #include "mesh/load/builder.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "base/text.h"
 
@@ -26,9 +27,25 @@ WlMeshPlace wl_cell_place_text(const WlMesh *mesh, int cell)
   return place_text(mesh, "element", mesh->cell_tags[cell], "near", centre);
 }
 
-WlBox wl_cells_box(const WlMesh *mesh)
+void wl_builder_free(WlMeshBuilder *builder)
 {
-  WlBox box = wl_empty_box();
+  wl_side_table_free(&builder->faces);
+  free(builder->cell_of_element);
+  free(builder->parts);
+  free(builder->unattached_nodes);
+  wl_msh_free(builder->file);
+}
+
+void wl_builder_take_largest(const WlMeshBuilder *builder, int count, double *values)
+{
+  if (builder->fragment) builder->fragment->take_largest(builder->fragment->context, count, values);
+}
+
+WlBox wl_cells_box(const WlMeshBuilder *builder)
+{
+  if (builder->fragment) return builder->fragment->bounds;
+  const WlMesh *mesh = builder->mesh;
+  WlBox box          = wl_empty_box();
   for (size_t i = 0; i < mesh->cell_start[mesh->cell_count]; i++)
     box = wl_box_union(box, wl_point_box(mesh->coordinates[mesh->cell_nodes[i]]));
   return box;

@@ -4,13 +4,23 @@
 #include "mesh/gmsh/msh_file.h"
 #include "mesh/sides.h"
 
+/* What a builder must know of the rest of the mesh, if its file is only one rank's cells and those around them. */
+typedef struct {
+  WlBox bounds;               /* of the whole mesh, scaled */
+  const bool *inner_nodes;    /* those that have all their cells here */
+  const double *group_counts; /* the most members that any rank has, once the groups are complete */
+  void (*take_largest)(void *context, int count, double *values); /* over all ranks, which call it together */
+  void *context;
+} WlMeshFragment;
+
 typedef struct {
   const WlDeck *deck;
   const char *name; /* of the file */
   double scale;     /* of its coordinates */
   WlMshFile *file;
-  const WlMshFile *curved; /* the same cells as quadratic ones, or NULL */
-  WlMesh *mesh;            /* it keeps the file's unused nodes until the end */
+  const WlMshFile *curved;        /* the same cells as quadratic ones, or NULL */
+  WlMesh *mesh;                   /* it keeps the file's unused nodes until the end */
+  const WlMeshFragment *fragment; /* NULL: the file is the whole mesh */
   WlWarnings *warnings;
   WlError *error;
   int *cell_of_element; /* MSH 2 repeats a cell for each of its groups */
@@ -21,6 +31,12 @@ typedef struct {
 
 /* Runs all the stages on a mesh that has no nodes or cells yet, and frees the file. */
 WlStatus wl_run_builder(WlMeshBuilder builder);
+
+/* Frees the file and the work arrays, but not the mesh. */
+void wl_builder_free(WlMeshBuilder *builder);
+
+/* Replaces each value by the largest in any fragment of the mesh. */
+void wl_builder_take_largest(const WlMeshBuilder *builder, int count, double *values);
 
 /* Nodes and cells, scaled and each once. */
 WlStatus wl_take_cells(WlMeshBuilder *builder);
@@ -67,4 +83,4 @@ WlMeshPlace wl_node_place_text(const WlMesh *mesh, int node);
 WlMeshPlace wl_cell_place_text(const WlMesh *mesh, int cell);
 
 /* The box around the nodes of all cells. */
-WlBox wl_cells_box(const WlMesh *mesh);
+WlBox wl_cells_box(const WlMeshBuilder *builder);

@@ -40,7 +40,7 @@ static void move_arrays(WlMshFile *file, WlMesh *mesh)
 static WlStatus flatten(const WlMeshBuilder *builder)
 {
   WlMesh *mesh    = builder->mesh;
-  const WlBox box = wl_cells_box(mesh);
+  const WlBox box = wl_cells_box(builder);
   if (box.high[2] - box.low[2] > PLANE_TOLERANCE * wl_box_diagonal(&box))
     return wl_fail(
         builder->error, WL_BAD_INPUT,

@@ -62,13 +62,19 @@ static double *find_edge_sizes(const WlMesh *mesh)
   return sizes;
 }
 
+static bool is_inner(const Selection *selection, int node)
+{
+  return !selection->builder->fragment || selection->builder->fragment->inner_nodes[node];
+}
+
 static void catch_nodes(Selection *selection)
 {
   for (int node = 0; node < selection->mesh->node_count; node++) {
     const double size       = selection->edge_sizes[node];
     const double distance   = distance_to_box(&selection->box, selection->mesh->coordinates[node]);
     selection->caught[node] = isfinite(size) && distance <= fmax(NODE_TOLERANCE * size, selection->slack);
-    if (selection->caught[node]) selection->builder->mesh->region_slack = fmax(selection->mesh->region_slack, distance);
+    if (selection->caught[node] && is_inner(selection, node))
+      selection->builder->mesh->region_slack = fmax(selection->mesh->region_slack, distance);
   }
 }
 
@@ -106,15 +112,20 @@ static bool has_all_nodes(const Selection *selection, int dimension, WlMember si
 /* Whether the nodes that were caught lie in one plane normal to an axis. */
 static bool is_flat(const Selection *selection)
 {
-  WlBox box       = wl_empty_box();
-  double smallest = INFINITY;
+  enum { HIGH, NEGATED_LOW = 3, NEGATED_EDGE = 6, EXTREMES };
+  double largest[EXTREMES];
+  for (int i = 0; i < EXTREMES; i++) largest[i] = -INFINITY;
   for (int node = 0; node < selection->mesh->node_count; node++) {
-    if (!selection->caught[node]) continue;
-    box      = wl_box_union(box, wl_point_box(selection->mesh->coordinates[node]));
-    smallest = fmin(smallest, selection->edge_sizes[node]);
+    if (!selection->caught[node] || !is_inner(selection, node)) continue;
+    for (int i = 0; i < 3; i++) {
+      largest[HIGH + i]        = fmax(largest[HIGH + i], selection->mesh->coordinates[node][i]);
+      largest[NEGATED_LOW + i] = fmax(largest[NEGATED_LOW + i], -selection->mesh->coordinates[node][i]);
+    }
+    largest[NEGATED_EDGE] = fmax(largest[NEGATED_EDGE], -selection->edge_sizes[node]);
   }
+  wl_builder_take_largest(selection->builder, EXTREMES, largest);
   for (int i = 0; i < selection->mesh->dimension; i++)
-    if (box.high[i] - box.low[i] <= NODE_TOLERANCE * smallest) return true;
+    if (largest[HIGH + i] + largest[NEGATED_LOW + i] <= -NODE_TOLERANCE * largest[NEGATED_EDGE]) return true;
   return false;
 }
 
@@ -216,9 +227,12 @@ static bool covers_caught_nodes(const Selection *selection, const WlGroup *group
 {
   bool *covered = WL_NEW(bool, selection->mesh->node_count);
   wl_mark_group_nodes(selection->mesh, group, covered);
-  const bool covers = memcmp(covered, selection->caught, (size_t)selection->mesh->node_count * sizeof(bool)) == 0;
+  double missed = 0;
+  for (int node = 0; node < selection->mesh->node_count; node++)
+    missed += covered[node] != selection->caught[node] && is_inner(selection, node);
   free(covered);
-  return covers;
+  wl_builder_take_largest(selection->builder, 1, &missed);
+  return missed == 0;
 }
 
 /* The nodes in a box, as the cells, faces or edges that they make up if they do. A force then spreads by volume, area
@@ -298,7 +312,9 @@ static WlStatus take_region(WlMeshBuilder *builder, Selection *selection)
   catch_nodes(selection);
   const WlGroup group = select_members(selection);
   add_group(builder, spec->name, group);
-  if (!group.count) return refuse_empty(selection);
+  double count = group.count;
+  wl_builder_take_largest(builder, 1, &count);
+  if (count == 0) return refuse_empty(selection);
   if (spec->is_point && group.dimension == 0 && group.count > 1)
     wl_warn(builder->warnings, "%s: %d nodes coincide there, as on a slit, and the region has them all", spec->place,
             group.count);

@@ -29,11 +29,7 @@ WlStatus wl_run_builder(WlMeshBuilder builder)
 {
   builder.mesh->dimension = wl_deck_dimension(builder.deck);
   const WlStatus status   = run_stages(&builder);
-  wl_side_table_free(&builder.faces);
-  free(builder.cell_of_element);
-  free(builder.parts);
-  free(builder.unattached_nodes);
-  wl_msh_free(builder.file);
+  wl_builder_free(&builder);
   if (status != WL_OK) wl_mesh_free(builder.mesh);
   return status;
 }

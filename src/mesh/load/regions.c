@@ -44,7 +44,8 @@ static WlStatus check_members(const WlMeshBuilder *builder, const WlRegion *regi
                    "boundary or embed it",
                    region->place, name, builder->name,
                    wl_node_place_text(builder->mesh, builder->unattached_nodes[group]).text);
-  if (builder->mesh->groups[group].count) return WL_OK;
+  if (builder->mesh->groups[group].count || (builder->fragment && builder->fragment->group_counts[group] > 0))
+    return WL_OK;
   return wl_fail(builder->error, WL_BAD_INPUT,
                  "%s: the group \"%s\" of %s is empty (Mesh.SaveAll empties all groups in MSH 2)", region->place, name,
                  builder->name);
