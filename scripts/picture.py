@@ -13,7 +13,7 @@ INK = [0.1, 0.1, 0.1]
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description="Saves a picture of a weaklink result, on the deformed shape.")
-    parser.add_argument("results", type=Path, help="the folder of a run, or its results.xdmf")
+    parser.add_argument("results", type=Path, help="the folder of a run, or an XDMF series in it")
     parser.add_argument("picture", type=Path, nargs="?", help="default: picture.png in that folder")
     parser.add_argument("--field", help="default: damage if there is any, or else max_principal_stress")
     parser.add_argument("--step", type=int, help="default: the last")
@@ -40,6 +40,8 @@ def open_step(series: Path, step: int | None) -> tuple[Any, int]:
 
 def choose_field(reader: Any, name: str | None) -> tuple[str, str, Any]:
     """The field's association, name and description."""
+    if "damage" not in reader.CellData.keys():
+        name = name or "joint_opening"
     name = name or ("damage" if reader.CellData["damage"].GetRange()[1] > 0 else "max_principal_stress")
     for association, data in (("POINTS", reader.PointData), ("CELLS", reader.CellData)):
         if name in data.keys():
