@@ -26,6 +26,9 @@ static const double SLIGHT_DISSIPATION = 5e-3;
 /* Arc-length steps follow the dissipated energy once it is this share of their work. */
 static const double DISSIPATING_SHARE = 0.03;
 
+/* A path is idle if it dissipates less than about this share of the energy that it releases. */
+static const double IDLE_DISSIPATION = 1e-3;
+
 /* A step of dissipation lands on the control's limit instead if this multiple of it would pass that. */
 static const double LIMIT_LOOKAHEAD = 1.2;
 
@@ -304,14 +307,22 @@ static double first_dissipation(const WlStepper *stepper, const WlStep *last)
   return last->stored_energy * exp2(floor(log2(wanted / last->stored_energy)));
 }
 
-/* Under a reservoir the dissipated energy may lead nowhere: it then comes from cracked cells that their own load tears
-   loose. Steps of the displacement jump across that. */
+/* Where the dissipated energy leads a dam no further, steps of the displacement may still jump across. */
 static bool may_hand_over(const WlStepper *stepper, const WlStepControl *control)
 {
   const WlSystem *system = stepper->continuation.system;
   const WlStage *stage   = stepper->continuation.stage;
   return control->arc_length && stage == wl_last_stage(&system->stages) && stage->growing->max_displacement == 0 &&
          wl_holds_reservoir(system->model->deck);
+}
+
+/* Whether the path has taken off all the growing load and goes on backwards, with next to nothing dissipated. Loose
+   nodes drive it then, and nothing that follows would be of use. */
+static bool unloads_idly(const WlPathPoint *point, const WlStep *last)
+{
+  const double work_rate = last->stored_energy * fabs(point->rates.displacement);
+  return point->value.load_factor < 0 && point->rates.displacement < 0 &&
+         point->dissipation_rate * fabs(last->displacement) < IDLE_DISSIPATION * work_rate;
 }
 
 static PetscErrorCode hand_over(WlStepper *stepper, const WlStepControl *control, WlStepHook hook, const WlStep *last,
@@ -338,8 +349,8 @@ static PetscErrorCode secant_step(WlStepper *stepper, const WlStepControl *contr
   const WlModel *model       = stepper->continuation.system->model;
   const WlPathPoint *current = &stepper->continuation.current;
   const bool may_jump        = may_hand_over(stepper, control);
-  if (may_jump && current->value.load_factor < 0 && current->rates.displacement < 0)
-    PetscFunctionReturn(hand_over(stepper, control, hook, last, step, found));
+  *found                     = false;
+  if (may_jump && unloads_idly(current, last)) PetscFunctionReturn(PETSC_SUCCESS);
   Search search = {.stepper = stepper, .control = control, .hook = hook, .last = last, .step = step};
   PetscCall(wl_functional_value(model, &control->control, &current->value, &search.value));
   PetscCall(wl_functional_value(model, &control->control, &current->tangent, &search.rate));
