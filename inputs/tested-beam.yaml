@@ -2,13 +2,13 @@
 # The test is synthetic: young 33000, tensile_strength 3.4 and fracture_energy 0.11, with noise, loops and a slack start.
 title: A beam and its test
 units: {length: mm, force: N}
-mesh: {file: ../meshes/notched-half-beam.geo, parameters: {depth: 100, h: 4}}
+mesh: {file: ../meshes/notched-half-beam.geo, parameters: {depth: 100, h: 3}}
 model: {type: plane-stress, thickness: 50, symmetry: ligament}
 materials:
   concrete:
     young: 28000
     poisson: 0.2
-    nonlocal: {kernel: bell, length: 12}
+    nonlocal: {kernel: bell, length: 12, boundary: distance}
     damage: {tensile_strength: 3, fracture_energy: 0.15}
 supports:
   - {region: ligament, ux: 0}

@@ -41,9 +41,13 @@ SPECIMENS = {
     "UN50": (4649, "laboratory-beam", "mesh.parameters={depth: 50, notch: 0}", "steps={control: arc-length}")}
 
 
-def peak_error(folder, name, *concrete):
-    """Of a specimen's computed peak against the measured one, with these changes to its concrete."""
+def peak_error(folder, name, *concrete, length=10):
+    """Of a specimen's computed peak against the measured one, with these changes to its concrete. A beam's cells
+    shrink with the nonlocal length."""
     measured, deck, *changes = SPECIMENS[name]
+    if length != 10:
+        changes += [f"materials.concrete.nonlocal.length={length}", f"mesh.parameters.h={0.13 * length}",
+                    f"mesh.parameters.band={1.1 * length}"]
     changes += ["steps.stop_at_force_ratio=0.98", "output.every=0", *(f"materials.concrete.{key}" for key in concrete)]
     words = (word for change in changes for word in ("--set", change))
     return Run(folder / name, ROOT / "inputs" / f"{deck}.yaml", *words).summary["peak"]["force"] / measured - 1

@@ -22,12 +22,14 @@ def test_the_measured_peaks_with_nothing_fitted(boundary, most, tmp_path):
     assert max(abs(peak_error(tmp_path, name, f"nonlocal.{boundary}")) for name in SPECIMENS) < most
 
 
-@pytest.mark.parametrize("ratio, strength, energy, most", [(0.35, 3.32, 0.1036, 0.13), (0.15, 3.31, 0.12, 0.13),
-                                                           (0.15, 3.7, 0.134, 0.06)])
-def test_the_measured_peaks_with_calibrated_parameters(ratio, strength, energy, most, tmp_path):
-    """The first two were fitted to the fifth-notched beam alone, and the third to all three."""
-    changes = f"nonlocal.boundary_ratio={ratio}", f"damage={{tensile_strength: {strength}, fracture_energy: {energy}}}"
-    assert max(abs(peak_error(tmp_path, name, *changes)) for name in GREGOIRE) < most
+@pytest.mark.parametrize("length, strength, energy, most", [(10, 3.111, 0.1185, 0.13), (5, 3.75, 0.0734, 0.06),
+                                                            (5, 4.629, 0.0486, 0.06)])
+def test_the_measured_peaks_with_calibrated_parameters(length, strength, energy, most, tmp_path):
+    """The first set was fitted to the fifth-notched beam alone, and the others to all three."""
+    damage = f"damage={{tensile_strength: {strength}, fracture_energy: {energy}}}"
+    errors = [peak_error(tmp_path, name, damage, length=length) for name in GREGOIRE]
+    print(errors)
+    assert max(map(abs, errors)) < most
 
 
 @pytest.mark.parametrize("ratio, least, most", [(0.5, 0.9, 1.1), (0.35, 0.7, 0.8), (1, 1.5, 1.7)])
