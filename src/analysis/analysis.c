@@ -243,6 +243,7 @@ PetscErrorCode wl_analysis_end(WlAnalysis *analysis, PetscErrorCode code)
   wl_terminal_free(&analysis->terminal);
   wl_state_free(&analysis->peak.state);
   wl_mesh_free(&analysis->meshing.whole);
+  PetscCall(wl_part_destroy(&analysis->meshing.piece));
   PetscCall(wl_recorder_destroy(&analysis->recorder));
   PetscCall(wl_layout_destroy(&analysis->layout));
   if (analysis->failure) PetscCall(wl_failure_destroy(&analysis->failure));

@@ -5,6 +5,7 @@
 #include "adaptation/mesh_error.h"
 #include "adaptation/softening_rounds.h"
 #include "adaptation/strength_rounds.h"
+#include "analysis/parallel_reading.h"
 #include "analysis/stop.h"
 #include "base/memory.h"
 #include "fem/discretise.h"
@@ -24,7 +25,7 @@ static PetscErrorCode load_own_mesh(MPI_Comm comm, const WlDeck *deck, WlWarning
   return wl_raise_together(comm, &error);
 }
 
-PetscErrorCode wl_meshing_load(MPI_Comm comm, WlResults *results, WlMeshing *meshing)
+static PetscErrorCode load_unadapted(MPI_Comm comm, WlResults *results, WlMeshing *meshing)
 {
   if (results->deck->mesh.adapt.given && !adapts(results->deck))
     wl_warn(&results->warnings, "mesh.adapt: %s; it stays as it is",
@@ -32,6 +33,17 @@ PetscErrorCode wl_meshing_load(MPI_Comm comm, WlResults *results, WlMeshing *mes
                 ? "with joints or such water the mesh adapts only to damage, and the deck has no damage law"
                 : "the deck has no failure entry and no damage law, so there is no strength to adapt the mesh to");
   return load_own_mesh(comm, results->deck, &results->warnings, meshing);
+}
+
+PetscErrorCode wl_meshing_load(MPI_Comm comm, WlResults *results, WlMeshing *meshing)
+{
+  PetscFunctionBeginUser;
+  meshing->chosen = true;
+  PetscCall(wl_read_in_parallel(comm, results->deck, &meshing->piece, &results->warnings, &meshing->in_pieces));
+  if (meshing->in_pieces) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(load_unadapted(comm, results, meshing));
+  wl_hint_at_parallel_reading(comm, results->deck, &meshing->whole, &results->warnings);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 typedef struct {
@@ -85,7 +97,7 @@ PetscErrorCode wl_meshing_adapt(MPI_Comm comm, WlResults *results, WlTerminal *t
 {
   PetscFunctionBeginUser;
   const WlDeck *deck = results->deck;
-  if (!adapts(deck)) PetscFunctionReturn(wl_meshing_load(comm, results, meshing));
+  if (!adapts(deck)) PetscFunctionReturn(load_unadapted(comm, results, meshing));
   const bool holds_mesh = wl_rank(comm) == 0;
   WlWarnings of_source  = {0};
   WlWarnings of_locking = {0};
@@ -155,6 +167,7 @@ PetscErrorCode wl_meshing_restore(MPI_Comm comm, const char *folder, bool resume
 
 PetscErrorCode wl_meshing_distribute(MPI_Comm comm, const WlDeck *deck, WlMeshing *meshing, WlModel **model)
 {
+  if (meshing->in_pieces) return wl_model_create_on(deck, &meshing->piece, model);
   WlMesh given = meshing->whole;
   const bool needed =
       wl_rank(comm) == 0 && (meshing->adapted || (wl_wants_mesh_errors(deck) && wl_affords_mesh_errors(deck, &given)));

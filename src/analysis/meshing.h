@@ -9,14 +9,15 @@
 /* Rank 0 keeps the whole mesh until the errors are estimated, or for good if it is adapted. */
 typedef struct {
   WlMesh whole;
-  bool chosen, adapted;
+  WlPart piece; /* in its place, if the ranks have read it together */
+  bool chosen, adapted, in_pieces;
   WlAdaptationOrigin origin;
 } WlMeshing;
 
-/* The deck's own mesh, with no adaptation. */
+/* The deck's own mesh, with no adaptation. It may come in pieces. */
 PetscErrorCode wl_meshing_load(MPI_Comm comm, WlResults *results, WlMeshing *meshing);
 
-/* The same, but adapted if the deck asks for that. The terminal shows each round. */
+/* The same, but whole, and adapted if the deck asks for that. The terminal shows each round. */
 PetscErrorCode wl_meshing_adapt(MPI_Comm comm, WlResults *results, WlTerminal *terminal, WlMeshing *meshing);
 
 /* The mesh that the run in a folder adapted from the deck's, or else the deck's own. A `resumed` run also takes over

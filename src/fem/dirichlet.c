@@ -266,6 +266,23 @@ WlStatus wl_check_supports(const WlDeck *deck, const WlMesh *mesh, WlError *erro
   return status;
 }
 
+PetscErrorCode wl_check_supports_together(const WlDeck *deck, const WlPart *surroundings, bool *faulty)
+{
+  PetscFunctionBeginUser;
+  const WlMesh *mesh      = &surroundings->mesh;
+  const WlRollers rollers = {0};
+  bool *fixed             = WL_NEW(bool, (size_t)mesh->node_count * mesh->dimension);
+  WlError error           = {0};
+  Piece body              = {.box = surroundings->bounds};
+  for (int stage = stage_after(deck, 0); stage; stage = stage_after(deck, stage))
+    *faulty |= check_stage(deck, mesh, &rollers, stage, fixed, &error) != WL_OK;
+  for (int node = 0; node < mesh->node_count; node++) add_node(&body, mesh, fixed, &rollers, node);
+  free(fixed);
+  PetscCall(wl_sum(surroundings->comm, RIGID_BODY_MODES * RIGID_BODY_MODES, &body.gram[0][0]));
+  *faulty |= free_rigid_body_mode(&body, mesh->dimension) != NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_prescribe_stage(const WlModel *model, int stage, double *displacements, bool *fixed)
 {
   PetscFunctionBeginUser;

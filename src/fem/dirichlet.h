@@ -7,6 +7,10 @@
 /* On the whole mesh: fails if entries disagree, or if they leave some piece free to move as a rigid body. */
 WlStatus wl_check_supports(const WlDeck *deck, const WlMesh *mesh, WlError *error);
 
+/* Collective. The same test of a body in one piece and without rollers, from each rank's cells and those around them.
+   It sets `faulty` on some rank, and names no cause. */
+PetscErrorCode wl_check_supports_together(const WlDeck *deck, const WlPart *surroundings, bool *faulty);
+
 /* Collective. Fills in the model's `rollers`. */
 PetscErrorCode wl_find_rollers(WlModel *model);
 

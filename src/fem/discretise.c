@@ -10,6 +10,7 @@
 #include "mesh/distribute.h"
 #include "mesh/joints.h"
 #include "mesh/load/load.h"
+#include "mesh/parallel/piece.h"
 #include "mesh/parallel/uniform.h"
 
 /* A mesh is refined before it is partitioned until each rank gets this many cells. With joints that changes the nodes'
@@ -83,26 +84,52 @@ static void place_points(WlModel *model)
   }
 }
 
-PetscErrorCode wl_model_create_from(MPI_Comm comm, const WlDeck *deck, WlMesh *whole, WlModel **created)
+static WlModel *empty_model(MPI_Comm comm, const WlDeck *deck)
+{
+  WlModel *model = WL_NEW(WlModel, 1);
+  *model         = (WlModel){.comm      = comm,
+                             .deck      = deck,
+                             .dimension = wl_deck_dimension(deck),
+                             .softens   = wl_deck_softens(deck),
+                             .elements  = WL_NEW(WlElement, WL_CELL_KINDS)};
+  for (WlCellKind kind = 0; kind < WL_CELL_KINDS; kind++) wl_element_init(kind, &model->elements[kind]);
+  return model;
+}
+
+/* Once the model has its part of the mesh. */
+static PetscErrorCode complete_model(WlModel *model)
 {
   PetscFunctionBeginUser;
-  WlModel *model = *created = WL_NEW(WlModel, 1);
-  *model                    = (WlModel){.comm      = comm,
-                                        .deck      = deck,
-                                        .dimension = wl_deck_dimension(deck),
-                                        .softens   = wl_deck_softens(deck),
-                                        .elements  = WL_NEW(WlElement, WL_CELL_KINDS)};
-  for (WlCellKind kind = 0; kind < WL_CELL_KINDS; kind++) wl_element_init(kind, &model->elements[kind]);
-  PetscCall(distribute_mesh(model, whole));
   WlError error = {0};
-  wl_materials_create(deck, &model->materials, &error);
-  PetscCall(wl_raise_together(comm, &error));
+  wl_materials_create(model->deck, &model->materials, &error);
+  PetscCall(wl_raise_together(model->comm, &error));
   place_points(model);
-  model->joint_points = wl_joint_points_create(deck, &model->part.mesh, model->elements);
+  model->joint_points = wl_joint_points_create(model->deck, &model->part.mesh, model->elements);
   PetscCall(wl_find_rollers(model));
   PetscCall(wl_find_reservoir_depths(model));
   PetscCall(wl_find_temperatures(model));
   PetscCall(wl_whole_force_factor(model, &model->whole_force_factor));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_model_create_from(MPI_Comm comm, const WlDeck *deck, WlMesh *whole, WlModel **model)
+{
+  PetscFunctionBeginUser;
+  *model = empty_model(comm, deck);
+  PetscCall(distribute_mesh(*model, whole));
+  PetscCall(complete_model(*model));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_model_create_on(const WlDeck *deck, WlPart *piece, WlModel **model)
+{
+  PetscFunctionBeginUser;
+  *model       = empty_model(piece->comm, deck);
+  WlPart *part = &(*model)->part;
+  *part        = *piece;
+  *piece       = (WlPart){0};
+  PetscCall(part->mesh.awaited.count > 0 ? wl_refine_part(deck, part) : wl_piece_finish(part));
+  PetscCall(complete_model(*model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -11,3 +11,6 @@ WlStatus wl_model_load_mesh(const WlDeck *deck, bool curved, WlMesh *whole, WlWa
 
 /* Collective. Its second half: distributes the mesh that rank 0 of `comm` holds, and frees the whole. */
 PetscErrorCode wl_model_create_from(MPI_Comm comm, const WlDeck *deck, WlMesh *whole, WlModel **model);
+
+/* Collective. The same on the pieces of a mesh that was read in parallel, which it takes over. */
+PetscErrorCode wl_model_create_on(const WlDeck *deck, WlPart *piece, WlModel **model);

@@ -9,7 +9,7 @@ PetscErrorCode wl_numbering_create(const WlModel *model, const bool *fixed, bool
   PetscFunctionBeginUser;
   const WlPart *part = &model->part;
   const WlMesh *mesh = &part->mesh;
-  *numbering         = (WlNumbering){model, fixed, corners_only, false, 0, WL_NEW(PetscInt, mesh->node_count)};
+  *numbering         = (WlNumbering){model, fixed, corners_only, .numbers = WL_NEW(PetscInt, mesh->node_count)};
   double *numbers    = WL_NEW(double, mesh->node_count);
   for (int cell = 0; cell < mesh->cell_count; cell++)
     for (int a = 0; a < wl_numbered_nodes(numbering, cell); a++) numbers[wl_cell_nodes(mesh, cell)[a]] = 1;
@@ -34,7 +34,8 @@ void wl_numbering_free(WlNumbering *numbering)
 WlNumbering wl_local_numbering(const WlNumbering *numbering)
 {
   const int count   = numbering->model->part.mesh.node_count;
-  WlNumbering local = {numbering->model, numbering->fixed, numbering->corners_only, true, 0, WL_NEW(PetscInt, count)};
+  WlNumbering local = {numbering->model, numbering->fixed, numbering->corners_only, .local = true,
+                       .numbers = WL_NEW(PetscInt, count)};
   for (int node = 0; node < count; node++)
     local.numbers[node] = numbering->numbers[node] < 0 ? -1 : local.owned_nodes++;
   return local;
@@ -230,7 +231,9 @@ PetscErrorCode wl_stiffness_add_block(const WlNumbering *numbering, int count, c
       for (int other = 0; other < size; other++)
         if (other != row) entries[row * size + other] = entries[other * size + row] = 0;
   wl_rollers_decouple(&numbering->model->rollers, count, nodes, entries);
-  return MatSetValuesBlocked(matrix, count, numbers, count, numbers, entries, ADD_VALUES);
+  if (!numbering->sink.context) return MatSetValuesBlocked(matrix, count, numbers, count, numbers, entries, ADD_VALUES);
+  numbering->sink.add(numbering->sink.context, count, nodes, entries);
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode wl_stiffness_add(const WlNumbering *numbering, const double *factors, Mat matrix)
@@ -243,6 +246,7 @@ PetscErrorCode wl_stiffness_add(const WlNumbering *numbering, const double *fact
     PetscCall(wl_stiffness_add_block(numbering, wl_numbered_nodes(numbering, cell), wl_cell_nodes(mesh, cell), entries,
                                      matrix));
   }
+  if (numbering->sink.context) PetscFunctionReturn(numbering->sink.assemble(numbering->sink.context, matrix));
   PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   PetscFunctionReturn(PETSC_SUCCESS);

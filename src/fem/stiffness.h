@@ -5,6 +5,13 @@
 
 #include "fem/model.h"
 
+/* Takes the dense blocks of an assembly in the place of its matrix, and then fills the matrix itself. */
+typedef struct {
+  void (*add)(void *context, int count, const int *nodes, double *entries);
+  PetscErrorCode (*assemble)(void *context, Mat matrix);
+  void *context; /* NULL: there is no sink */
+} WlBlockSink;
+
 /* The unknowns of a matrix: those of all nodes, or of the cells' corners alone with linear shape functions. */
 typedef struct {
   const WlModel *model;
@@ -13,6 +20,7 @@ typedef struct {
   bool local; /* the matrix is this rank's alone: the stiffness of its cells, over all their nodes */
   int owned_nodes;
   PetscInt *numbers; /* the global number of each local node, or -1 */
+  WlBlockSink sink;
 } WlNumbering;
 
 /* Collective. */

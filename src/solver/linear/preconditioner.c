@@ -3,6 +3,7 @@
 #include <petscksp.h>
 
 #include "base/memory.h"
+#include "solver/linear/coarse_level.h"
 #include "solver/linear/options.h"
 #include "solver/linear/substructures.h"
 
@@ -36,6 +37,7 @@ struct WlPreconditioner {
   WlStrategy strategy;
   WlNumbering numbering;
   WlSubstructures *substructures; /* NULL unless they do the factorisation */
+  WlCoarseLevel *coarse_level;    /* NULL unless it is on aggregates */
   WlSecant secant;                /* as last renewed, less the shift */
   double *diagonal;               /* of the stiffness; 1 unless it is needed for smoothing */
   double *motion, *forces;        /* work */
@@ -75,6 +77,7 @@ PetscErrorCode wl_choose_strategy(const WlModel *model, const char *prefix, WlSt
   const double solid_limit = model->softens ? SOFTENING_DIRECT_LIMIT : ELASTIC_DIRECT_LIMIT;
   const double affordable  = model->dimension == 2 ? PLANE_DIRECT_LIMIT : solid_limit;
   if (!named && unknowns <= affordable) *strategy = WL_FACTORISATION;
+  else if (!named && !quadratic && model->dimension == 3 && model->deck->joint_count == 0) *strategy = WL_AGGREGATES;
   else if (named || !quadratic) *strategy = WL_MULTIGRID;
   else *strategy = unknowns / 6 <= affordable ? WL_CORNERS_FACTORISED : WL_CORNERS_MULTIGRID;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -153,14 +156,20 @@ static PetscErrorCode use_multigrid(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode use_corner_level(WlPreconditioner *self, PC pc)
+static bool smooths_without_matrix(WlStrategy strategy)
+{
+  return wl_is_on_corners(strategy) || strategy == WL_AGGREGATES;
+}
+
+static PetscErrorCode use_two_levels(WlPreconditioner *self, PC pc)
 {
   PetscFunctionBeginUser;
   Mat interpolation;
   PetscCall(PCSetType(pc, PCMG));
   PetscCall(PCMGSetLevels(pc, 2, NULL));
   PetscCall(PCMGSetGalerkin(pc, PC_MG_GALERKIN_NONE));
-  PetscCall(wl_corner_interpolation(&self->numbering, &interpolation));
+  if (self->coarse_level) PetscCall(wl_coarse_level_interpolation(self->coarse_level, &interpolation));
+  else PetscCall(wl_corner_interpolation(&self->numbering, &interpolation));
   PetscCall(PCMGSetInterpolation(pc, 1, interpolation));
   PetscCall(MatDestroy(&interpolation));
 
@@ -199,9 +208,9 @@ static PetscErrorCode create_solver(WlPreconditioner *self)
   PetscCall(KSPSetTolerances(self->solver, KRYLOV_TOLERANCE, 0, 1 / KRYLOV_TOLERANCE,
                              gives_way_early ? STALL_ITERATIONS : MOST_ITERATIONS));
   PetscCall(KSPSetOperators(self->solver, self->stiffness,
-                            wl_is_on_corners(self->strategy) ? self->stiffness : self->assembled));
+                            smooths_without_matrix(self->strategy) ? self->stiffness : self->assembled));
   PetscCall(KSPGetPC(self->solver, &pc));
-  if (wl_is_on_corners(self->strategy)) PetscCall(use_corner_level(self, pc));
+  if (smooths_without_matrix(self->strategy)) PetscCall(use_two_levels(self, pc));
   else if (self->strategy == WL_FACTORISATION) PetscCall(use_factorisation(self, pc));
   else PetscCall(use_multigrid(pc));
   PetscCall(PCSetUseAmat(pc, PETSC_FALSE));
@@ -222,6 +231,8 @@ static PetscErrorCode adopt_strategy(WlPreconditioner *self, WlStrategy strategy
   const PetscInt rows = model->dimension * self->numbering.owned_nodes;
   if (self->substructures)
     PetscCall(MatCreateShell(model->comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, NULL, &self->assembled));
+  else if (strategy == WL_AGGREGATES)
+    PetscCall(wl_coarse_level_create(&self->numbering, &self->coarse_level, &self->assembled));
   else PetscCall(wl_stiffness_create(&self->numbering, &self->assembled));
   PetscCall(create_solver(self));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -233,6 +244,7 @@ static PetscErrorCode drop_strategy(WlPreconditioner *self)
   PetscCall(KSPDestroy(&self->solver));
   PetscCall(MatDestroy(&self->assembled));
   PetscCall(wl_substructures_destroy(&self->substructures));
+  PetscCall(wl_coarse_level_destroy(&self->coarse_level));
   wl_numbering_free(&self->numbering);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -299,7 +311,7 @@ PetscErrorCode wl_preconditioner_renew(WlPreconditioner *self, const WlSecant *s
   self->renewed_for_damage |= secant != NULL;
   PetscCall(wl_secant_update(numbering, secant, shift, &self->secant, filled_matrix(self)));
   if (self->substructures) PetscCall(wl_substructures_factorise(self->substructures));
-  if (wl_is_on_corners(self->strategy)) PetscCall(wl_secant_diagonal(self->model, &self->secant, self->diagonal));
+  if (smooths_without_matrix(self->strategy)) PetscCall(wl_secant_diagonal(self->model, &self->secant, self->diagonal));
   PetscCall(MatAssemblyBegin(self->stiffness, MAT_FINAL_ASSEMBLY)); /* marks it as changed */
   PetscCall(MatAssemblyEnd(self->stiffness, MAT_FINAL_ASSEMBLY));
   PetscCall(KSPSetUp(self->solver));

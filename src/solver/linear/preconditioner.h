@@ -14,6 +14,7 @@ typedef enum {
   WL_MULTIGRID,          /* algebraic, on the assembled matrix */
   WL_CORNERS_FACTORISED, /* smoothing on quadratic cells with no matrix, over a linear coarse level */
   WL_CORNERS_MULTIGRID,
+  WL_AGGREGATES, /* smoothing on linear solid cells with no matrix, over multigrid on aggregates of nodes */
 } WlStrategy;
 
 static inline bool wl_is_on_corners(WlStrategy strategy)

@@ -1,0 +1,371 @@
+#include "solver/linear/coarse_level.h"
+
+#include "base/memory.h"
+#include "solver/linear/aggregates.h"
+
+/* Three translations, and three rotations times the aggregate's radius. */
+enum { MODES = 6 };
+enum { MOST_NODES = WL_MAX_CORNERS, MOST_AGGREGATES = MOST_NODES * WL_MAX_SHARES };
+
+/* Supports, or nodes in one line, can make an aggregate's modes dependent. This share of its largest diagonal entry on
+   the others keeps the stiffness positive definite. */
+static const double REGULARISATION = 1e-11;
+
+typedef struct {
+  int column;
+  double entries[MODES][MODES];
+} Block;
+
+/* The blocks of an aggregate with itself and the later ones. */
+typedef struct {
+  int count;
+  Block *blocks;
+} Row;
+
+struct WlCoarseLevel {
+  const WlModel *model;
+  const bool *fixed;
+  WlAggregates aggregates;
+  Row *rows; /* what has been added since the last assembly */
+  Vec ghosted;
+};
+
+/* A node's part in an aggregate: it moves by weight times the translation, plus the rotation across `arm`. */
+typedef struct {
+  double weight, arm[3];
+} Link;
+
+static inline Link link_of(const WlCoarseLevel *self, int node, WlShare share)
+{
+  const WlAggregate *aggregate = &self->aggregates.items[share.aggregate];
+  const double *x              = self->model->part.mesh.coordinates[node];
+  const double scale           = share.weight / aggregate->radius;
+  Link link                    = {.weight = share.weight};
+  for (int i = 0; i < 3; i++) link.arm[i] = scale * (x[i] - aggregate->centre[i]);
+  return link;
+}
+
+/* Adds the force and the moment on the aggregate for each of `count` forces on the node. Rows are `stride` apart. */
+static inline void add_resultants(const Link *link, int count, const double *restrict forces, int force_stride,
+                                  double *restrict resultants, int stride)
+{
+  for (int i = 0; i < 3; i++) {
+    const int j = (i + 1) % 3;
+    const int k = (i + 2) % 3;
+    for (int n = 0; n < count; n++) {
+      resultants[i * stride + n] += link->weight * forces[i * force_stride + n];
+      resultants[(3 + i) * stride + n] +=
+          link->arm[j] * forces[k * force_stride + n] - link->arm[k] * forces[j * force_stride + n];
+    }
+  }
+}
+
+static Block *block_of(Row *row, int column)
+{
+  for (int i = 0; i < row->count; i++)
+    if (row->blocks[i].column == column) return &row->blocks[i];
+  row->blocks             = wl_reallocate(row->blocks, (size_t)row->count + 1, sizeof *row->blocks);
+  row->blocks[row->count] = (Block){.column = column};
+  return &row->blocks[row->count++];
+}
+
+/* The aggregates of a cell's nodes, rising, and the links to each. */
+typedef struct {
+  int count;
+  int aggregates[MOST_AGGREGATES];
+  int link_counts[MOST_AGGREGATES];
+  int nodes[MOST_AGGREGATES][MOST_NODES];
+  Link links[MOST_AGGREGATES][MOST_NODES];
+} Stencil;
+
+static int place_in(const Stencil *stencil, int aggregate)
+{
+  int place = 0;
+  while (place < stencil->count && stencil->aggregates[place] < aggregate) place++;
+  return place;
+}
+
+static void find_stencil(const WlCoarseLevel *self, int count, const int *nodes, Stencil *stencil)
+{
+  const size_t *start   = self->aggregates.share_start;
+  const WlShare *shares = self->aggregates.shares;
+  stencil->count        = 0;
+  for (int a = 0; a < count; a++) {
+    for (size_t s = start[nodes[a]]; s < start[nodes[a] + 1]; s++) {
+      const int place = place_in(stencil, shares[s].aggregate);
+      if (place < stencil->count && stencil->aggregates[place] == shares[s].aggregate) continue;
+      for (int k = stencil->count; k > place; k--) stencil->aggregates[k] = stencil->aggregates[k - 1];
+      stencil->aggregates[place]             = shares[s].aggregate;
+      stencil->link_counts[stencil->count++] = 0;
+    }
+  }
+  for (int a = 0; a < count; a++) {
+    for (size_t s = start[nodes[a]]; s < start[nodes[a] + 1]; s++) {
+      const int place             = place_in(stencil, shares[s].aggregate);
+      const int next              = stencil->link_counts[place]++;
+      stencil->nodes[place][next] = a;
+      stencil->links[place][next] = link_of(self, nodes[a], shares[s]);
+    }
+  }
+}
+
+/* Adds P^T entries P, first as `half` = entries P and then by rows. */
+static void add_block(void *context, int count, const int *nodes, double *entries)
+{
+  WlCoarseLevel *self = context;
+  const int size      = 3 * count;
+  for (int row = 0; row < size; row++)
+    if (self->fixed[3 * nodes[row / 3] + row % 3]) entries[row * size + row] = 0;
+  Stencil stencil;
+  find_stencil(self, count, nodes, &stencil);
+
+  const int width = MODES * stencil.count;
+  double half[3 * MOST_NODES * MODES * MOST_AGGREGATES];
+  for (int b = 0; b < stencil.count; b++) {
+    double transposed[MODES * 3 * MOST_NODES] = {0};
+    for (int k = 0; k < stencil.link_counts[b]; k++)
+      add_resultants(&stencil.links[b][k], size, entries + 3 * stencil.nodes[b][k] * size, size, transposed, size);
+    for (int row = 0; row < size; row++)
+      for (int mode = 0; mode < MODES; mode++) half[row * width + MODES * b + mode] = transposed[mode * size + row];
+  }
+  for (int a = 0; a < stencil.count; a++) {
+    const int length = width - MODES * a;
+    double rows[MODES * MODES * MOST_AGGREGATES];
+    memset(rows, 0, (size_t)MODES * length * sizeof *rows);
+    for (int k = 0; k < stencil.link_counts[a]; k++)
+      add_resultants(&stencil.links[a][k], length, half + 3 * stencil.nodes[a][k] * width + MODES * a, width, rows,
+                     length);
+    for (int b = a; b < stencil.count; b++) {
+      Block *block = block_of(&self->rows[stencil.aggregates[a]], stencil.aggregates[b]);
+      for (int i = 0; i < MODES; i++)
+        for (int j = 0; j < MODES; j++) block->entries[i][j] += rows[i * length + MODES * (b - a) + j];
+    }
+  }
+}
+
+/* Leaves room for the blocks of the first assembly. For another rank's row it is not known which side of the diagonal
+   block a column falls on. */
+static PetscErrorCode preallocate(WlCoarseLevel *self, Mat matrix)
+{
+  PetscFunctionBeginUser;
+  const int owned = self->aggregates.owned_count;
+  Vec local;
+  PetscScalar *counts;
+  PetscCall(VecGhostGetLocalForm(self->ghosted, &local));
+  PetscCall(VecZeroEntries(local));
+  PetscCall(VecGetArray(local, &counts));
+  for (int row = 0; row < self->aggregates.count; row++) {
+    for (int i = 0; i < self->rows[row].count; i++) {
+      const int ends[2] = {row, self->rows[row].blocks[i].column};
+      for (int k = 0; k < 1 + (ends[0] != ends[1]); k++) {
+        counts[MODES * ends[k]] += ends[k] >= owned || ends[1 - k] < owned;
+        counts[MODES * ends[k] + 1] += ends[k] >= owned || ends[1 - k] >= owned;
+      }
+    }
+  }
+  PetscCall(VecRestoreArray(local, &counts));
+  PetscCall(VecGhostRestoreLocalForm(self->ghosted, &local));
+  PetscCall(VecGhostUpdateBegin(self->ghosted, ADD_VALUES, SCATTER_REVERSE));
+  PetscCall(VecGhostUpdateEnd(self->ghosted, ADD_VALUES, SCATTER_REVERSE));
+
+  PetscInt size;
+  PetscInt *sides = WL_NEW(PetscInt, 2 * owned);
+  PetscCall(VecGetSize(self->ghosted, &size));
+  PetscCall(VecGetArray(self->ghosted, &counts));
+  for (int row = 0; row < owned; row++) {
+    sides[row]         = PetscMin((PetscInt)counts[MODES * row] + 1, owned);
+    sides[owned + row] = PetscMin((PetscInt)counts[MODES * row + 1], size / MODES - owned);
+  }
+  PetscCall(VecRestoreArray(self->ghosted, &counts));
+  PetscCall(MatXAIJSetPreallocation(matrix, MODES, sides, sides + owned, NULL, NULL));
+  free(sides);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode move_row(WlCoarseLevel *self, int row, Mat matrix)
+{
+  PetscFunctionBeginUser;
+  const PetscInt *numbers = self->aggregates.numbers;
+  for (int i = 0; i < self->rows[row].count; i++) {
+    const Block *block = &self->rows[row].blocks[i];
+    double transposed[MODES][MODES];
+    for (int k = 0; k < MODES * MODES; k++) transposed[k / MODES][k % MODES] = block->entries[k % MODES][k / MODES];
+    PetscCall(
+        MatSetValuesBlocked(matrix, 1, &numbers[row], 1, &numbers[block->column], &block->entries[0][0], ADD_VALUES));
+    if (block->column != row)
+      PetscCall(
+          MatSetValuesBlocked(matrix, 1, &numbers[block->column], 1, &numbers[row], &transposed[0][0], ADD_VALUES));
+  }
+  free(self->rows[row].blocks);
+  self->rows[row] = (Row){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode regularise(WlCoarseLevel *self, Mat matrix)
+{
+  PetscFunctionBeginUser;
+  PetscScalar *diagonal;
+  PetscCall(MatGetDiagonal(matrix, self->ghosted));
+  PetscCall(VecGetArray(self->ghosted, &diagonal));
+  for (int row = 0; row < self->aggregates.owned_count; row++) {
+    double largest = 0;
+    for (int mode = 0; mode < MODES; mode++) largest = fmax(largest, diagonal[MODES * row + mode]);
+    for (int mode = 0; mode < MODES; mode++) diagonal[MODES * row + mode] = largest > 0 ? REGULARISATION * largest : 1;
+  }
+  PetscCall(VecRestoreArray(self->ghosted, &diagonal));
+  PetscCall(MatDiagonalSet(matrix, self->ghosted, ADD_VALUES));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode assemble(void *context, Mat matrix)
+{
+  PetscFunctionBeginUser;
+  WlCoarseLevel *self = context;
+  PetscBool assembled;
+  PetscReal norm = 0;
+  PetscCall(MatAssembled(matrix, &assembled));
+  PetscCall(assembled ? MatNorm(matrix, NORM_FROBENIUS, &norm) : preallocate(self, matrix));
+  for (int row = 0; row < self->aggregates.count; row++) PetscCall(move_row(self, row, matrix));
+  PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  if (norm == 0) PetscCall(regularise(self, matrix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The rigid-body modes of the whole solid, for the levels below. */
+static PetscErrorCode attach_rigid_modes(const WlCoarseLevel *self, Mat matrix)
+{
+  PetscFunctionBeginUser;
+  const WlBox *bounds = &self->model->part.bounds;
+  Vec modes[MODES];
+  for (int mode = 0; mode < MODES; mode++) {
+    PetscScalar *entries;
+    PetscCall(VecCreateMPI(self->model->comm, MODES * self->aggregates.owned_count, PETSC_DETERMINE, &modes[mode]));
+    PetscCall(VecGetArray(modes[mode], &entries));
+    for (int row = 0; row < self->aggregates.owned_count; row++) {
+      const WlAggregate *aggregate = &self->aggregates.items[row];
+      double arm[3];
+      for (int i = 0; i < 3; i++) arm[i] = aggregate->centre[i] - (bounds->low[i] + bounds->high[i]) / 2;
+      if (mode >= 3) wl_cross((double[]){mode == 3, mode == 4, mode == 5}, arm, entries + MODES * row);
+      entries[MODES * row + mode] = mode >= 3 ? aggregate->radius : 1;
+    }
+    PetscCall(VecRestoreArray(modes[mode], &entries));
+    for (int earlier = 0; earlier < mode; earlier++) { /* PETSc wants them orthonormal */
+      PetscScalar along;
+      PetscCall(VecDot(modes[mode], modes[earlier], &along));
+      PetscCall(VecAXPY(modes[mode], -along, modes[earlier]));
+    }
+    PetscCall(VecNormalize(modes[mode], NULL));
+  }
+  MatNullSpace space;
+  PetscCall(MatNullSpaceCreate(self->model->comm, PETSC_FALSE, MODES, modes, &space));
+  PetscCall(MatSetNearNullSpace(matrix, space));
+  PetscCall(MatNullSpaceDestroy(&space));
+  for (int mode = 0; mode < MODES; mode++) PetscCall(VecDestroy(&modes[mode]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_coarse_level_create(WlNumbering *numbering, WlCoarseLevel **level, Mat *stiffness)
+{
+  PetscFunctionBeginUser;
+  const WlModel *model = numbering->model;
+  WlCoarseLevel *self = *level = WL_NEW(WlCoarseLevel, 1);
+  *self                        = (WlCoarseLevel){.model = model, .fixed = numbering->fixed};
+  PetscCall(wl_aggregates_create(model, &self->aggregates));
+  const int owned = self->aggregates.owned_count;
+  self->rows      = WL_NEW(Row, self->aggregates.count);
+  numbering->sink = (WlBlockSink){add_block, assemble, self};
+  PetscCall(VecCreateGhostBlock(model->comm, MODES, MODES * owned, PETSC_DECIDE, self->aggregates.count - owned,
+                                self->aggregates.numbers + owned, &self->ghosted));
+  PetscCall(MatCreate(model->comm, stiffness));
+  PetscCall(MatSetSizes(*stiffness, MODES * owned, MODES * owned, PETSC_DETERMINE, PETSC_DETERMINE));
+  PetscCall(MatSetBlockSize(*stiffness, MODES));
+  PetscCall(MatSetType(*stiffness, MATAIJ));
+  PetscCall(MatSetOption(*stiffness, MAT_SPD, PETSC_TRUE));
+  PetscCall(MatSetOption(*stiffness, MAT_SPD_ETERNAL, PETSC_TRUE));
+  PetscCall(attach_rigid_modes(self, *stiffness));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_coarse_level_destroy(WlCoarseLevel **level)
+{
+  PetscFunctionBeginUser;
+  WlCoarseLevel *old = *level;
+  if (!old) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecDestroy(&old->ghosted));
+  wl_aggregates_free(&old->aggregates);
+  free(old->rows);
+  free(old);
+  *level = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode interpolate(Mat interpolation, Vec coarse, Vec fine)
+{
+  PetscFunctionBeginUser;
+  WlCoarseLevel *self;
+  Vec local;
+  const PetscScalar *modes;
+  PetscScalar *motion;
+  PetscCall(MatShellGetContext(interpolation, &self));
+  PetscCall(VecCopy(coarse, self->ghosted));
+  PetscCall(VecGhostUpdateBegin(self->ghosted, INSERT_VALUES, SCATTER_FORWARD));
+  PetscCall(VecGhostUpdateEnd(self->ghosted, INSERT_VALUES, SCATTER_FORWARD));
+  PetscCall(VecGhostGetLocalForm(self->ghosted, &local));
+  PetscCall(VecGetArrayRead(local, &modes));
+  PetscCall(VecGetArrayWrite(fine, &motion));
+  for (int node = 0; node < self->model->part.owned_nodes; node++) {
+    double sum[3] = {0};
+    for (size_t s = self->aggregates.share_start[node]; s < self->aggregates.share_start[node + 1]; s++) {
+      const Link link   = link_of(self, node, self->aggregates.shares[s]);
+      const double *own = modes + MODES * self->aggregates.shares[s].aggregate;
+      double turned[3];
+      wl_cross(own + 3, link.arm, turned);
+      for (int i = 0; i < 3; i++) sum[i] += link.weight * own[i] + turned[i];
+    }
+    for (int i = 0; i < 3; i++) motion[3 * node + i] = self->fixed[3 * node + i] ? 0 : sum[i];
+  }
+  PetscCall(VecRestoreArrayWrite(fine, &motion));
+  PetscCall(VecRestoreArrayRead(local, &modes));
+  PetscCall(VecGhostRestoreLocalForm(self->ghosted, &local));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode restrict_forces(Mat interpolation, Vec fine, Vec coarse)
+{
+  PetscFunctionBeginUser;
+  WlCoarseLevel *self;
+  Vec local;
+  const PetscScalar *forces;
+  PetscScalar *resultants;
+  PetscCall(MatShellGetContext(interpolation, &self));
+  PetscCall(VecGhostGetLocalForm(self->ghosted, &local));
+  PetscCall(VecZeroEntries(local));
+  PetscCall(VecGetArray(local, &resultants));
+  PetscCall(VecGetArrayRead(fine, &forces));
+  for (int node = 0; node < self->model->part.owned_nodes; node++) {
+    double force[3];
+    for (int i = 0; i < 3; i++) force[i] = self->fixed[3 * node + i] ? 0 : forces[3 * node + i];
+    for (size_t s = self->aggregates.share_start[node]; s < self->aggregates.share_start[node + 1]; s++) {
+      const Link link = link_of(self, node, self->aggregates.shares[s]);
+      add_resultants(&link, 1, force, 1, resultants + MODES * self->aggregates.shares[s].aggregate, 1);
+    }
+  }
+  PetscCall(VecRestoreArrayRead(fine, &forces));
+  PetscCall(VecRestoreArray(local, &resultants));
+  PetscCall(VecGhostRestoreLocalForm(self->ghosted, &local));
+  PetscCall(VecGhostUpdateBegin(self->ghosted, ADD_VALUES, SCATTER_REVERSE));
+  PetscCall(VecGhostUpdateEnd(self->ghosted, ADD_VALUES, SCATTER_REVERSE));
+  PetscCall(VecCopy(self->ghosted, coarse));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_coarse_level_interpolation(WlCoarseLevel *self, Mat *interpolation)
+{
+  PetscFunctionBeginUser;
+  PetscCall(MatCreateShell(self->model->comm, wl_owned_unknowns(self->model), MODES * self->aggregates.owned_count,
+                           PETSC_DETERMINE, PETSC_DETERMINE, self, interpolation));
+  PetscCall(MatShellSetOperation(*interpolation, MATOP_MULT, (void (*)(void))interpolate));
+  PetscCall(MatShellSetOperation(*interpolation, MATOP_MULT_TRANSPOSE, (void (*)(void))restrict_forces));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
