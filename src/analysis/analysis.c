@@ -187,7 +187,7 @@ PetscErrorCode wl_analysis_record(WlAnalysis *analysis, const double *critical_m
   const WlSnapshot snapshot = {&analysis->system.batches, wl_path_state(analysis->path), analysis->failure,
                                critical_mode};
   PetscCall(evaluate_last_step(analysis));
-  wl_keep_peak_state(analysis);
+  wl_keep_peak_state(analysis->model, &analysis->results->history, snapshot.state, &analysis->peak);
   TIMED(analysis, output, wl_recorder_step(&analysis->recorder, analysis->results, snapshot, last));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,7 +13,8 @@ static PetscErrorCode restore(WlAnalysis *analysis, const WlStoredRun *stored)
   if (stored->load_scale != 1) wl_history_rescale(&results->history, stored->load_scale);
   PetscCall(wl_step_file_state(&stored->latest, &analysis->layout, wl_path_state(analysis->path)));
   PetscCall(wl_path_restore(analysis->path, &results->history));
-  PetscCall(wl_restore_peak_state(analysis, stored->folder));
+  PetscCall(wl_restore_peak_state(&analysis->layout, &results->history, wl_path_state(analysis->path), stored->folder,
+                                  &analysis->peak));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

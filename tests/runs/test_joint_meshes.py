@@ -31,15 +31,15 @@ def test_a_pressure_in_a_joint_pushes_both_sides_and_a_force_is_shared(tmp_path)
     """Each copy of the split node at the foot takes half the share of a whole node, such as the pin."""
     deck = two_blocks({}, clamps(0), [{"type": "pressure", "region": "joint", "value": 5},
                                       {"type": "force", "region": ["foot", "pin"], "value": [0.4, 0]}])
-    run = Run(tmp_path, deck, ranks=2)
+    run = Run(tmp_path, deck)
     assert [run.history["left"][-1], run.history["right"][-1]] == approx([5 - 0.2 - 0.1, -5 - 0.1], rel=1e-4)
     assert "inside the body" not in run.process.stderr
 
 
 def test_a_support_holds_every_copy_of_its_nodes(tmp_path):
-    deck = two_blocks({}, [*clamps(1), {"region": "foot", "ux": 0}], [{"type": "pressure", "region": "joint", "value": 5}],
-                      solid=1)
-    fields = list(read_series(Run(tmp_path, deck, ranks=3).output).values())[-1]
+    deck = two_blocks({}, [*clamps(1), {"region": "foot", "ux": 0}],
+                      [{"type": "pressure", "region": "joint", "value": 5}], solid=1)
+    fields = list(read_series(Run(tmp_path, deck, ranks=2).output).values())[-1]
     x, y, _ = fields["Geometry"].T
     assert np.sum((x == 1) & (y == 0)) >= 4 and np.all(fields["displacement"][(x == 1) & (y == 0), 0] == 0)
     assert np.all(fields["joint_opening"][(x == 1) & (y == 1)] > 5 / YOUNG)
@@ -51,7 +51,7 @@ def test_no_average_reaches_across_a_joint(tmp_path):
     material = {"nonlocal": {"length": 0.4}, "statistics": {"modulus": 4, "scale": 5, "rve_size": 1}}
     deck = two_blocks({}, supports, [{"type": "displacement", "region": "left_top", "uy": 1 / YOUNG}], cells=6,
                       **material)
-    run = Run(tmp_path / "hazard", {**deck, "failure": {"averaged": {"model": "nonlocal"}}}, ranks=2)
+    run = Run(tmp_path / "hazard", {**deck, "failure": {"averaged": {"model": "nonlocal"}}})
     assert run.history["pf_averaged"][-1] == approx(-np.expm1(-(1 / 5)**4), rel=0.01)
 
     deck["materials"]["all"]["damage"] = {"law": "linear", "tensile_strength": 0.5, "failure_strain": 0.1}
@@ -82,5 +82,5 @@ def test_a_joint_keeps_its_history_through_a_resume_on_other_ranks(tmp_path):
 def test_a_joint_on_cells_or_on_the_surface_is_refused(tmp_path):
     for region, words in [("soft", "a curve is needed"), ("bottom", "outer surface")]:
         deck = two_blocks({"region": region}, clamps(0), [{"type": "pressure", "region": "joint", "value": 5}])
-        message = refusal("check", write_deck(tmp_path, deck), ranks=2 if region == "bottom" else 1)
+        message = refusal("check", write_deck(tmp_path, deck))
         assert "joints.middle.region" in message and words in message

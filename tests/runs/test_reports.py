@@ -161,10 +161,11 @@ def test_a_dam_is_told_by_its_level(tmp_path, shape, views):
     deck["sections"] = {MARKUP: {"through": [0, 0, *depth], "normal": [0, 1, *depth], "friction_angle": 50}}
     deck["materials"]["concrete"]["statistics"] = {"modulus": 6, "scale": 1e6, "rve_size": 1}
     deck["failure"] = {"onset": {"model": "classical", "tolerance": 0.1}}
-    run = Run(tmp_path, deck, ranks=2)
+    run = Run(tmp_path, deck, ranks=1 + len(shape))
     page, level = view(run.output), f"a water level of {run.summary['peak']['level']:.5g} m"
     assert f"peaks at {level}" in page["lead"] and MARKUP in page["figures"]["Sliding factor"]["text"]
-    assert {"Water level against crest displacement", "Probability of failure against the water level"} < {*page["figures"]}
+    assert "Water level against crest displacement" in page["figures"]
+    assert "Probability of failure against the water level" in page["figures"]
     at_capacity = f"Joints at capacity: step {run.summary['sections'][MARKUP]['step']}, with {level}"
     assert sum(title.startswith(at_capacity) for title in page["figures"]) == views
     assert run.history["crest_displacement"][-1] == pytest.approx(run.history["crest"][-1], rel=0.02)

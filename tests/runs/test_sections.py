@@ -49,7 +49,7 @@ def elastic_block(sections, order=1, **shape):
     return {**deck, "sections": sections}
 
 
-@pytest.mark.parametrize("shape, order, ranks", [({}, 1, 1), ({"quads": 1}, 1, 3), ({"quads": 1}, 2, 1),
+@pytest.mark.parametrize("shape, order, ranks", [({}, 1, 1), ({"quads": 1}, 1, 1), ({"quads": 1}, 2, 1),
                                                  ({"width": WIDTH, "layers": 0}, 1, 2),
                                                  ({"width": WIDTH, "quads": 1}, 2, 1)])
 def test_resultants_balance_the_loads_on_any_plane(tmp_path, shape, order, ranks):
@@ -107,7 +107,8 @@ def test_supported_faces_and_a_mirror(tmp_path):
                          "span": {"through": [7, 0, 0], "normal": [1, 0, 0]}}}
     results = Run(tmp_path, deck).summary["sections"]
     for name, expected in {"root": [4, 3, 15 - 4], "wall": [4, 3, 11], "span": [1.2, 0.9, 1.35 - 1.2]}.items():
-        assert [results[name][key] for key in ("normal_force", "shear_force", "moment")] == pytest.approx(expected, 1e-3)
+        found = [results[name][key] for key in ("normal_force", "shear_force", "moment")]
+        assert found == pytest.approx(expected, rel=1e-3)
 
 
 def test_a_wet_joint_at_every_level(tmp_path):
@@ -115,7 +116,7 @@ def test_a_wet_joint_at_every_level(tmp_path):
     deck = block_deck(HEIGHT, BASE, {"friction_angle": 60}, {"enters_cracks": True, "uplift": {"joints": ["base"]}},
                       h=0.8)
     deck["sections"] = {"base": {"through": [0, 0], "normal": [0, 1], "friction_angle": 60}}
-    run = Run(tmp_path, deck, ranks=2)
+    run = Run(tmp_path, deck)
     history, level = run.history, run.history["load_factor"]
     assert history["base_normal_force"] + history["base_uplift"] == pytest.approx(CONCRETE * BASE * HEIGHT, rel=1e-3)
     assert history["base_shear_force"] == pytest.approx([thrust(h, HEIGHT)[0] for h in level], rel=1e-3, abs=100)

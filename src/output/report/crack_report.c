@@ -75,8 +75,7 @@ static void draw_views(const WlReport *report, const WlCrackPictures *pictures)
   for (const WlSketch *view = pictures->views; view < pictures->views + pictures->view_count; view++) {
     const char *title = WL_PAGE_TEXT(page, "%s %s", subject(report->deck), moment_words(report, pictures->step));
     if (pictures->view_count > 1)
-      title = WL_PAGE_TEXT(page, "%s (%c across, %c up)", title,
-                           'x' + view->axes[0], 'x' + view->axes[1]);
+      title = WL_PAGE_TEXT(page, "%s (%c across, %c up)", title, 'x' + view->axes[0], 'x' + view->axes[1]);
     if (wl_sketch_has_cracks(view)) wl_draw_cracks(view, title, report->deck, pictures->step, page);
   }
   if (pictures->view_count > 1)

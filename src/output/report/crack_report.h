@@ -2,8 +2,13 @@
 #pragma once
 
 #include "output/report/report_words.h"
-#include "output/report/run_report.h"
 #include "output/report/sketch.h"
+
+/* The state of the step with the highest load. It has no arrays if none was kept. */
+typedef struct {
+  WlState state;
+  int index; /* in the history */
+} WlPeakState;
 
 /* A plane model has one view, and a solid one along each axis. */
 typedef struct {

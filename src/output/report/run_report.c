@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "output/ending.h"
-#include "output/report/crack_report.h"
 #include "output/report/dam_report.h"
 #include "output/report/plot.h"
 #include "output/report/test_section.h"
