@@ -146,17 +146,6 @@ static bool falls_notably(const WlHistory *history, const WlStep *turn, size_t o
   return true;
 }
 
-/* Steps that may jump have no slopes to go by, so a step peaks if the force rose to it and then falls notably. */
-static bool is_jumping_peak(const WlHistory *history, const WlStep *top)
-{
-  if (top > history->steps && top[-1].generalised_force >= top->generalised_force) return false;
-  const double height = top->generalised_force;
-  for (const WlStep *step = top + 1; step < history->steps + history->count && step->generalised_force <= height;
-       step++)
-    if (step->generalised_force < height - NOTABLE_FALL * fabs(height)) return true;
-  return false;
-}
-
 /* Constant displacements may have passed the peak before the path starts, so step 0 is judged by displacement alone. */
 bool wl_step_is_bifurcated(const WlStep *step)
 {

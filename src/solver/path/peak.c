@@ -216,6 +216,41 @@ static PetscErrorCode revisit(WlPeakFinder *finder, int index, WlSolution *solut
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* With joints or water, the nodal forces no longer measure the damage. The peak is then held at a fixed
+   c = sum of w ln(kappa/xi) over the points that are softening in its step. `on_displacement` gets dc/du, and
+   `gradient` the objective's change through the xi in c. Nothing `softens` if the joints alone set the peak. */
+static PetscErrorCode hold_softening(WlPeakFinder *finder, int index, const WlFunctional *objective,
+                                     double *on_displacement, double *gradient, bool *softens)
+{
+  PetscFunctionBeginUser;
+  const WlModel *model = finder->system->model;
+  const WlState *state = &finder->steps[index].state;
+  double *weights      = WL_NEW(double, model->point_count); /* w/kappa */
+  double total         = 0;
+  for (int point = 0; point < model->point_count && model->softens; point++) {
+    if (!(state->kappa[point] > (index > 0 ? finder->steps[index - 1].state.kappa[point] : 0))) continue;
+    weights[point] =
+        model->point_volumes[point] * state->damage[point] * (1 - state->damage[point]) / state->kappa[point];
+    total += weights[point];
+  }
+  PetscCall(wl_sum(model->comm, 1, &total));
+  *softens = total > 0;
+
+  WlSolution tangent = wl_solution_create(model);
+  double slope       = 0;
+  if (*softens) {
+    PetscCall(wl_tangent_apply_transpose(finder->system->body, tangent.displacement, weights, on_displacement));
+    PetscCall(wl_newton_path_tangent(finder->stepper.continuation.newton,
+                                     &(WlFunctional){.on_displacement = on_displacement}, 1, &tangent, softens));
+    PetscCall(wl_functional_value(model, objective, &tangent, &slope));
+  }
+  for (int point = 0; point < model->point_count && *softens; point++)
+    gradient[point] = slope * weights[point] * state->kappa[point];
+  wl_solution_free(&tangent);
+  free(weights);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Points that have unloaded keep the kappa of an earlier step, which depends on xi too, so the sweep goes back through
    the steps. Each is held where it dissipates nothing against itself. That constraint is regular at the peak and does
    not change when all strengths do, so under proportional loads the gradient adds up to the load exactly. The end of a
@@ -234,6 +269,7 @@ PetscErrorCode wl_peak_gradient(WlPeakFinder *finder, double *gradient, bool *co
   double *kappa_weights  = WL_NEW(double, model->point_count);
   double *weights        = WL_NEW(double, wl_local_unknowns(model));
   double *reaction       = WL_NEW(double, wl_local_unknowns(model));
+  double *softening      = WL_NEW(double, wl_local_unknowns(model));
   WlSolution *solution   = &continuation->trial.value;
   WlFunctional objective = {.on_load_factor = 1};
   if (finder->steps[top].stage == wl_last_stage(&system->stages))
@@ -252,6 +288,14 @@ PetscErrorCode wl_peak_gradient(WlPeakFinder *finder, double *gradient, bool *co
     const WlFunctional dissipation = wl_dissipation_functional(continuation, solution);
     WlFunctional constraint = {.on_displacement = dissipation.on_displacement, .on_forces = dissipation.on_forces};
     if (stage_end || stage->growing->only_heats) constraint = (WlFunctional){.on_load_factor = 1};
+    const bool nonsmooth = wl_deck_is_nonsmooth(model->deck);
+    if (nonsmooth) constraint = (WlFunctional){.on_load_factor = 1};
+    if (nonsmooth && i == top) {
+      bool softens;
+      PetscCall(hold_softening(finder, i, &objective, softening, gradient, &softens));
+      if (!softens) break;
+      constraint = (WlFunctional){.on_displacement = softening};
+    }
     bool solved;
     PetscCall(wl_newton_adjoint(continuation->newton, &constraint, &objective, kappa_weights, weights, &solved));
     *converged &= solved;
@@ -263,5 +307,6 @@ PetscErrorCode wl_peak_gradient(WlPeakFinder *finder, double *gradient, bool *co
   free(kappa_weights);
   free(weights);
   free(reaction);
+  free(softening);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
