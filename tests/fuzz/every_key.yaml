@@ -17,8 +17,6 @@ materials:
              compression_ratio: 8, regularization: crack-band}
 imperfections:
   - {region: soft, factor: 0.99}
-joints:
-  middle: {region: joint, tensile_strength: 1, fracture_energy: 0.05, cohesion: 2, friction_angle: 35}
 sections:
   cut: {through: [50, 0], normal: [1, 0.1], region: soft, friction_angle: 40, cohesion: 1}
 supports:
