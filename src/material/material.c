@@ -1,6 +1,7 @@
 #include "material/material.h"
 
 #include "material/equivalent_strain.h"
+#include "material/rankine.h"
 
 const char *wl_internal_variable_name(WlInternalVariable variable)
 {
@@ -50,7 +51,14 @@ WlLanes wl_material_linearise(const WlMaterial *material, const WlLaneTensor *el
   WlLanes equivalent      = {0};
   point->effective_stress = *elastic_strain;
   wl_material_stress_lanes(material, (WlLanes){0}, &point->effective_stress);
+  const bool rankine = material->params->equivalent_strain == WL_RANKINE;
+  if (rankine) equivalent = wl_rankine_lanes(material, point);
+  for (int lane = count; lane < WL_LANES; lane++) {
+    equivalent[lane] = 0;
+    wl_set_lane_tensor(&point->normal, lane, (WlTensor){0});
+  }
   for (int lane = 0; lane < count; lane++) {
+    if (rankine && !isnan(equivalent[lane])) continue;
     WlTensor normal;
     equivalent[lane] =
         wl_equivalent_strain(material->params, &material->elasticity, wl_lane_tensor(elastic_strain, lane), &normal);

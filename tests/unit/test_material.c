@@ -2,6 +2,7 @@
 
 #include "material/calibration.h"
 #include "material/equivalent_strain.h"
+#include "material/material.h"
 
 static WlCurve curve_of(int law)
 {
@@ -84,6 +85,46 @@ WL_TEST(calibration_succeeds_from_brittle_to_ductile)
   }
 }
 
+/* Strains of all signs, some with two principal values equal or nearly so. */
+static WlTensor random_strain(const WlElasticity *elasticity, int dimension, int trial, unsigned short seed[3])
+{
+  double axis[3] = {0};
+  for (int i = 0; i < dimension; i++) axis[i] = erand48(seed) - 0.5;
+  const double noise    = pow(10, -(trial % 12));
+  double gradient[3][3] = {{0}};
+  for (int i = 0; i < dimension; i++)
+    for (int j = 0; j < dimension; j++)
+      gradient[i][j] =
+          (trial % 5 - 2) * axis[i] * axis[j] + (trial % 7 - 3) * 0.1 * (i == j) + noise * (erand48(seed) - 0.5);
+  return wl_strain(elasticity, gradient);
+}
+
+WL_TEST(rankine_on_lanes_is_the_largest_principal_stress)
+{
+  const WlDamageParams params = {0};
+  const WlModelType types[]   = {WL_PLANE_STRESS, WL_PLANE_STRAIN, WL_SOLID};
+  unsigned short seed[3]      = {1, 2, 3};
+  for (int trial = 0; trial < 3000; trial++) {
+    const WlModelType type    = types[trial / 1000];
+    const WlMaterial material = {.elasticity = wl_elasticity(type, 30000, trial % 11 ? 0.2 : -0.3), .params = &params};
+    WlLaneTensor strains;
+    for (int lane = 0; lane < WL_LANES; lane++)
+      wl_set_lane_tensor(&strains, lane,
+                         random_strain(&material.elasticity, type == WL_SOLID ? 3 : 2, trial + lane, seed));
+    WlLinearisation point;
+    const WlLanes found = wl_material_linearise(&material, &strains, WL_LANES, &point);
+    for (int lane = 0; lane < WL_LANES; lane++) {
+      WlTensor normal;
+      const WlTensor strain = wl_lane_tensor(&strains, lane);
+      assert_true(fabs(found[lane] - wl_equivalent_strain(&params, &material.elasticity, strain, &normal)) < 1e-11);
+      assert_true(fabs(wl_contract(wl_lane_tensor(&point.normal, lane), strain) - found[lane]) < 1e-7);
+      const bool distinct = (trial + lane) % 12 < 4; /* otherwise rounding may turn the direction */
+      for (int i = 0; distinct && i < WL_COMPONENTS; i++)
+        assert_true(fabs(point.normal.c[i][lane] - normal.c[i]) < 1e-7);
+    }
+  }
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
@@ -91,6 +132,7 @@ int main(void)
       cmocka_unit_test(the_bilinear_area_is_two_and_a_half_times_that_of_its_first_branch),
       cmocka_unit_test(a_band_of_any_width_has_the_fracture_energy),
       cmocka_unit_test(equivalent_strains_measure_tension_and_compression),
+      cmocka_unit_test(rankine_on_lanes_is_the_largest_principal_stress),
       cmocka_unit_test(calibration_succeeds_from_brittle_to_ductile)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,121 @@
+/* Shadows of walls of tiles, convex or not, against the tile that each ray hits. */
+#include "base/memory.h"
+#include "geometry/shadows.h"
+#include "unit.h"
+
+enum { SIDE = 6 };
+
+/* The wall's axes, and its outward normal. */
+static const double AXES[3][3] = {{2. / 3, 2. / 3, -1. / 3}, {-1. / 3, 2. / 3, 2. / 3}, {2. / 3, -1. / 3, 2. / 3}};
+
+static void place(double u, double v, double w, double x[3])
+{
+  for (int i = 0; i < 3; i++) x[i] = u * AXES[0][i] + v * AXES[1][i] + w * AXES[2][i];
+}
+
+/* A unit square, or the half of one at the corner (u, v), whose edges run from there by `sense`. */
+static WlFacet tile(double u, double v, double sense, int corner_count)
+{
+  WlFacet facet       = {.dimension = 2, .corner_count = corner_count, .turn = 1, .box = wl_empty_box()};
+  const double middle = corner_count == 3 ? sense / 3 : sense / 2;
+  place(u, v, 0, facet.terms[0][0]);
+  place(sense, 0, 0, facet.terms[1][0]);
+  place(0, sense, 0, facet.terms[0][1]);
+  place(u + middle, v + middle, 0, facet.centre);
+  place(0, 0, 1, facet.normal);
+  for (int k = 0; k < corner_count; k++)
+    facet.box = wl_box_union(facet.box, wl_point_box(wl_facet_corner(&facet, k).position));
+  return facet;
+}
+
+typedef bool Pattern(int u, int v);
+
+static bool rectangle(int u, int v)
+{
+  return u >= 0 && v >= 0 && u < SIDE && v < SIDE;
+}
+
+static bool letter_l(int u, int v)
+{
+  return rectangle(u, v) && (u < 3 || v < 2);
+}
+
+static bool perforated(int u, int v)
+{
+  return rectangle(u, v) && (3 * u + 5 * v) % 7 > 1;
+}
+
+static WlSurface wall_of(Pattern *has_tile, bool triangles)
+{
+  WlSurface wall = {.facets = WL_NEW(WlFacet, 2 * SIDE * SIDE)};
+  for (int u = 0; u < SIDE; u++)
+    for (int v = 0; v < SIDE; v++) {
+      if (!has_tile(u, v)) continue;
+      wall.facets[wall.count++] = tile(u, v, 1, triangles ? 3 : 4);
+      if (triangles) wall.facets[wall.count++] = tile(u + 1, v + 1, -1, 3);
+    }
+  WlBox boxes[2 * SIDE * SIDE];
+  for (int f = 0; f < wall.count; f++) boxes[f] = wall.facets[f].box;
+  wall.tree = wl_box_tree_create(wall.count, boxes);
+  return wall;
+}
+
+static double between(unsigned short seed[3], double low, double high)
+{
+  return low + (high - low) * erand48(seed);
+}
+
+static void check_wall(Pattern *has_tile, bool triangles, int most_shadows)
+{
+  WlSurface wall         = wall_of(has_tile, triangles);
+  WlShadowCaster *caster = wl_shadow_caster_create(&wall);
+  WlShadows shadows      = {0};
+  unsigned short seed[3] = {1, 2, 3};
+  int hidden_count       = 0;
+  for (int trial = 0; trial < 300; trial++) {
+    const double reach = between(seed, 0.5, 4);
+    const double u     = between(seed, -2, SIDE + 2);
+    const double v     = between(seed, -2, SIDE + 2);
+    const double w     = trial % 3 ? between(seed, 0, 1) : 1e-5;
+    double eye[3];
+    place(u, v, w, eye);
+    wl_shadows_cast(caster, eye, reach, true, &shadows);
+    assert_true(shadows.count <= most_shadows);
+    for (int ray = 0; ray < 100; ray++) {
+      double step[3];
+      double end[3];
+      for (int i = 0; i < 3; i++) step[i] = between(seed, -reach, reach);
+      if (wl_dot(step, step) > reach * reach) continue;
+      place(u + step[0], v + step[1], w + step[2], end);
+      const double share = -w / step[2];
+      const bool hidden = w + step[2] < 0 && has_tile((int)floor(u + share * step[0]), (int)floor(v + share * step[1]));
+      assert_int_equal(wl_shadows_hide(&shadows, end), hidden);
+      hidden_count += hidden;
+    }
+  }
+  assert_true(hidden_count > 500);
+  free(shadows.items);
+  wl_shadow_caster_free(caster);
+  wl_surface_free(&wall);
+}
+
+WL_TEST(a_convex_wall_casts_one_shadow)
+{
+  check_wall(rectangle, false, 1);
+  check_wall(rectangle, true, 1);
+}
+
+WL_TEST(corners_and_holes_let_rays_through)
+{
+  for (int triangles = 0; triangles < 2; triangles++) {
+    check_wall(letter_l, triangles, 2 * SIDE * SIDE);
+    check_wall(perforated, triangles, 2 * SIDE * SIDE);
+  }
+}
+
+int main(void)
+{
+  const struct CMUnitTest tests[] = {cmocka_unit_test(a_convex_wall_casts_one_shadow),
+                                     cmocka_unit_test(corners_and_holes_let_rays_through)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
