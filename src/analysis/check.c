@@ -73,12 +73,13 @@ static PetscErrorCode describe(WlAnalysis *analysis)
   PetscFunctionBeginUser;
   WlTerminal *terminal = &analysis->terminal;
   double bytes;
-  double failure_bytes;
-  double field_bytes = 0;
+  double failure_bytes = 0;
+  double field_bytes   = 0;
   PetscCall(wl_failure_check_laws(analysis->comm, analysis->results->deck));
   PetscCall(wl_analysis_create_model(analysis));
   PetscCall(wl_forecast_memory(&analysis->system, &bytes));
-  PetscCall(wl_failure_memory_forecast(analysis->model, &failure_bytes));
+  if (analysis->results->deck->failure_count > 0)
+    PetscCall(wl_failure_memory_forecast(analysis->model, &failure_bytes));
   if (analysis->results->deck->output_every > 0) PetscCall(wl_fields_memory_forecast(analysis->model, &field_bytes));
   wl_terminal_begin(terminal, analysis->results);
   PetscCall(describe_cells(analysis));

@@ -246,8 +246,6 @@ PetscErrorCode wl_failure_memory_forecast(const WlModel *model, double *bytes)
     if (deck->loads[i].constant) parts = WL_MAX_PARTS;
   const double per_term = 4 * sizeof(double) + sizeof(WlTensor) * parts * (deck->failure_count + 1.0);
   const double per_cell = sizeof(WlCell) + (double)ALLOWANCE_PER_CELL * deck->failure_count;
-  *bytes                = deck->failure_count == 0
-                              ? 0
-                              : per_cell * mesh->cell_count + per_term * (double)mesh->cell_start[mesh->cell_count];
+  *bytes                = per_cell * mesh->cell_count + per_term * (double)mesh->cell_start[mesh->cell_count];
   return wl_sum(model->comm, 1, bytes);
 }

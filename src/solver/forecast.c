@@ -10,6 +10,10 @@ static const double LIBRARIES             = 52e6;
 static const double MATRIX_ENTRY          = 12;
 static const double MULTIGRID_OVER_MATRIX = 3.0;
 
+/* Multigrid on aggregates at its peak: for each unknown, and for each cell while the mesh is searched. */
+static const double AGGREGATES_PER_UNKNOWN = 450;
+static const double AGGREGATES_PER_CELL    = 150;
+
 /* Where damage will grow is unknown, but the mesh is finest there and so holds most of the weights. */
 static const double AVERAGED_SHARE = 0.6;
 
@@ -47,6 +51,8 @@ static PetscErrorCode preconditioner_bytes(const WlSystem *system, Bytes *bytes)
   WlNumbering local    = wl_local_numbering(&numbering);
   const double entries = wl_stiffness_entry_count(&local);
   *bytes               = (Bytes){MATRIX_ENTRY * entries * MULTIGRID_OVER_MATRIX, 0};
+  if (strategy == WL_AGGREGATES)
+    bytes->kept = AGGREGATES_PER_UNKNOWN * wl_local_unknowns(model) + AGGREGATES_PER_CELL * model->part.mesh.cell_count;
   if (wl_is_factorised(strategy)) {
     Mat matrix;
     WlCholesky cholesky;

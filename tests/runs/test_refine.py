@@ -54,7 +54,7 @@ def test_linear_cells_follow_the_curves_of_their_script(tmp_path):
     radii = np.linalg.norm(stored_mesh(parts)["coordinates"], axis=1)
     assert [np.sum(np.isclose(radii, radius, rtol=1e-9)) for radius in (INNER, OUTER)] == [33, 33]
     np.testing.assert_equal(stored_mesh(parts), stored_mesh(whole))
-    assert whole.summary["failure"]["local"]["mesh_error"] == pytest.approx(errors(whole, 0.2).strength, abs=1e-3)
+    assert whole.summary["failure"]["local"]["mesh_error"] == pytest.approx(-errors(whole, 0.2).strength, abs=1e-3)
     weaklink("post", parts.deck, "--from", whole.output, "--output", tmp_path / "post", ranks=2)
 
 

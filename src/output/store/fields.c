@@ -201,7 +201,8 @@ PetscErrorCode wl_fields_compute(WlFields *fields, WlSnapshot snapshot)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Each field is held twice: in the rank's order and in the file's. */
+/* Each field is held twice: in the rank's order and in the file's. The nonlocal stress may need the stress field
+   of the failure entries, even where the deck has none. */
 PetscErrorCode wl_fields_memory_forecast(const WlModel *model, double *bytes)
 {
   PetscFunctionBeginUser;
@@ -218,5 +219,9 @@ PetscErrorCode wl_fields_memory_forecast(const WlModel *model, double *bytes)
   }
   PetscCall(wl_fields_destroy(&fields));
   PetscCall(wl_sum(model->comm, 1, bytes));
+  double field_bytes = 0;
+  if (!uses_cell_average(model) && model->deck->failure_count == 0)
+    PetscCall(wl_failure_memory_forecast(model, &field_bytes));
+  *bytes += field_bytes;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
