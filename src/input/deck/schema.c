@@ -309,7 +309,8 @@ static const WlSection test = {SECTION(test_keys), HAS(place), .check = wl_check
 
 #define SPEC WlStepsSpec
 static const WlKey steps_keys[] = {
-  {KEY("control", CHOICE, control, "what grows from step to step"), OF(controls), .fallback = "load-factor"},
+  {KEY("control", CHOICE, control, "what grows from step to step; with rising water the default is arc-length"),
+   OF(controls), .fallback = "load-factor"},
   {KEY("count", INTEGER, count, "lands on each load factor k/count, with smaller steps where needed"),
    FROM_TO(1, 100000), .fallback = "1", .when = {"control", "load-factor"}},
   {KEY("count", INTEGER, count, "sets the size of the steps"), FROM_TO(1, 100000), .fallback = "50",
