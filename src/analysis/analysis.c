@@ -192,6 +192,26 @@ PetscErrorCode wl_analysis_record(WlAnalysis *analysis, const double *critical_m
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A linear body's strengths may lie far above the loads of its run, so the highest of them is checked too. */
+static PetscErrorCode check_crushing_at_strengths(WlAnalysis *analysis)
+{
+  PetscFunctionBeginUser;
+  WlResults *results = analysis->results;
+  double highest     = 0;
+  for (int i = 0; i < results->answers.failure_count; i++) {
+    const WlFailureAnswers *entry = &results->answers.failures[i];
+    highest                       = fmax(highest, entry->mean.load_factor);
+    for (int k = 0; k < entry->quantile_count; k++) highest = fmax(highest, entry->quantiles[k].load.load_factor);
+  }
+  const bool linear = !analysis->model->softens && !wl_deck_is_nonsmooth(results->deck);
+  if (!linear || !(highest > 0 && isfinite(highest))) PetscFunctionReturn(PETSC_SUCCESS);
+  WlState state = wl_state_create(analysis->model);
+  wl_elastic_state(analysis->model, analysis->elastic, highest, &state);
+  PetscCall(wl_warn_of_crushing(&analysis->system.batches, &state, highest, &results->warnings));
+  wl_state_free(&state);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static void finish_results(WlAnalysis *analysis)
 {
   WlResults *results = analysis->results;
@@ -209,6 +229,7 @@ PetscErrorCode wl_analysis_conclude(WlAnalysis *analysis)
     PetscCall(wl_path_conclude(analysis->path, &results->history, &results->outcome, &results->capacity));
     TIMED(analysis, failure, wl_failure_conclude(analysis->failure, &results->history, &results->answers));
     wl_accuracy_explain(&results->accuracy, &results->answers);
+    PetscCall(check_crushing_at_strengths(analysis));
     const WlCollapseRun collapse = {&analysis->system,   results,
                                     &analysis->terminal, &analysis->recorder,
                                     analysis->deadline,  analysis->meshing.adapted ? &analysis->meshing.whole : NULL};
