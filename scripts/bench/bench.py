@@ -145,7 +145,7 @@ def tenfold(bench: Bench) -> None:
 
 
 def dams(bench: Bench) -> None:
-    deck = ROOT / "inputs" / "arch-dam.yaml"
+    deck = ROOT / "scripts" / "bench" / "arch-dam.yaml"
     elastic = ("materials.concrete.damage=null", "steps.count=1", "failure.chain={model: chain}")
     softening = ("materials.concrete.damage.regularization=nonlocal", "failure=null", "loads.2.ux=0.003",
                  "materials.concrete.nonlocal={kernel: bell, length: 1.5}", "steps.count=10")

@@ -39,8 +39,9 @@ def test_a_turned_cube_between_rollers(tmp_path, solid, order, cells, ranks, opt
                       **{f"r{a}": {"type": "reaction", "region": "body", "direction": a} for a in axes}}
     history = Run(tmp_path, deck, *options, ranks=ranks).history
     up = rotation.apply([0, 1, 0])
+    strains = POISSON * 1e-4 - np.array([0, 2]) * (1 - POISSON**2) / YOUNG
     for i, axis in enumerate(axes):
-        assert history[f"u{axis}"] == approx(up[i] * (POISSON * 1e-4 - np.array([0, 2]) * (1 - POISSON**2) / YOUNG), rel=1e-6)
+        assert history[f"u{axis}"] == approx(up[i] * strains, rel=1e-6)
         assert history[f"r{axis}"] == approx([0, 2 * up[i]], abs=1e-6)
 
 
@@ -63,13 +64,15 @@ def test_a_turned_bar_softens_as_a_straight_one(tmp_path):
 
 
 def ring_deck(order, supports, loads):
-    return elastic_deck({"file": str(GEOMETRIES / "bore.geo"), "parameters": {"order": order}}, 0, "concrete", supports, loads)
+    mesh = {"file": str(GEOMETRIES / "bore.geo"), "parameters": {"order": order}}
+    return elastic_deck(mesh, 0, "concrete", supports, loads)
 
 
 @pytest.mark.parametrize("order, tolerance", [(1, 0.03), (2, 1e-3)])
 def test_a_ring_slides_in_a_round_hole(tmp_path, order, tolerance):
     """Turned at one point it meets no resistance. The hole is too small, which closes the bore as Lame found."""
-    deck = ring_deck(order, [{"region": "rim", "normal": -0.01}], [{"type": "displacement", "region": "edge", "uy": 0.01}])
+    deck = ring_deck(order, [{"region": "rim", "normal": -0.01}],
+                     [{"type": "displacement", "region": "edge", "uy": 0.01}])
     deck["gauges"] = {"closure": {"type": "displacement", "region": "edge", "direction": "x"}}
     history = Run(tmp_path, deck).history
     expected = -0.01 * 2 * INNER * OUTER / ((1 - POISSON) * OUTER**2 + (1 + POISSON) * INNER**2)
@@ -94,10 +97,12 @@ def test_faults_of_rollers_are_refused(tmp_path):
     faults = {
         "rotate about z": ring_deck(1, [{"region": "rim", "normal": -0.01}], []),
         "slide along": elastic_deck(square, 0, "body", [{"region": "face2", "normal": 0}], push),
-        "different `normal`": elastic_deck(square, 0, "body", [{"region": "face2", "normal": value} for value in (0, 1)]),
-        "`normal` conflicts": elastic_deck(upright, 0, "body", [{"region": "face2", "normal": 0}, {"region": "origin", "ux": 0, "uy": 1}]),
+        "different `normal`": elastic_deck(square, 0, "body", [{"region": "face2", "normal": u} for u in (0, 1)]),
+        "`normal` conflicts": elastic_deck(upright, 0, "body", [{"region": "face2", "normal": 0},
+                                                                {"region": "origin", "ux": 0, "uy": 1}]),
         "a curve is needed": elastic_deck(square, 0, "body", [{"region": "origin", "normal": 0}], push),
-        "inside it": {**elastic_deck({"file": str(GEOMETRIES / "halves.geo")}, 0, ["first", "second"], [{"region": "middle", "normal": 1}]),
+        "inside it": {**elastic_deck({"file": str(GEOMETRIES / "halves.geo")}, 0, ["first", "second"],
+                                     [{"region": "middle", "normal": 1}]),
                       "regions": {"middle": {"box": [[100, 0], [100, 100]]}}}}
     for message, deck in faults.items():
         assert message in refusal("check", write_deck(tmp_path, deck))

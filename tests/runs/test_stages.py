@@ -43,5 +43,6 @@ def test_the_stage_that_is_not_carried_is_named(tmp_path):
 
 
 def test_faults_of_stages_are_refused(tmp_path):
-    assert "only a constant load has a stage" in refusal("check", write_deck(tmp_path, bar({**stretch(1e-5), "stage": 2})))
+    growing = {**stretch(1e-5), "stage": 2}
+    assert "only a constant load has a stage" in refusal("check", write_deck(tmp_path, bar(growing)))
     assert "conflicts with" in refusal("check", write_deck(tmp_path, bar(stretch(1e-5, 2), stretch(2e-5, 2))))

@@ -48,7 +48,8 @@ def test_a_restrained_bar(tmp_path, kind, model):
     run = Run(tmp_path, deck)
     stresses = YOUNG * ALPHA * np.array([10, 14]) / (1 - POISSON * (model == "plane-strain"))
     assert run.history["stress"] == approx(stresses) and run.history["reaction"] == approx(stresses)
-    assert run.history["stored_energy"] == approx(stresses**2 / YOUNG / 2 * (1 + (model == "plane-strain") * (1 - 2 * POISSON)))
+    stressed_axes = 2 if model == "plane-strain" else 1
+    assert run.history["stored_energy"] == approx(stressed_axes * stresses * ALPHA * [10, 14] / 2)
     thickness_strain = 0 if model == "plane-strain" else -14 * ALPHA * (1 + POISSON)
     assert last_fields(run)["strain"][:, 8] == approx(thickness_strain, abs=1e-12)
 
@@ -79,7 +80,7 @@ def ring_stresses(r, cooling, pressure=0):
 def ring_deck(kind, count, *loads):
     deck = pipe_deck(kind, POISSON, count)
     deck["materials"]["concrete"].update(MATERIAL)
-    deck.update(loads=[*loads, heat(faces={"bore": -1, "rim": 0})], stability=False, load_measure={"name": "cooling", "unit": "K"},
+    deck.update(loads=[*loads, heat(faces={"bore": -1, "rim": 0})], stability=False,
                 gauges={"hoop": {"type": "stress", "region": "edge", "component": "yy"}},
                 regions={"edge": {"point": [INNER, 0, 0][:3 if deck["model"]["type"] == "solid" else 2]}})
     return deck
@@ -90,17 +91,20 @@ def test_a_thick_ring(tmp_path, kind, model, ranks):
     deck = ring_deck(kind, 32)
     deck["model"]["type"] = model
     deck.pop("failure")
-    assert Run(tmp_path, deck, ranks=ranks).history["hoop"] == approx(ring_stresses(INNER, 1)[1] / (1 - POISSON), rel=5e-3)
+    history = Run(tmp_path, deck, ranks=ranks).history
+    assert history["hoop"] == approx(ring_stresses(INNER, 1)[1] / (1 - POISSON), rel=5e-3)
 
 
 @pytest.mark.parametrize("pressure", [0, 1])
 def test_the_cooling_that_breaks_a_ceramic_ring(tmp_path, pressure):
-    deck = ring_deck("quad8", 24, *[{"type": "pressure", "region": "bore", "value": pressure, "constant": True}] * pressure)
+    held = {"type": "pressure", "region": "bore", "value": pressure, "constant": True}
+    deck = ring_deck("quad8", 24, *[held] * pressure)
     deck["model"] = {"type": "plane-stress", "symmetry": ["x0", "y0"]}
     deck["output"] = {"every": 1}
 
     def hazard(cooling):
-        return integral(lambda r: 2 * np.pi * r * sum(map(weibull, ring_stresses(r, cooling, pressure))), INNER, OUTER) / RVE**2
+        return integral(lambda r: 2 * np.pi * r / RVE**2 * sum(map(weibull, ring_stresses(r, cooling, pressure))),
+                        INNER, OUTER)
 
     run = Run(tmp_path, deck)
     weaklink("post", run.deck, "--from", run.output, "--output", tmp_path / "post")
@@ -115,12 +119,14 @@ def two_squares(*loads, **materials):
     return {"mesh": {"file": str(GEOMETRIES / "halves.geo")}, "model": {"type": "plane-stress"},
             "materials": {name: {**MATERIAL, "poisson": 0, **materials.get(name, {})} for name in ("first", "second")},
             "regions": {"middle": {"box": [[100, 0], [100, 100]], "of": "faces"}},
-            "supports": [{"region": "left", "ux": 0}, {"region": "pin", "uy": 0}], "loads": list(loads), "stability": False}
+            "supports": [{"region": "left", "ux": 0}, {"region": "pin", "uy": 0}],
+            "loads": list(loads), "stability": False}
 
 
 def test_heat_flows_through_two_materials_and_a_joint(tmp_path):
-    deck = two_squares(heat(faces={"left": 0, "right": 8}, constant=True), first={"conductivity": 1}, second={"conductivity": 3})
-    deck["joints"] = {"glue": {"region": "middle", "tensile_strength": 50, "fracture_energy": 10, "cohesion": 50, "friction_angle": 30}}
+    deck = two_squares(heat(faces={"left": 0, "right": 8}, constant=True),
+                       first={"conductivity": 1}, second={"conductivity": 3})
+    deck["joints"] = {"glue": {"region": "middle", "tensile_strength": 50, "fracture_energy": 10, "cohesion": 50}}
     fields = last_fields(Run(tmp_path, deck, ranks=2))
     assert fields["temperature"].ravel() == approx(np.interp(fields["Geometry"][:, 0], [0, 100, 200], [0, 6, 8]))
 
@@ -157,13 +163,14 @@ def slope(x):
 
 @pytest.fixture(scope="module")
 def viewed(tmp_path_factory):
-    """A mesh of triangles and quadrangles with the same temperature at its nodes and at those of each element, and another
-    that is constant in each element."""
+    """A mesh of triangles and quadrangles with the same temperature at its nodes and at those of each element,
+    and another that is constant in each element."""
     path = msh.gmsh(GEOMETRIES / "patch.geo", tmp_path_factory.mktemp("view") / "text.msh", "-format", "msh22", cells=3)
     mesh = msh.Mesh.read(path)
     cells = {tag: e.nodes for tag, e in enumerate(mesh.elements, 1) if len(e.nodes) > 2}
     path.write_text(
-        mesh.write(path).read_text() + view_text("NodeData", "nodes", [(tag, slope(x)) for tag, x in mesh.nodes.items()])
+        mesh.write(path).read_text()
+        + view_text("NodeData", "nodes", [(tag, slope(x)) for tag, x in mesh.nodes.items()])
         + view_text("ElementNodeData", "corners", [(tag, len(nodes), *(slope(mesh.nodes[n]) for n in nodes))
                                                    for tag, nodes in cells.items()])
         + view_text("ElementData", "cells", [(tag, len(nodes)) for tag, nodes in cells.items()]))
@@ -177,10 +184,11 @@ def view_deck(path, name, **mesh):
 @pytest.mark.parametrize("index, name, version", [(0, "nodes", 4.1), (1, "corners", 2.2)])
 def test_a_view_that_gmsh_saves_outlasts_a_raised_order(tmp_path, viewed, index, name, version):
     script = tmp_path / "save.geo"
-    script.write_text(f'Merge "{viewed}"; Mesh.Binary = 1; Mesh.MshFileVersion = {version}; PostProcessing.Format = 5;\n'
-                      f'Save View[{index}] "{tmp_path}/binary.msh";\n')
+    script.write_text(f'Merge "{viewed}"; Mesh.Binary = 1; Mesh.MshFileVersion = {version};\n'
+                      f'PostProcessing.Format = 5; Save View[{index}] "{tmp_path}/binary.msh";\n')
     msh.gmsh(script, tmp_path / "unused.msh", "-0")
-    fields = last_fields(Run(tmp_path, view_deck(tmp_path / "binary.msh", name, order=2, scale=4), ranks=1 + index))
+    deck = view_deck(tmp_path / "binary.msh", name, order=2, scale=4)
+    fields = last_fields(Run(tmp_path, deck, ranks=1 + index))
     assert fields["temperature"].ravel() == approx(slope(fields["Geometry"] / 4))
 
 
@@ -188,7 +196,8 @@ def test_a_view_on_elements_outlasts_refinement(tmp_path, viewed):
     """Held everywhere, the triangles on the right cool by 3 and the quadrangles on the left by 4."""
     deck = view_deck(viewed, "cells")
     deck["materials"]["body"].update(thermal_expansion=-ALPHA, statistics={**STATISTICS, "rve_size": 1})
-    deck.update(supports=[{"region": "body", "ux": 0, "uy": 0}], failure={"local": {"model": "classical", "probabilities": [0.5]}})
+    deck.update(supports=[{"region": "body", "ux": 0, "uy": 0}],
+                failure={"local": {"model": "classical", "probabilities": [0.5]}})
     entry = Run(tmp_path, deck).summary["failure"]["local"]
     hazard = 2 * np.array([0.525, 0.475]) @ weibull(YOUNG * ALPHA * np.array([3, 4]) / (1 - POISSON))
     assert quantiles(entry)[0.5] == approx((hazard_of(0.5) / hazard)**(1 / MODULUS), rel=1e-3)
@@ -197,7 +206,8 @@ def test_a_view_on_elements_outlasts_refinement(tmp_path, viewed):
 
 def test_faults_of_views_are_refused(tmp_path, viewed):
     text, path = viewed.read_text(), tmp_path / "faulty.msh"
-    faults = {'did you mean "nodes"': ("node", ""), "has no values for the cell": ("few", view_text("NodeData", "few", [(1, 2)])),
+    faults = {'did you mean "nodes"': ("node", ""),
+              "has no values for the cell": ("few", view_text("NodeData", "few", [(1, 2)])),
               "several time steps": ("nodes", view_text("NodeData", "nodes", [(1, 2)], step=1)),
               "two values": ("nodes", view_text("NodeData", "nodes", [(1, 2)])),
               "not finite": ("bad", view_text("NodeData", "bad", [(1, "nan")]))}

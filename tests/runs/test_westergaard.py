@@ -9,7 +9,8 @@ WEIGHT, COEFFICIENT = 10, 0.2
 
 
 def shaking(region, level, **keys):
-    return {"type": "westergaard", "region": region, "level": level, "unit_weight": WEIGHT, "coefficient": COEFFICIENT, **keys}
+    return {"type": "westergaard", "region": region, "level": level, "unit_weight": WEIGHT,
+            "coefficient": COEFFICIENT, **keys}
 
 
 @pytest.mark.parametrize("solid, level, ranks", [(0, 0.77, 1), (0, 1.001, 1), (1, 0.9, 2)])
@@ -17,10 +18,11 @@ def test_the_resultant_and_its_height(tmp_path, solid, level, ranks):
     """The body stands on two points a unit apart, so the vertical reaction of one is the moment."""
     pinned = {"uz": 0} if solid else {}
     deck = {"mesh": {"file": str(GEOMETRIES / "patch.geo"), "parameters": {"solid": solid, "order": 2, "h": 1}},
-            "model": {"type": "solid" if solid else "plane-stress"}, "materials": {"body": {"young": 1e4, "poisson": 0.2}},
+            "model": {"type": "solid" if solid else "plane-stress"},
+            "materials": {"body": {"young": 1e4, "poisson": 0.2}},
             "supports": [{"region": "origin", "ux": 0, "uy": 0, **pinned}, {"region": "on_x", "uy": 0, **pinned},
                          *[{"region": "on_y", "uz": 0}] * solid],
-            "loads": [shaking("face0", level, up=[0, 1, 0][:2 + solid], constant=constant) for constant in (True, False)],
+            "loads": [shaking("face0", level, up=[0, 1, 0][:2 + solid], constant=held) for held in (True, False)],
             "gauges": {"shear": {"type": "reaction", "region": "origin", "direction": "x"},
                        "moment": {"type": "reaction", "region": "on_x", "direction": "y"}}}
     history = Run(tmp_path, deck, ranks=ranks).history

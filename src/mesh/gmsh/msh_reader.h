@@ -6,7 +6,9 @@
 
 #include "base/error.h"
 #include "mesh/gmsh/msh_outline.h"
-#include "mesh/gmsh/msh_view.h"
+#include "mesh/gmsh/msh_file.h"
+
+typedef struct WlMshView WlMshView;
 
 enum { WL_MSH_MAX_NODES = 2000000000, WL_MSH_MAX_ELEMENTS = 500000000, WL_MSH_MAX_GROUPS = 10000 };
 

@@ -13,7 +13,7 @@ typedef struct {
   int count;
 } WlMshEntry;
 
-typedef struct {
+typedef struct WlMshView {
   const char *name; /* of the view that is wanted */
   bool found, on_nodes;
   int64_t time_step;
