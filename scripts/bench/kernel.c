@@ -63,7 +63,7 @@ int main(int count, char **arguments)
   double *averages = WL_NEW(double, model->point_count);
   for (int repeat = 0; repeat <= REPEATS; repeat++) {
     const double started = wl_clock();
-    PetscCall(wl_average_where(average, model->point_volumes, model->point_volumes, averages));
+    PetscCall(wl_average_where(average, WL_EXACT_WEIGHTS, model->point_volumes, model->point_volumes, averages));
     best = fmin(best, wl_clock() - started);
   }
   const double bytes = wl_average_counts(average).stored_bytes;

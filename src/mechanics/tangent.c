@@ -42,7 +42,7 @@ static void add_damage_forces(WlBody *body, const WlBatch *batch, double *forces
   wl_body_add_forces(body, batch, stresses, forces);
 }
 
-PetscErrorCode wl_tangent_evaluate(WlBody *body, WlSolution *solution)
+static PetscErrorCode evaluate(WlBody *body, WlWeightPrecision precision, WlSolution *solution)
 {
   PetscFunctionBeginUser;
   const WlModel *model = body->model;
@@ -54,7 +54,8 @@ PetscErrorCode wl_tangent_evaluate(WlBody *body, WlSolution *solution)
   if (body->is_softening) {
     PetscCall(PetscLogEventBegin(body->averaging_event, 0, 0, 0, 0));
     for (int m = 0; m < model->deck->material_count; m++)
-      if (body->averages[m]) PetscCall(wl_average_where(body->averages[m], body->slopes, body->local, body->driving));
+      if (body->averages[m])
+        PetscCall(wl_average_where(body->averages[m], precision, body->slopes, body->local, body->driving));
     PetscCall(PetscLogEventEnd(body->averaging_event, 0, 0, 0, 0));
     FOR_EACH_BATCH (batch, body->batches)
       if (wl_material_softens(wl_body_material(body, batch))) add_damage_forces(body, batch, forces);
@@ -66,6 +67,16 @@ PetscErrorCode wl_tangent_evaluate(WlBody *body, WlSolution *solution)
   PetscCall(wl_body_sum_thermal_forces(body, solution));
   PetscCall(PetscLogEventEnd(body->tangent_event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_tangent_evaluate(WlBody *body, WlSolution *change)
+{
+  return evaluate(body, WL_EXACT_WEIGHTS, change);
+}
+
+PetscErrorCode wl_tangent_estimate(WlBody *body, WlSolution *change)
+{
+  return evaluate(body, WL_ROUNDED_WEIGHTS, change);
 }
 
 PetscErrorCode wl_tangent_apply(WlBody *body, const double *change, double *forces)

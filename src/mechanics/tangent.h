@@ -7,6 +7,9 @@
 /* Fills in the change of the forces for a change of the displacement and the load factor. */
 PetscErrorCode wl_tangent_evaluate(WlBody *body, WlSolution *change);
 
+/* The same to about five digits and faster, for the iterations of a solver. */
+PetscErrorCode wl_tangent_estimate(WlBody *body, WlSolution *change);
+
 /* forces = K_t change, at a fixed load factor. */
 PetscErrorCode wl_tangent_apply(WlBody *body, const double *change, double *forces);
 

@@ -25,6 +25,12 @@ typedef struct {
   int first, count;
 } PointRange;
 
+/* What is left of the newest slab of one kind of array. */
+typedef struct {
+  char *end;
+  size_t room, used;
+} Slab;
+
 struct WlAverage {
   const WlModel *model;
   WlNonlocalParams nonlocal;
@@ -50,10 +56,10 @@ struct WlAverage {
   WlShadowCaster *caster;
   WlShadows shadows;
   WlBlock scratch;
-  size_t source_capacity, weight_capacity;
+  WlWeights *weights; /* of that block, before they are split */
+  size_t source_capacity, weight_capacity, high_capacity, low_capacity;
   WlArena *slabs; /* of the stored blocks */
-  char *slab_end;
-  size_t slab_room;
+  Slab source_slab, high_slab, low_slab;
   WlAverageCounts counts;
 };
 
@@ -193,7 +199,9 @@ PetscErrorCode wl_average_destroy(WlAverage **average)
   free(old->found.items);
   free(old->shadows.items);
   free(old->scratch.sources);
-  free(old->scratch.weights);
+  free(old->scratch.high);
+  free(old->scratch.low);
+  free(old->weights);
   free(old);
   *average = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -234,31 +242,31 @@ static void add_image(WlAverage *average, const Cluster *cluster, const WlImage 
 
   WlBlock *block = &average->scratch;
   WL_RESERVE(block->sources, average->source_capacity, block->count + found->count + 1);
-  WL_RESERVE(block->weights, average->weight_capacity, block->count + found->count + 1);
-  WlWeights *weights = block->weights + block->count;
+  WL_RESERVE(average->weights, average->weight_capacity, block->count + found->count + 1);
+  WlWeights *weights = average->weights + block->count;
   wl_weigh(average->nonlocal.kernel, &points, found->count, found->items, average->grid.coordinates, average->volumes,
            weights);
   if (average->nonlocal.line_of_sight || average->surface.joint_count) hide_sources(average, cluster, image, weights);
   for (int k = 0; k < found->count; k++) {
     static const WlWeights none;
-    const WlWeights row          = weights[k];
-    block->sources[block->count] = found->items[k];
-    block->weights[block->count] = row;
+    const WlWeights row            = weights[k];
+    block->sources[block->count]   = found->items[k];
+    average->weights[block->count] = row;
     block->count += memcmp(&row, &none, sizeof row) != 0; // NOLINT(bugprone-suspicious-memory-comparison): never -0
   }
 }
 
-/* Blocks lie end to end in large slabs, so that reading them is one stream through memory. */
-static void *store(WlAverage *average, const void *bytes, size_t size)
+/* Arrays of one kind lie end to end in large slabs, so that reading them is one stream through memory. */
+static void *store(WlAverage *average, Slab *slab, const void *bytes, size_t size)
 {
-  const size_t padded = (size + sizeof(WlWeights) - 1) / sizeof(WlWeights) * sizeof(WlWeights);
-  if (padded > average->slab_room) {
-    average->slab_room = padded + (size_t)(SLAB_SHARE * average->counts.stored_bytes);
-    average->slab_end  = wl_arena_allocate(&average->slabs, average->slab_room, 1);
+  if (size > slab->room) {
+    slab->room = size + (size_t)(SLAB_SHARE * (double)slab->used);
+    slab->end  = wl_arena_allocate(&average->slabs, slab->room, 1);
   }
-  average->slab_room -= padded;
-  average->slab_end += padded;
-  return memcpy(average->slab_end - padded, bytes, size);
+  slab->room -= size;
+  slab->used += size;
+  slab->end += size;
+  return memcpy(slab->end - size, bytes, size);
 }
 
 static void find_shrinkages(const WlAverage *average, Cluster *cluster)
@@ -281,17 +289,20 @@ static const WlBlock *weights_of(WlAverage *average, int index)
   WlBlock *block = &average->scratch;
   block->count   = 0;
   for (int i = 0; i < average->image_count; i++) add_image(average, cluster, &average->images[i]);
-  double sums[WL_CLUSTER_SIZE] = {0};
-  for (int k = 0; k < block->count; k++)
-    for (int i = 0; i < WL_CLUSTER_SIZE; i++) sums[i] += block->weights[k].of[i];
+  double sums[WL_CLUSTER_SIZE];
+  WL_RESERVE(block->high, average->high_capacity, block->count);
+  WL_RESERVE(block->low, average->low_capacity, block->count);
+  wl_block_set_weights(block, average->weights, sums);
   for (int i = 0; i < WL_CLUSTER_SIZE; i++) cluster->scales[i] = 1 / sums[i];
   if (wl_block_bytes(block) > *average->budget) return block;
 
   *average->budget -= wl_block_bytes(block);
   average->counts.stored_bytes += wl_block_bytes(block);
-  stored->count   = block->count;
-  stored->sources = store(average, block->sources, (size_t)block->count * sizeof *block->sources);
-  stored->weights = store(average, block->weights, (size_t)block->count * sizeof *block->weights);
+  stored->count = block->count;
+  stored->sources =
+      store(average, &average->source_slab, block->sources, (size_t)block->count * sizeof *block->sources);
+  stored->high = store(average, &average->high_slab, block->high, (size_t)block->count * sizeof *block->high);
+  stored->low  = store(average, &average->low_slab, block->low, (size_t)block->count * sizeof *block->low);
   return stored;
 }
 
@@ -301,19 +312,19 @@ static void set_averages(const Cluster *cluster, const double sums[WL_CLUSTER_SI
 }
 
 /* A cluster whose weights do not fit the budget is done at once, and struck off the list for the stored ones. */
-static PetscErrorCode average_needed(WlAverage *average, double *averages)
+static PetscErrorCode average_needed(WlAverage *average, WlWeightPrecision precision, double *averages)
 {
   PetscFunctionBeginUser;
   for (int c = 0; c < average->cluster_count; c++) {
     if (!average->needed[c]) continue;
     const WlBlock *block = weights_of(average, c);
     if (block != &average->scratch) continue;
-    wl_weighted_sums(block, average->values, average->sums[c]);
+    wl_weighted_sums(block, precision, average->values, average->sums[c]);
     set_averages(&average->clusters[c], average->sums[c], averages);
     average->counts.applied_bytes += wl_block_bytes(block);
     average->needed[c] = false;
   }
-  PetscCall(wl_sharing_sums(average->sharing, average->needed, average->values, average->sums,
+  PetscCall(wl_sharing_sums(average->sharing, precision, average->needed, average->values, average->sums,
                             &average->counts.applied_bytes));
   for (int c = 0; c < average->cluster_count; c++)
     if (average->needed[c]) set_averages(&average->clusters[c], average->sums[c], averages);
@@ -360,11 +371,12 @@ PetscErrorCode wl_average_above(WlAverage *average, double threshold, const doub
   PetscCall(PetscArrayzero(averages + average->own.first, average->own.count));
   for (int c = 0; c < average->cluster_count; c++) average->needed[c] = average->clusters[c].active;
   PetscCall(wl_sharing_review(average->sharing));
-  PetscCall(average_needed(average, averages));
+  PetscCall(average_needed(average, WL_EXACT_WEIGHTS, averages));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_average_where(WlAverage *average, const double *wanted, const double *values, double *averages)
+PetscErrorCode wl_average_where(WlAverage *average, WlWeightPrecision precision, const double *wanted,
+                                const double *values, double *averages)
 {
   PetscFunctionBeginUser;
   PetscCall(load_values(average, values, average->values));
@@ -373,7 +385,7 @@ PetscErrorCode wl_average_where(WlAverage *average, const double *wanted, const 
     for (int i = 0; i < WL_CLUSTER_SIZE; i++) needed |= wanted[average->clusters[c].points[i]] != 0;
     average->needed[c] = needed;
   }
-  PetscCall(average_needed(average, averages));
+  PetscCall(average_needed(average, precision, averages));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -424,7 +436,7 @@ PetscErrorCode wl_average_fields(WlAverage *average, int count, double *const *f
     const WlBlock *block = weights_of(average, c);
     for (int k = 0; k < count; k++) {
       double sums[WL_CLUSTER_SIZE];
-      wl_weighted_sums(block, loaded + k * stride, sums);
+      wl_weighted_sums(block, WL_EXACT_WEIGHTS, loaded + k * stride, sums);
       set_averages(&average->clusters[c], sums, fields[k]);
     }
   }

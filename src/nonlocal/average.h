@@ -3,6 +3,7 @@
 #pragma once
 
 #include "fem/model.h"
+#include "nonlocal/weights.h"
 
 typedef struct WlAverage WlAverage;
 
@@ -19,7 +20,8 @@ PetscErrorCode wl_average_above(WlAverage *average, double threshold, const doub
 void wl_average_deactivate(WlAverage *average);
 
 /* Averages wherever `wanted` is not 0; other points may be left as they are. */
-PetscErrorCode wl_average_where(WlAverage *average, const double *wanted, const double *values, double *averages);
+PetscErrorCode wl_average_where(WlAverage *average, WlWeightPrecision precision, const double *wanted,
+                                const double *values, double *averages);
 
 /* With the average as a matrix W, adds W^T values to `transposed`. Points whose value is 0 cost nothing. */
 PetscErrorCode wl_average_transpose(WlAverage *average, const double *values, double *transposed);

@@ -50,7 +50,8 @@ PetscErrorCode wl_offload_send(MPI_Comm comm, int peer, const WlBlock *blocks, i
   for (int b = 0; b < count; b++) {
     for (int k = 0; k < sizes[b]; k++) sources[k] = places[blocks[offloaded[b]].sources[k]];
     PetscCallMPI(MPI_Send(sources, sizes[b], MPI_INT, peer, TAG, comm));
-    PetscCallMPI(MPI_Send(blocks[offloaded[b]].weights, sizes[b] * WL_CLUSTER_SIZE, MPI_FLOAT, peer, TAG, comm));
+    PetscCallMPI(MPI_Send(blocks[offloaded[b]].high, sizes[b] * WL_CLUSTER_SIZE, MPI_INT16_T, peer, TAG, comm));
+    PetscCallMPI(MPI_Send(blocks[offloaded[b]].low, sizes[b] * WL_CLUSTER_SIZE, MPI_INT16_T, peer, TAG, comm));
   }
   free(places);
   free(sizes);
@@ -72,13 +73,15 @@ PetscErrorCode wl_offload_receive(MPI_Comm comm, int peer, WlOffload *offload)
   PetscCallMPI(MPI_Recv(sizes, count, MPI_INT, peer, TAG, comm, MPI_STATUS_IGNORE));
   for (int b = 0; b < count; b++) rows += (size_t)sizes[b];
 
-  offload->rows = (WlBlock){.sources = WL_NEW(int, rows), .weights = WL_NEW(WlWeights, rows)};
-  size_t first  = 0;
+  offload->rows = (WlBlock){
+      .sources = WL_NEW(int, rows), .high = WL_NEW(WlWeightHalves, rows), .low = WL_NEW(WlWeightHalves, rows)};
+  size_t first = 0;
   for (int b = 0; b < count; b++) {
     const WlBlock block = offload->blocks[b] =
-        (WlBlock){sizes[b], offload->rows.sources + first, offload->rows.weights + first};
+        (WlBlock){sizes[b], offload->rows.sources + first, offload->rows.high + first, offload->rows.low + first};
     PetscCallMPI(MPI_Recv(block.sources, block.count, MPI_INT, peer, TAG, comm, MPI_STATUS_IGNORE));
-    PetscCallMPI(MPI_Recv(block.weights, block.count * WL_CLUSTER_SIZE, MPI_FLOAT, peer, TAG, comm, MPI_STATUS_IGNORE));
+    PetscCallMPI(MPI_Recv(block.high, block.count * WL_CLUSTER_SIZE, MPI_INT16_T, peer, TAG, comm, MPI_STATUS_IGNORE));
+    PetscCallMPI(MPI_Recv(block.low, block.count * WL_CLUSTER_SIZE, MPI_INT16_T, peer, TAG, comm, MPI_STATUS_IGNORE));
     offload->bytes += wl_block_bytes(&block);
     first += (size_t)block.count;
   }
@@ -90,7 +93,8 @@ PetscErrorCode wl_offload_receive(MPI_Comm comm, int peer, WlOffload *offload)
 void wl_offload_free(WlOffload *offload)
 {
   free(offload->rows.sources);
-  free(offload->rows.weights);
+  free(offload->rows.high);
+  free(offload->rows.low);
   free(offload->offloaded);
   free(offload->sources);
   free(offload->blocks);
@@ -111,14 +115,14 @@ PetscErrorCode wl_offload_request(WlOffload *offload, const bool *needed, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_offload_serve(WlOffload *offload, double *bytes)
+PetscErrorCode wl_offload_serve(WlOffload *offload, WlWeightPrecision precision, double *bytes)
 {
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Recv(offload->message, offload->source_count + offload->block_count, MPI_DOUBLE, offload->peer, TAG,
                         offload->comm, MPI_STATUS_IGNORE));
   for (int b = 0; b < offload->block_count; b++) {
     if (offload->message[offload->source_count + b] == 0) continue;
-    wl_weighted_sums(&offload->blocks[b], offload->message, offload->sums[b]);
+    wl_weighted_sums(&offload->blocks[b], precision, offload->message, offload->sums[b]);
     *bytes += wl_block_bytes(&offload->blocks[b]);
   }
   PetscCallMPI(MPI_Isend(offload->sums, offload->block_count * WL_CLUSTER_SIZE, MPI_DOUBLE, offload->peer, TAG,

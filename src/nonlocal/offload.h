@@ -25,5 +25,5 @@ void wl_offload_free(WlOffload *offload);
 
 /* One use: the owner requests the sums, the helper serves them and adds the bytes that it read, and then both wait. */
 PetscErrorCode wl_offload_request(WlOffload *offload, const bool *needed, const double *values);
-PetscErrorCode wl_offload_serve(WlOffload *offload, double *bytes);
+PetscErrorCode wl_offload_serve(WlOffload *offload, WlWeightPrecision precision, double *bytes);
 PetscErrorCode wl_offload_wait(WlOffload *offload);

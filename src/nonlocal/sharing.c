@@ -68,20 +68,20 @@ void wl_sharing_destroy(WlSharing **sharing)
   *sharing = NULL;
 }
 
-PetscErrorCode wl_sharing_sums(WlSharing *self, const bool *needed, const double *values,
+PetscErrorCode wl_sharing_sums(WlSharing *self, WlWeightPrecision precision, const bool *needed, const double *values,
                                double (*sums)[WL_CLUSTER_SIZE], double *bytes)
 {
   PetscFunctionBeginUser;
   double work = 0;
   for (int i = 0; i < self->offload_count; i++)
     PetscCall(self->sends ? wl_offload_request(&self->offloads[i], needed, values)
-                          : wl_offload_serve(&self->offloads[i], &work));
+                          : wl_offload_serve(&self->offloads[i], precision, &work));
   for (int b = 0; b < self->block_count; b++) {
     if (!needed[b]) continue;
     self->uses[b]++;
     self->needed_work += wl_block_bytes(&self->blocks[b]);
     if (self->is_offloaded[b]) continue;
-    wl_weighted_sums(&self->blocks[b], values, sums[b]);
+    wl_weighted_sums(&self->blocks[b], precision, values, sums[b]);
     work += wl_block_bytes(&self->blocks[b]);
   }
   for (WlOffload *offload = self->offloads; offload < self->offloads + self->offload_count; offload++) {

@@ -13,8 +13,8 @@ WlSharing *wl_sharing_create(MPI_Comm comm, int block_count, const WlBlock *bloc
 void wl_sharing_destroy(WlSharing **sharing);
 
 /* The weighted sums of each needed block. Adds to `bytes` those that this rank read, for itself or for others. */
-PetscErrorCode wl_sharing_sums(WlSharing *sharing, const bool *needed, const double *values,
-                               double (*sums)[WL_CLUSTER_SIZE], double *bytes);
+PetscErrorCode wl_sharing_sums(WlSharing *sharing, WlWeightPrecision precision, const bool *needed,
+                               const double *values, double (*sums)[WL_CLUSTER_SIZE], double *bytes);
 
 /* Local. Those of the blocks that this rank holds for others. */
 double wl_sharing_bytes(const WlSharing *sharing);

@@ -4,6 +4,37 @@
 
 #include "base/lanes.h"
 
+enum { HALF_RANGE = 1 << 16 };
+static const double LARGEST_WEIGHT = (double)INT16_MAX * HALF_RANGE;
+
+/* How many sources ahead memory is asked for. */
+enum { AHEAD = 128 };
+
+typedef int32_t IntegerLanes __attribute__((vector_size(WL_LANES * sizeof(int32_t))));
+
+/* Compilers do these two in halves of a register unless told the instruction. */
+static inline IntegerLanes widen_shorts(const int16_t *shorts)
+{
+#if defined(__AVX512F__)
+  return (IntegerLanes)_mm256_cvtepi16_epi32(_mm_loadu_si128((const __m128i *)shorts));
+#elif defined(__AVX__)
+  return (IntegerLanes)_mm_cvtepi16_epi32(_mm_loadu_si64(shorts));
+#else
+  return (IntegerLanes){shorts[0], shorts[1]};
+#endif
+}
+
+static inline WlLanes as_doubles(IntegerLanes integers)
+{
+#if defined(__AVX512F__)
+  return _mm512_cvtepi32_pd((__m256i)integers);
+#elif defined(__AVX__)
+  return _mm256_cvtepi32_pd((__m128i)integers);
+#else
+  return (WlLanes){integers[0], integers[1]};
+#endif
+}
+
 /* Compiled once for each kernel, so that the inner loop has no branch. */
 static inline __attribute__((always_inline)) void weigh(const WlKernel kernel, const WlClusterPoints *cluster,
                                                         int count, const int *sources, double *const coordinates[3],
@@ -42,37 +73,81 @@ void wl_weigh(WlKernel kernel, const WlClusterPoints *cluster, int count, const 
   }
 }
 
-void wl_weighted_sums(const WlBlock *block, const double *values, double sums[WL_CLUSTER_SIZE])
+void wl_block_set_weights(WlBlock *block, const WlWeights *weights, double sums[WL_CLUSTER_SIZE])
 {
-  const int count          = block->count;
-  const int *sources       = block->sources;
-  const WlWeights *weights = block->weights;
+  float largest[WL_CLUSTER_SIZE] = {0};
+  for (int k = 0; k < block->count; k++)
+#pragma omp simd
+    for (int i = 0; i < WL_CLUSTER_SIZE; i++)
+      largest[i] = weights[k].of[i] > largest[i] ? weights[k].of[i] : largest[i];
+  double scales[WL_CLUSTER_SIZE];
+  double totals[WL_CLUSTER_SIZE] = {0};
+  for (int i = 0; i < WL_CLUSTER_SIZE; i++) scales[i] = largest[i] > 0 ? LARGEST_WEIGHT / largest[i] : 0;
+  for (int k = 0; k < block->count; k++) {
+    WlWeightHalves high;
+    WlWeightHalves low;
+#pragma omp simd
+    for (int i = 0; i < WL_CLUSTER_SIZE; i++) {
+      const int32_t whole   = (int32_t)(scales[i] * weights[k].of[i]);
+      const int32_t rounded = (whole + HALF_RANGE / 2) / HALF_RANGE;
+      high.of[i]            = (int16_t)rounded;
+      low.of[i]             = (int16_t)(whole - rounded * HALF_RANGE);
+      totals[i] += whole;
+    }
+    block->high[k] = high;
+    block->low[k]  = low;
+  }
+  memcpy(sums, totals, sizeof totals);
+}
+
+/* A source's weights from the point `first` on; if they are rounded, in units of HALF_RANGE. */
+static inline WlLanes weights_at(const WlBlock *block, bool exact, int source, int first)
+{
+  const IntegerLanes high = widen_shorts(block->high[source].of + first);
+  return as_doubles(exact ? high * HALF_RANGE + widen_shorts(block->low[source].of + first) : high);
+}
+
+/* Compiled once for each precision. */
+static inline __attribute__((always_inline)) void sum_weighted(const WlBlock block, const bool exact,
+                                                               const double *values, double sums[WL_CLUSTER_SIZE])
+{
   /* Several chains of additions hide the latency of each. */
   enum { CHAINS = 4, PARTS = WL_CLUSTER_SIZE / WL_LANES };
   WlLanes chains[CHAINS][PARTS] = {{{0}}};
   int k                         = 0;
-  for (; k + CHAINS <= count; k += CHAINS) {
-    __builtin_prefetch(weights + k + 64);
-    __builtin_prefetch(weights + k + 66);
+  for (; k + CHAINS <= block.count; k += CHAINS) {
+    __builtin_prefetch(block.high + k + AHEAD);
+    __builtin_prefetch(block.sources + k + AHEAD);
+    if (exact) __builtin_prefetch(block.low + k + AHEAD);
     for (int c = 0; c < CHAINS; c++)
       for (int p = 0; p < PARTS; p++)
-        chains[c][p] += wl_widen(weights[k + c].of + p * WL_LANES) * values[sources[k + c]];
+        chains[c][p] += weights_at(&block, exact, k + c, p * WL_LANES) * values[block.sources[k + c]];
   }
-  for (; k < count; k++)
-    for (int p = 0; p < PARTS; p++) chains[0][p] += wl_widen(weights[k].of + p * WL_LANES) * values[sources[k]];
+  for (; k < block.count; k++)
+    for (int p = 0; p < PARTS; p++)
+      chains[0][p] += weights_at(&block, exact, k, p * WL_LANES) * values[block.sources[k]];
 
   for (int p = 0; p < PARTS; p++) {
-    const WlLanes total = (chains[0][p] + chains[1][p]) + (chains[2][p] + chains[3][p]);
+    const WlLanes total = ((chains[0][p] + chains[1][p]) + (chains[2][p] + chains[3][p])) * (exact ? 1.0 : HALF_RANGE);
     memcpy(sums + p * WL_LANES, &total, sizeof total);
   }
+}
+
+void wl_weighted_sums(const WlBlock *block, WlWeightPrecision precision, const double *values,
+                      double sums[WL_CLUSTER_SIZE])
+{
+  if (precision == WL_EXACT_WEIGHTS) sum_weighted(*block, true, values, sums);
+  else sum_weighted(*block, false, values, sums);
 }
 
 void wl_scatter_weighted(const WlBlock *block, const double values[WL_CLUSTER_SIZE], double *sums)
 {
   for (int k = 0; k < block->count; k++) {
+    WlLanes products = {0};
+    for (int first = 0; first < WL_CLUSTER_SIZE; first += WL_LANES)
+      products += weights_at(block, true, k, first) * *(const WlLanes *)(values + first);
     double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int i = 0; i < WL_CLUSTER_SIZE; i++) sum += block->weights[k].of[i] * values[i];
+    for (int lane = 0; lane < WL_LANES; lane++) sum += products[lane];
     sums[block->sources[k]] += sum;
   }
 }

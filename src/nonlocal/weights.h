@@ -2,11 +2,13 @@
    and each source's value is read once for a whole vector of them. */
 #pragma once
 
+#include <stdint.h>
+
 #include "material/kernel.h"
 
 enum { WL_CLUSTER_SIZE = 8 };
 
-/* A source's weight for each point of a cluster. Single precision halves the memory traffic; sums are in double. */
+/* A source's weight for each point of a cluster. */
 typedef struct {
   float of[WL_CLUSTER_SIZE];
 } WlWeights;
@@ -20,20 +22,33 @@ typedef struct {
 void wl_weigh(WlKernel kernel, const WlClusterPoints *cluster, int count, const int *sources,
               double *const coordinates[3], const double *volumes, WlWeights *weights);
 
+/* A stored weight is the integer 65536 high + low, scaled so that each point's largest fills it. Reading the weights
+   is limited by memory, so a sum that only steers an iteration leaves out the low halves. Each weight is then within
+   2e-5 of the largest. */
+typedef enum { WL_EXACT_WEIGHTS, WL_ROUNDED_WEIGHTS } WlWeightPrecision;
+
+typedef struct {
+  int16_t of[WL_CLUSTER_SIZE];
+} WlWeightHalves;
+
 /* The weights of a cluster. */
 typedef struct {
   int count;
   int *sources; /* indices into the values */
-  WlWeights *weights;
+  WlWeightHalves *high, *low;
 } WlBlock;
+
+/* Fills in a block's halves from as many weights, and gives the sum of each point's stored weights. */
+void wl_block_set_weights(WlBlock *block, const WlWeights *weights, double sums[WL_CLUSTER_SIZE]);
 
 static inline double wl_block_bytes(const WlBlock *block)
 {
-  return (double)block->count * (sizeof *block->sources + sizeof *block->weights);
+  return (double)block->count * (sizeof *block->sources + sizeof *block->high + sizeof *block->low);
 }
 
 /* For each point of the cluster, the sum of weight times value over the sources. */
-void wl_weighted_sums(const WlBlock *block, const double *values, double sums[WL_CLUSTER_SIZE]);
+void wl_weighted_sums(const WlBlock *block, WlWeightPrecision precision, const double *values,
+                      double sums[WL_CLUSTER_SIZE]);
 
 /* The transpose of that: adds to each source's sum its weights times the values of the cluster's points. */
 void wl_scatter_weighted(const WlBlock *block, const double values[WL_CLUSTER_SIZE], double *sums);

@@ -68,7 +68,7 @@ static PetscErrorCode apply_jacobian(Mat matrix, Vec x, Vec y)
   WlJacobian *self;
   PetscCall(MatShellGetContext(matrix, &self));
   PetscCall(unpack(self, x));
-  PetscCall(wl_tangent_evaluate(self->system->body, &self->change));
+  PetscCall(wl_tangent_estimate(self->system->body, &self->change));
   PetscCall(pack_residual(self, false, 0, &self->change, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

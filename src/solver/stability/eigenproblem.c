@@ -106,7 +106,8 @@ PetscErrorCode wl_eigenproblem_multiply(WlEigenproblem *problem, const double *v
 {
   PetscFunctionBeginUser;
   PetscCall(set_motion(problem, vector));
-  PetscCall(wl_tangent_apply(problem->system->body, problem->motion, problem->forces));
+  PetscCall(wl_tangent_estimate(problem->system->body,
+                                &(WlSolution){.displacement = problem->motion, .forces = problem->forces}));
   PetscCall(PetscArraycpy(tangent_forces, problem->forces, problem->count));
   PetscCall(wl_secant_forces(&problem->system->batches, NULL, problem->motion, problem->forces));
   PetscCall(PetscArraycpy(elastic_forces, problem->forces, problem->count));
@@ -141,7 +142,8 @@ PetscErrorCode wl_eigenproblem_amplify(WlEigenproblem *problem, double *vector)
   double *inverted = WL_NEW(double, problem->count);
   PetscCall(wl_eigenproblem_project(problem, vector));
   PetscCall(set_motion(problem, vector));
-  PetscCall(wl_tangent_apply(problem->system->body, problem->motion, problem->forces));
+  PetscCall(wl_tangent_estimate(problem->system->body,
+                                &(WlSolution){.displacement = problem->motion, .forces = problem->forces}));
   PetscCall(wl_eigenproblem_invert(problem, problem->forces, inverted));
   for (int i = 0; i < problem->count; i++) vector[i] -= inverted[i];
   free(inverted);
