@@ -10,7 +10,7 @@ import peers
 from timing import REFERENCE, ROOT, Bench, Run, Timing, measure, medians
 
 BARE = ("stability=false", "output.every=0")
-BEAMS = {"notched": 15, "notched-fine": 30, "notched-3d": 30}
+BEAMS = {"notched": 55, "notched-fine": 120, "notched-3d": 90}
 
 
 def row(case: str, target: str, result: str, met: bool, detail: str) -> None:
@@ -73,11 +73,35 @@ def failure(bench: Bench) -> None:
             f"{seconds:.2f} s against {base:.2f} s")
 
 
+def constant_loads(bench: Bench) -> None:
+    deck, setting = ROOT / "scripts" / "bench" / "block-failure.yaml", block_settings(bench)[1]
+    loads = ("loads=[{{type: gravity, acceleration: [0, 0, -9810], constant: {}}}, "
+             "{{type: force, region: tip, value: [0, -1000, 0]}}]")
+    proportional, constant = (run.summary["timings"]["failure"] for run in medians(
+        *(partial(bench.run, deck, setting, loads.format(flag)) for flag in ("false", "true"))))
+    row("failure stage with a constant load against proportional loads, `block`", "at most 3 times",
+        f"{constant / proportional:.2f} times", constant <= 3 * proportional,
+        f"{constant:.2f} s against {proportional:.2f} s")
+
+
+def line_of_sight(bench: Bench) -> None:
+    entry = ("materials.concrete.statistics={modulus: 24, scale: 4, rve_size: 10}",
+             "failure={weibull: {model: nonlocal}}", "mesh.estimate_error=false")
+    elastic = ("materials.concrete.damage=null", "steps.count=1")
+    for name, kind, settings in (("notched", "softening", ()), ("notched-3d", "elastic", elastic)):
+        blind, sighted = medians(*(partial(bench.run, REFERENCE / f"{name}.yaml", *BARE, *entry, *settings,
+                                           f"materials.concrete.nonlocal.line_of_sight={flag}")
+                                   for flag in ("false", "true")))
+        ratio = sighted.seconds / blind.seconds
+        row(f"`line_of_sight` against none, {kind} `{name}` with a nonlocal entry", "at most 3 times",
+            f"{ratio:.2f} times", ratio <= 3, f"{cost(sighted)} against {cost(blind)}")
+
+
 def overheads(bench: Bench) -> None:
     for name in BEAMS:
         deck = REFERENCE / f"{name}.yaml"
         bare, stable, stored = medians(*(partial(bench.run, deck, *off) for off in (BARE, BARE[1:], BARE[:1])))
-        for case, target, run in (("both eigenvalues", 2, stable), ("fields", 1.15, stored)):
+        for case, target, run in (("both eigenvalues", 1.35, stable), ("fields", 1.15, stored)):
             ratio = run.seconds / bare.seconds
             row(f"{case} at every step, `{name}`", f"at most {target} times", f"{ratio:.2f} times", ratio <= target,
                 f"{cost(run)} against {cost(bare)}")
@@ -123,7 +147,7 @@ def kernel(bench: Bench) -> None:
     output = measure([bench.build / "scripts" / "bench" / "kernel", REFERENCE / "notched-3d.yaml"], bench.folder).output
     size, rate, memory, arithmetic = map(float, output.split()[-4:])
     share = rate / min(memory, arithmetic)
-    row("the averaging kernel", "60% of the machine's limit", f"{share:.0%}", share >= 0.6,
+    row("the averaging kernel", "80% of the machine's limit", f"{share:.0%}", share >= 0.8,
         f"{rate / 1e9:.1f} GB/s over {size / 1e6:.0f} MB; memory gives {memory / 1e9:.1f} GB/s, and arithmetic would "
         f"keep up with {arithmetic / 1e9:.0f}")
 
@@ -177,8 +201,8 @@ def many_ranks(bench: Bench) -> None:
               f"| {messages:.0f}, {reductions:.0f} | {work['most_memory_bytes'] / 1e6:.0f} |", flush=True)
 
 
-SECTIONS: list[Callable[[Bench], None]] = [against_oofem, block, failure, overheads, boundary, two_ranks, kernel,
-                                           tenfold, dams, random_fields, many_ranks]
+SECTIONS: list[Callable[[Bench], None]] = [against_oofem, block, failure, constant_loads, line_of_sight, overheads,
+                                           boundary, two_ranks, kernel, tenfold, dams, random_fields, many_ranks]
 
 if __name__ == "__main__":
     by_name = {section.__name__: section for section in SECTIONS}
