@@ -220,15 +220,16 @@ PetscErrorCode wl_newton_solve_nonsmooth(WlNewton *newton, const WlFunctional *c
   PetscCall(wl_newton_solve(newton, constraint, target, WL_FALLBACK_NONE, solution, iterations, converged));
   if (*converged || relaxing->most_iterations == 0) PetscFunctionReturn(PETSC_SUCCESS);
 
+  const double bearable = relaxing->last_resort ? STALLED_TOLERANCE : WL_RESIDUAL_TOLERANCE;
   double scale;
   double norm;
   wl_solution_copy(newton->model, &newton->secant, solution);
   PetscCall(residual_scale(newton, &newton->start, &scale));
-  PetscCall(wl_relax(jacobian, target, fmax(newton->tolerance, RELAXED_TOLERANCE) * scale, relaxing, solution, &norm,
-                     iterations));
+  PetscCall(wl_relax(jacobian, target, fmax(newton->tolerance, RELAXED_TOLERANCE) * scale, bearable * scale, relaxing,
+                     solution, &norm, iterations));
   PetscCall(residual_scale(newton, solution, &scale));
   newton->residual = norm / scale;
-  *converged       = newton->residual <= WL_RESIDUAL_TOLERANCE;
+  *converged       = newton->residual <= bearable;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

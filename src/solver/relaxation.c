@@ -13,6 +13,12 @@ static const double VISCOSITY_RATIO = 4;
 static const double STEP_TOLERANCE = 0.2;
 enum { EASY_ITERATIONS = 2, FAIR_ITERATIONS = 6, MOST_ITERATIONS = 14 };
 
+/* So many steps may fail at a bearable residual before it is taken as the best there is. */
+enum { MOST_STALLS = 12 };
+
+/* Most snaps come to rest within so many iterations, and need nothing committed. */
+enum { REVERSIBLE_ITERATIONS = 60 };
+
 /* A line search ends once the residual's work on the step is down to this share. */
 static const double SLOPE_LEFT   = 0.4;
 static const double LONGEST_STEP = 64;
@@ -139,8 +145,20 @@ static PetscErrorCode has_run_away(const WlSystem *system, double far, bool *awa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, WlRelaxing *relaxing, WlSolution *solution,
-                        double *norm, int *iterations)
+static PetscErrorCode commit(Relaxation *self, double *dissipated)
+{
+  PetscFunctionBeginUser;
+  WlBody *body = self->jacobian->system->body;
+  double energy;
+  PetscCall(wl_body_dissipation(body, &energy));
+  *dissipated += energy;
+  wl_body_commit(body);
+  wl_body_orient_bands(body, self->solution->displacement);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, double bearable, WlRelaxing *relaxing,
+                        WlSolution *solution, double *norm, int *iterations)
 {
   PetscFunctionBeginUser;
   const WlModel *model = jacobian->system->model;
@@ -151,6 +169,7 @@ PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, WlRe
                           .solution = solution};
   double viscosity     = FIRST_VISCOSITY;
   double motion;
+  int stalls         = 0;
   relaxing->ran_away = false;
   PetscCall(largest_motion(model, solution, &motion));
   PetscCall(evaluate(&self));
@@ -160,12 +179,15 @@ PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, WlRe
     wl_solution_copy(model, solution, &self.anchor);
     PetscCall(creep(&self, viscosity, enough, &taken));
     if (taken == 0) wl_solution_copy(model, &self.anchor, solution);
+    else if (relaxing->last_resort && model->softens && self.iterations > REVERSIBLE_ITERATIONS)
+      PetscCall(commit(&self, &relaxing->dissipated));
     PetscCall(evaluate(&self));
     PetscCall(PetscInfo(NULL, "Relaxation: viscosity/iterations/residual %.0e/%d/%.0e\n", viscosity, taken,
                         self.norm / enough));
     if (taken > 0 && self.norm > RUNAWAY_RESIDUAL * enough)
       PetscCall(has_run_away(jacobian->system, RUNAWAY_GROWTH * motion, &relaxing->ran_away));
-    if (relaxing->ran_away) break;
+    stalls += taken == 0 && self.norm < bearable;
+    if (relaxing->ran_away || (stalls > MOST_STALLS && self.norm < bearable)) break;
     if (taken == 0) viscosity *= VISCOSITY_RATIO;
     else if (taken <= FAIR_ITERATIONS) viscosity /= taken <= EASY_ITERATIONS ? VISCOSITY_RATIO : sqrt(VISCOSITY_RATIO);
   }

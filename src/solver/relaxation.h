@@ -7,10 +7,15 @@
 
 typedef struct {
   int most_iterations;
-  bool ran_away; /* the outcome: a part of the body found nothing to stop it */
+  /* The last resort may commit a damaged body on the way, so that a crack does not run and heal in turn. It also
+     accepts a residual that stalls, as WL_FALLBACK_TWICE does. */
+  bool last_resort;
+  double dissipated; /* the outcome: the energy of what it has committed */
+  bool ran_away;     /* and whether a part of the body found nothing to stop it */
 } WlRelaxing;
 
 /* Improves a solution that meets the constraint, which must not depend on the forces, until the residual's norm is
-   below `enough` or the iterations have run out. Leaves it as the body's trial state, and gives that norm. */
-PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, WlRelaxing *relaxing, WlSolution *solution,
-                        double *norm, int *iterations);
+   below `enough`, or has stalled below `bearable`, or the iterations have run out. Leaves it as the body's trial state,
+   and gives that norm. */
+PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, double bearable, WlRelaxing *relaxing,
+                        WlSolution *solution, double *norm, int *iterations);

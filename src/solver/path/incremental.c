@@ -44,7 +44,7 @@ typedef struct {
   WlStepHook hook;
   const WlStep *last;
   WlStep *step;
-  bool found;
+  bool found, ran_away;
 } Search;
 
 /* One attempt. */
@@ -187,13 +187,7 @@ static PetscErrorCode record_runaway(Search *search)
 {
   PetscFunctionBeginUser;
   WlContinuation *continuation = search->continuation;
-  const WlStepper *stepper     = search->stepper;
-  const double load            = continuation->trial.value.load_factor * stepper->unit.generalised_force;
-  if (continuation->stage->growing->stage != WL_GROWING_STAGE ||
-      load > stepper->highest + MOST_ERROR * stepper->range.generalised_force)
-    PetscFunctionReturn(PETSC_SUCCESS);
-
-  WlIncrement none = {0};
+  WlIncrement none             = {0};
   PetscCall(wl_functional_value(continuation->system->model, &continuation->control, &continuation->current.value,
                                 &none.start));
   none.target = none.start;
@@ -209,7 +203,7 @@ static PetscErrorCode record_runaway(Search *search)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode attempt(Search *search, const Plan *plan, double size, bool first)
+static PetscErrorCode solve_and_judge(Search *search, const Plan *plan, double size, bool first)
 {
   PetscFunctionBeginUser;
   WlContinuation *continuation = search->continuation;
@@ -217,14 +211,17 @@ static PetscErrorCode attempt(Search *search, const Plan *plan, double size, boo
   WlStep *step                 = search->step;
   const bool forced            = is_driven_by_forces(continuation->stage) && !continuation->control.on_displacement;
   const int effort    = plan->may_jump && !forced ? JUMP_EFFORT : plan->change <= RELAXING_CHANGE ? STEP_EFFORT : 0;
-  WlRelaxing relaxing = {.most_iterations = effort};
+  WlRelaxing relaxing = {.most_iterations = effort, .last_resort = effort == JUMP_EFFORT};
   bool solved;
   PetscCall(wl_continuation_jump(continuation, &plan->increment, &relaxing, &step->iterations, &solved));
   const WlMeasures range = wl_stepper_range_with(search->stepper, &trial->measures);
   const double error     = solved ? distance(&range, &plan->predicted, &trial->measures) : INFINITY;
   PetscCall(PetscInfo(NULL, "Incremental step of %g from load factor %g: change %.2g, error %.2g, %d iterations\n",
                       size, continuation->current.value.load_factor, plan->change, error, step->iterations));
-  if (!solved && relaxing.ran_away && plan->may_jump && plan->by_displacement) PetscCall(record_runaway(search));
+  const double load = trial->value.load_factor * search->stepper->unit.generalised_force;
+  search->ran_away  = !solved && relaxing.ran_away && plan->may_jump && plan->by_displacement &&
+                     continuation->stage->growing->stage == WL_GROWING_STAGE &&
+                     load <= search->stepper->highest + MOST_ERROR * range.generalised_force;
   if (!solved) PetscFunctionReturn(PETSC_SUCCESS);
 
   double value;
@@ -235,6 +232,7 @@ static PetscErrorCode attempt(Search *search, const Plan *plan, double size, boo
     PetscFunctionReturn(PETSC_SUCCESS);
 
   PetscCall(wl_continuation_record(continuation, search->last, step));
+  step->dissipated_energy += relaxing.dissipated;
   if (!jumps && is_inelastic(search, error) && plan->change > 2 * search->control->largest_change)
     PetscFunctionReturn(PETSC_SUCCESS);
   const double fall = continuation->current.measures.generalised_force - trial->measures.generalised_force;
@@ -247,11 +245,34 @@ static PetscErrorCode attempt(Search *search, const Plan *plan, double size, boo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A jump may commit its damage on the way, so one that is not accepted must be taken back. */
+static PetscErrorCode attempt(Search *search, const Plan *plan, double size, bool first)
+{
+  PetscFunctionBeginUser;
+  if (!plan->may_jump) PetscFunctionReturn(solve_and_judge(search, plan, size, first));
+  const WlModel *model = search->continuation->system->model;
+  WlBody *body         = search->continuation->system->body;
+  WlSolution *current  = &search->continuation->current.value;
+  WlState committed    = wl_state_create(model);
+  PetscCall(wl_body_evaluate(body, current));
+  wl_state_copy(model, wl_body_state(body), &committed);
+  PetscCall(solve_and_judge(search, plan, size, first));
+  if (!search->found) {
+    wl_state_copy(model, &committed, wl_body_state(body));
+    wl_body_commit(body);
+    PetscCall(wl_body_evaluate(body, current));
+    wl_body_commit(body);
+  }
+  wl_state_free(&committed);
+  if (search->ran_away) PetscCall(record_runaway(search));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_incremental_step(WlStepper *stepper, const WlStepControl *control, WlStepHook hook,
                                    const WlStep *last, WlStep *step, bool *found)
 {
   PetscFunctionBeginUser;
-  Search search = {stepper, &stepper->continuation, control, hook, last, step, false};
+  Search search = {stepper, &stepper->continuation, control, hook, last, step, false, false};
   double size   = last->step_size;
   Plan plan;
   PetscCall(plan_step(&search, size, &plan));
