@@ -1,7 +1,7 @@
 #include "mechanics/closed_cracks.h"
 
 #include "base/memory.h"
-#include "mechanics/body_private.h"
+#include "mechanics/body_data.h"
 
 /* Below this damage a preconditioner gains nothing from knowing that a point is closed. */
 static const double NOTABLE_DAMAGE = 0.05;

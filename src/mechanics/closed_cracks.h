@@ -3,7 +3,9 @@
 #pragma once
 
 #include "fem/point_moduli.h"
-#include "mechanics/body.h"
+#include "mechanics/state.h"
+
+typedef struct WlBody WlBody;
 
 /* Once a batch's trial damage is known: leaves the tensile part of the effective stress and of the energy where the
    whole ones were, as those are what damage acts on. */

@@ -1,7 +1,7 @@
 #include "mechanics/joints.h"
 
 #include "base/memory.h"
-#include "mechanics/body_private.h"
+#include "mechanics/body_data.h"
 #include "mechanics/viscosity.h"
 
 /* A preconditioner leaves an open or sliding joint this share of its stiffness, so that a loose block can be

@@ -1,7 +1,9 @@
 /* The joints' part of the body's forces and tangent; see material/joint.h. Nothing here is collective. */
 #pragma once
 
-#include "mechanics/body.h"
+#include "mechanics/state.h"
+
+typedef struct WlBody WlBody;
 
 /* Finds the trial state of the joints from the body's trial displacement, and adds their forces. */
 void wl_joints_add_forces(WlBody *body, double *forces);

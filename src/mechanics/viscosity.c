@@ -1,7 +1,7 @@
 #include "mechanics/viscosity.h"
 
 #include "base/memory.h"
-#include "mechanics/body_private.h"
+#include "mechanics/body_data.h"
 
 void wl_body_set_viscosity(WlBody *body, double viscosity, const double *anchor)
 {

@@ -3,7 +3,9 @@
    cells. Nothing here is collective. */
 #pragma once
 
-#include "mechanics/body.h"
+#include "mechanics/state.h"
+
+typedef struct WlBody WlBody;
 
 /* For the evaluations that follow; 0 turns it off. `anchor` is a displacement, and must outlive them. */
 void wl_body_set_viscosity(WlBody *body, double viscosity, const double *anchor);

@@ -1,7 +1,7 @@
 #include "mechanics/wet_body.h"
 
 #include "base/memory.h"
-#include "mechanics/body_private.h"
+#include "mechanics/body_data.h"
 
 typedef struct {
   double value, by_damage;

@@ -3,7 +3,9 @@
    strength that the point has lost. Functions that can fail are collective. */
 #pragma once
 
-#include "mechanics/body.h"
+#include "mechanics/state.h"
+
+typedef struct WlBody WlBody;
 
 /* Once the trial state of the cells and joints is known: takes the water's forces off the internal ones. */
 PetscErrorCode wl_wet_body_add_forces(WlBody *body, double *forces);

@@ -157,6 +157,13 @@ static PetscErrorCode commit(Relaxation *self, double *dissipated)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static double next_viscosity(double viscosity, int iterations, bool after_failure)
+{
+  if (iterations == 0) return viscosity * VISCOSITY_RATIO;
+  if (iterations > FAIR_ITERATIONS) return viscosity;
+  return viscosity / (iterations <= EASY_ITERATIONS && !after_failure ? VISCOSITY_RATIO : sqrt(VISCOSITY_RATIO));
+}
+
 PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, double bearable, WlRelaxing *relaxing,
                         WlSolution *solution, double *norm, int *iterations)
 {
@@ -169,6 +176,7 @@ PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, doub
                           .solution = solution};
   double viscosity     = FIRST_VISCOSITY;
   double motion;
+  bool failed        = false;
   int stalls         = 0;
   relaxing->ran_away = false;
   PetscCall(largest_motion(model, solution, &motion));
@@ -188,8 +196,8 @@ PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, doub
       PetscCall(has_run_away(jacobian->system, RUNAWAY_GROWTH * motion, &relaxing->ran_away));
     stalls += taken == 0 && self.norm < bearable;
     if (relaxing->ran_away || (stalls > MOST_STALLS && self.norm < bearable)) break;
-    if (taken == 0) viscosity *= VISCOSITY_RATIO;
-    else if (taken <= FAIR_ITERATIONS) viscosity /= taken <= EASY_ITERATIONS ? VISCOSITY_RATIO : sqrt(VISCOSITY_RATIO);
+    viscosity = next_viscosity(viscosity, taken, failed);
+    failed    = taken == 0;
   }
   *norm = self.norm;
   *iterations += self.iterations;

@@ -33,9 +33,10 @@ static const double LIMIT_ROUNDING  = 1e-6;
 /* Under prescribed forces, a jump of more than this many ranges is a fall, and no equilibrium. */
 static const double LONGEST_FORCED_JUMP = 0.25;
 
-/* Iterations of relaxation: for an ordinary step, and for a jump. A jump that fails is tried at these other lengths. */
-enum { STEP_EFFORT = 40, JUMP_EFFORT = 600, MOST_HALVINGS = 60 };
-static const double other_jumps[] = {4, 0.25, 16};
+/* Iterations of relaxation: for an ordinary step, for a jump, and for the shortest jump, in which a crack may have to
+   run through the whole body. If that fails, longer ones are tried. */
+enum { STEP_EFFORT = 40, JUMP_EFFORT = 300, UTMOST_EFFORT = 3000, MOST_HALVINGS = 60 };
+static const double other_jumps[] = {4, 16};
 
 typedef struct {
   WlStepper *stepper;
@@ -203,6 +204,12 @@ static PetscErrorCode record_runaway(Search *search)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static int relaxing_effort(const Plan *plan, bool forced)
+{
+  if (!plan->may_jump || forced) return plan->change <= RELAXING_CHANGE ? STEP_EFFORT : 0;
+  return plan->change <= MOST_PEAK_ERROR ? UTMOST_EFFORT : JUMP_EFFORT;
+}
+
 static PetscErrorCode solve_and_judge(Search *search, const Plan *plan, double size, bool first)
 {
   PetscFunctionBeginUser;
@@ -210,8 +217,8 @@ static PetscErrorCode solve_and_judge(Search *search, const Plan *plan, double s
   const WlPathPoint *trial     = &continuation->trial;
   WlStep *step                 = search->step;
   const bool forced            = is_driven_by_forces(continuation->stage) && !continuation->control.on_displacement;
-  const int effort    = plan->may_jump && !forced ? JUMP_EFFORT : plan->change <= RELAXING_CHANGE ? STEP_EFFORT : 0;
-  WlRelaxing relaxing = {.most_iterations = effort, .last_resort = effort == JUMP_EFFORT};
+  const int effort             = relaxing_effort(plan, forced);
+  WlRelaxing relaxing          = {.most_iterations = effort, .last_resort = effort >= JUMP_EFFORT};
   bool solved;
   PetscCall(wl_continuation_jump(continuation, &plan->increment, &relaxing, &step->iterations, &solved));
   const WlMeasures range = wl_stepper_range_with(search->stepper, &trial->measures);

@@ -4,7 +4,7 @@
    Collective. */
 #pragma once
 
-#include "solver/path/stepper.h"
+#include "solver/path/step_control.h"
 
 /* As wl_stepper_step, but leaves the step as the trial point. */
 PetscErrorCode wl_incremental_step(WlStepper *stepper, const WlStepControl *control, WlStepHook hook,

@@ -58,15 +58,6 @@ typedef struct {
   bool acceptable;
 } StepError;
 
-WlMeasures wl_stepper_range_with(const WlStepper *stepper, const WlMeasures *point)
-{
-  const WlMeasures *origin = &stepper->origin;
-  const WlMeasures *range  = &stepper->range;
-  return (WlMeasures){.generalised_force =
-                          fmax(range->generalised_force, fabs(point->generalised_force - origin->generalised_force)),
-                      .displacement = fmax(range->displacement, fabs(point->displacement - origin->displacement))};
-}
-
 static void take_in(WlStepper *stepper, const WlStep *step)
 {
   const WlMeasures point = {.generalised_force = step->generalised_force, .displacement = step->displacement};
