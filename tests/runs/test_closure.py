@@ -96,3 +96,16 @@ def test_a_cracked_solid_closes(tmp_path):
     history = Run(tmp_path, deck).history
     assert history["max_damage"][0] > 0.9
     assert history["force"][-1] == pytest.approx(YOUNG * 0.008 / 4, rel=1e-4)
+
+
+def test_crushing_below_the_loads_of_a_failure_entry_is_warned_of(tmp_path):
+    """The cantilever's stress is as large in compression as in tension, where it breaks at about `scale`."""
+    def warned(strength):
+        material = {"young": YOUNG, "poisson": 0.2, "compressive_strength": strength,
+                    "statistics": {"modulus": 24, "scale": 40, "rve_size": 10}}
+        deck = {"mesh": {"file": str(GEOMETRIES / "cantilever.geo"), "parameters": {"h": 5}, "estimate_error": False},
+                "model": {"type": "plane-stress"}, "materials": {"concrete": material},
+                "supports": [{"region": "wall", "ux": 0, "uy": 0}], "failure": {"local": {"model": "classical"}},
+                "loads": [{"type": "force", "region": "tip", "value": [0, 1]}]}
+        return len(warnings_of(Run(tmp_path / str(strength), deck), CRUSHING))
+    assert (warned(20), warned(80)) == (1, 0)
