@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "input/deck/section_values.h"
 #include "mechanics/coarse_cells.h"
+#include "mechanics/coarse_joints.h"
 #include "mechanics/crest.h"
 #include "mechanics/sections/sections.h"
 #include "solver/path/branch.h"
@@ -489,6 +490,7 @@ PetscErrorCode wl_path_conclude(WlPath *path, WlHistory *history, WlError *outco
     PetscCall(wl_warn_of_loose_loads(path->system, path->state.damage, growing_stage(path), last->load_factor,
                                      last->dissipated_energy, path->warnings));
   }
+  PetscCall(wl_warn_of_coarse_joints(path->model, &path->state, path->warnings));
   wl_warn_of_residuals(history, path->schedule.steps.arc_length, path->warnings);
   /* A body on joints under given loads is being checked in service, and no peak is expected of it. */
   if (path->model->softens || path->model->deck->steps.control == WL_ARC_LENGTH_CONTROL)
