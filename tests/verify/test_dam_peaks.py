@@ -3,7 +3,11 @@ import json
 import signal
 import subprocess
 
-from harness import ENVIRONMENT, REFERENCE, command
+import pytest
+from scipy.optimize import brentq
+
+from dams import CONCRETE, thrust, tipping_level
+from harness import ENVIRONMENT, REFERENCE, ROOT, Run, command
 
 KINDS = range(4)
 NONLOCAL = ["materials.concrete.damage.regularization=nonlocal", "materials.concrete.nonlocal={length: 1}"]
@@ -48,3 +52,12 @@ def test_a_dam_goes_on_through_a_snap_that_takes_most_of_its_growing_load(tmp_pa
     summary = run_until(tmp_path, "snapping-dam.yaml", ["failure={}"], lambda loads: loads[-1] > 4)
     print(summary["first_peak"]["load_factor"])
     assert summary["first_peak"]["load_factor"] < summary["peak"]["load_factor"] / 2
+
+
+def test_the_example_dam_cracks_at_its_neck_and_then_tips_like_a_rigid_block(tmp_path):
+    """The neck is 12 m wide at a height of 50 m, and 30 m of concrete stand on it."""
+    weight = CONCRETE * 12 * 30
+    cracking = 50 + brentq(lambda head: thrust(head, 30)[1] / (12**2 / 6) - weight / 12 - 1.6e6, 0, 100)
+    run = Run(tmp_path, ROOT / "inputs" / "gravity-dam.yaml")
+    assert not run.summary["warnings"] and cracking < run.summary["capacity"]["level"] < 1.05 * cracking
+    assert run.history["level"][-1] == pytest.approx(50 + tipping_level(30, 12, wet=True), rel=0.015)
