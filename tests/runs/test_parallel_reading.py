@@ -31,7 +31,8 @@ def blocks_deck(path, **changes):
     """Wedges and bricks, with groups of every dimension, a mirror and regions of every kind."""
     return {"mesh": {"file": str(path), "scale": 2}, "model": {"type": "solid", "symmetry": ["bottom"]},
             "regions": {"back": {"box": [[0, 0, 0], [2, 1, 0]]}, "corner": {"point": [2, 1, 1]},
-                        "ridge": {"box": [[0, 1, 1], [2, 1, 1]]}, "section": {"box": [[1, 0, 0], [1, 1, 1]], "of": "faces"}},
+                        "ridge": {"box": [[0, 1, 1], [2, 1, 1]]},
+                        "section": {"box": [[1, 0, 0], [1, 1, 1]], "of": "faces"}},
             "materials": {"soft": {"young": 1000, "poisson": 0.46}, "hard": {"young": 3000, "poisson": 0.2}},
             "supports": [{"region": "left", "ux": 0}, {"region": "back", "uz": 0}],
             "loads": [{"type": "force", "region": "ridge", "value": [1, 0, 2]}],

@@ -1,6 +1,7 @@
 /* The contents of a Gmsh MSH file, before any deck gives them a meaning. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -53,3 +54,25 @@ WlMshType wl_msh_type(int64_t type);
 
 /* The WlCellKind of a Gmsh type, or -1. */
 int wl_msh_cell_kind(int type);
+
+/* A block of a binary file. Nodes are all their tags and then all their coordinates. An element is its tag and those of
+ * its nodes. */
+typedef struct {
+  int dimension;    /* of its elements, or WL_MSH_NODES */
+  int type;         /* Gmsh's, of its elements */
+  int width;        /* a node's coordinates, or an element's nodes */
+  int first, count; /* among the nodes, or the elements of its dimension */
+  bool labelled;    /* its elements are in a group */
+  size_t offset;    /* in the file */
+} WlMshBlock;
+
+enum { WL_MSH_NODES = -1 };
+
+typedef struct {
+  WlMshFile file; /* with the groups and the elements' counts, but no nodes or elements */
+  bool suits;     /* the file is binary MSH 4.1 with this machine's byte order, whether damaged or not */
+  int node_count;
+  int block_count;
+  size_t capacity;
+  WlMshBlock *blocks;
+} WlMshOutline;

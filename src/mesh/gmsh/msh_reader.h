@@ -5,7 +5,6 @@
 #include <stdbool.h>
 
 #include "base/error.h"
-#include "mesh/gmsh/msh_outline.h"
 #include "mesh/gmsh/msh_file.h"
 
 typedef struct WlMshView WlMshView;
