@@ -52,7 +52,10 @@ WlLanes wl_material_linearise(const WlMaterial *material, const WlLaneTensor *el
   point->effective_stress = *elastic_strain;
   wl_material_stress_lanes(material, (WlLanes){0}, &point->effective_stress);
   const bool rankine = material->params->equivalent_strain == WL_RANKINE;
-  if (rankine) equivalent = wl_rankine_lanes(material, point);
+  if (rankine) {
+    equivalent = wl_rankine_lanes(&material->elasticity, &point->effective_stress, &point->normal);
+    wl_material_stress_lanes(material, (WlLanes){0}, &point->normal);
+  }
   for (int lane = count; lane < WL_LANES; lane++) {
     equivalent[lane] = 0;
     wl_set_lane_tensor(&point->normal, lane, (WlTensor){0});

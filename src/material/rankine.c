@@ -75,16 +75,13 @@ static Principal in_space(const WlLanes c[WL_COMPONENTS])
   return largest;
 }
 
-WlLanes wl_rankine_lanes(const WlMaterial *material, WlLinearisation *point)
+WlLanes wl_rankine_lanes(const WlElasticity *elasticity, const WlLaneTensor *stress, WlLaneTensor *derivative)
 {
-  const WlLaneTensor *stress = &point->effective_stress;
-  const Principal largest =
-      is_plane(stress) ? in_plane(stress->c, material->elasticity.plane_stress) : in_space(stress->c);
-  const double compliance = 1 / material->elasticity.young;
+  const Principal largest = is_plane(stress) ? in_plane(stress->c, elasticity->plane_stress) : in_space(stress->c);
+  const double compliance = 1 / elasticity->young;
   WlLanes factor;
   for (int lane = 0; lane < WL_LANES; lane++)
     factor[lane] = !(largest.margin[lane] > 0) ? NAN : largest.value[lane] > 0 ? compliance : 0;
-  point->normal = wl_scaled_lanes(factor, &largest.dyad);
-  wl_material_stress_lanes(material, (WlLanes){0}, &point->normal);
+  *derivative = wl_scaled_lanes(factor, &largest.dyad);
   return factor * largest.value;
 }
