@@ -1,7 +1,7 @@
 #include "mechanics/coarse_joints.h"
 
 /* Cells larger than the cohesive zone's length E G_F/f_t^2 blunt the stress at a crack's tip. A dam's level at collapse
-   is then 2% too high or more, and less than 1% with cells this many times smaller. */
+   is 3% too high with cells of 1.5 such lengths. Cells this many times smaller resolve the zone. */
 static const double CELLS_PER_LENGTH = 3;
 
 PetscErrorCode wl_warn_of_coarse_joints(const WlModel *model, const WlState *state, WlWarnings *warnings)

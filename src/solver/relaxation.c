@@ -145,6 +145,15 @@ static PetscErrorCode has_run_away(const WlSystem *system, double far, bool *awa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Whether anything can break. To commit friction alone only makes a joint stick and slip in turn. */
+static bool has_bonds(const WlModel *model)
+{
+  bool bonded = model->softens;
+  for (int j = 0; j < model->deck->joint_count; j++)
+    bonded |= model->deck->joints[j].tensile_strength > 0 || model->deck->joints[j].cohesion > 0;
+  return bonded;
+}
+
 static PetscErrorCode commit(Relaxation *self, double *dissipated)
 {
   PetscFunctionBeginUser;
@@ -187,7 +196,7 @@ PetscErrorCode wl_relax(WlJacobian *jacobian, double target, double enough, doub
     wl_solution_copy(model, solution, &self.anchor);
     PetscCall(creep(&self, viscosity, enough, &taken));
     if (taken == 0) wl_solution_copy(model, &self.anchor, solution);
-    else if (relaxing->last_resort && model->softens && self.iterations > REVERSIBLE_ITERATIONS)
+    else if (relaxing->last_resort && has_bonds(model) && self.iterations > REVERSIBLE_ITERATIONS)
       PetscCall(commit(&self, &relaxing->dissipated));
     PetscCall(evaluate(&self));
     PetscCall(PetscInfo(NULL, "Relaxation: viscosity/iterations/residual %.0e/%d/%.0e\n", viscosity, taken,

@@ -7,7 +7,7 @@
 
 typedef struct {
   int most_iterations;
-  /* The last resort may commit a damaged body on the way, so that a crack does not run and heal in turn. It also
+  /* The last resort may commit the body's state on the way, so that a crack does not run and heal in turn. It also
      accepts a residual that stalls, as WL_FALLBACK_TWICE does. */
   bool last_resort;
   double dissipated; /* the outcome: the energy of what it has committed */

@@ -94,6 +94,8 @@ PetscErrorCode wl_incremental_first_range(const WlStepper *stepper, const WlStag
   PetscCall(wl_measure_load_scale(system, &scale));
   const double held = HELD_RANGE * scale.held_force / fabs(stepper->unit.generalised_force);
   if (held > 0 && (utilisation == 0 || held < *load_factor)) *load_factor = held;
+  /* The first crack may be that of a singular point, and mean nothing. */
+  if (is_driven_by_forces(stage)) *load_factor = fmax(*load_factor, held / 4);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
