@@ -69,7 +69,8 @@ int wl_face_normals(const WlMesh *mesh, const WlRegion *region, WlFaceNormal **n
       WlShape *shape = &shapes[mesh->kinds[face->cell]];
       if (!shape->node_count) wl_shape_init(mesh->kinds[face->cell], shape);
       WL_RESERVE(*normals, capacity, count + WL_MAX_FACE_NODES);
-      count += add_face(mesh, shape, *face, *normals + count);
+      const int end = count + add_face(mesh, shape, *face, *normals + count);
+      while (count < end) (*normals)[count++].group = g;
     }
   }
   free(shapes);

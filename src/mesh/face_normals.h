@@ -5,7 +5,7 @@
 
 /* One face's part in the normal at one of its nodes. */
 typedef struct {
-  int node;
+  int node, group;
   double normal[3]; /* of length 1 */
   double weight;
   bool inner; /* the face has a cell on each side */

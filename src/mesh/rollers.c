@@ -15,7 +15,7 @@ static const double SAME_ANGLE = 1e-4;
 /* One face of a support at one node. */
 typedef struct {
   int64_t node; /* its place in the whole mesh */
-  int support;
+  int support, group;
   double normal[3], weight;
 } Facet;
 
@@ -48,7 +48,7 @@ static WlStatus list_facets(const WlDeck *deck, const WlMesh *mesh, const int64_
     for (int i = 0; i < count; i++) {
       const double *n = normals[i].normal;
       facets->items[facets->count++] =
-          (Facet){place_of(node_order, normals[i].node), s, {n[0], n[1], n[2]}, normals[i].weight};
+          (Facet){place_of(node_order, normals[i].node), s, normals[i].group, {n[0], n[1], n[2]}, normals[i].weight};
       inner |= normals[i].inner;
     }
     free(normals);
@@ -66,6 +66,7 @@ static int compare_facets(const void *first, const void *second)
   const Facet *b = second;
   if (a->node != b->node) return a->node < b->node ? -1 : 1;
   if (a->support != b->support) return a->support - b->support;
+  if (a->group != b->group) return a->group - b->group;
   for (int i = 0; i < 3; i++)
     if (a->normal[i] != b->normal[i]) return a->normal[i] < b->normal[i] ? -1 : 1;
   return (a->weight > b->weight) - (a->weight < b->weight);
@@ -78,15 +79,15 @@ static double angle_between(const double a[3], const double b[3])
   return atan2(sqrt(wl_dot(cross, cross)), wl_dot(a, b));
 }
 
-/* A flag for each support, for the caller to free. */
-static bool *find_flat_supports(const WlDeck *deck, const Facets *facets)
+/* Flags each group that is one plane, for the caller to free. */
+static bool *find_flat_groups(const WlMesh *mesh, const Facets *facets)
 {
-  bool *flat  = WL_NEW(bool, deck->support_count);
-  int *firsts = WL_NEW(int, deck->support_count);
-  for (int i = facets->count - 1; i >= 0; i--) firsts[facets->items[i].support] = i;
-  for (int s = 0; s < deck->support_count; s++) flat[s] = true;
+  bool *flat  = WL_NEW(bool, mesh->group_count);
+  int *firsts = WL_NEW(int, mesh->group_count);
+  for (int i = facets->count - 1; i >= 0; i--) firsts[facets->items[i].group] = i;
+  for (int g = 0; g < mesh->group_count; g++) flat[g] = true;
   for (const Facet *facet = facets->items; facet < facets->items + facets->count; facet++)
-    flat[facet->support] &= angle_between(facet->normal, facets->items[firsts[facet->support]].normal) < SAME_ANGLE;
+    flat[facet->group] &= angle_between(facet->normal, facets->items[firsts[facet->group]].normal) < SAME_ANGLE;
   free(firsts);
   return flat;
 }
@@ -141,7 +142,7 @@ static WlStatus join_facets(const WlDeck *deck, const WlMesh *mesh, const int64_
                             Facets *facets, WlRollers *rollers, WlError *error)
 {
   if (facets->count > 0) qsort(facets->items, (size_t)facets->count, sizeof(Facet), compare_facets);
-  bool *flat       = find_flat_supports(deck, facets);
+  bool *flat       = find_flat_groups(mesh, facets);
   const Facet *end = facets->items + facets->count;
   WlStatus status  = WL_OK;
   *rollers         = (WlRollers){.dimension  = mesh->dimension,
@@ -152,9 +153,9 @@ static WlStatus join_facets(const WlDeck *deck, const WlMesh *mesh, const int64_
     const int first     = rollers->count;
     const int64_t place = place_of(node_order, node);
     for (const Facet *facet = first_facet(facets, place); facet < end && facet->node == place; facet++) {
-      WlRoller *roller                        = roller_for(rollers, first, facet, flat[facet->support]);
+      WlRoller *roller                        = roller_for(rollers, first, facet, flat[facet->group]);
       rollers->nodes[roller - rollers->items] = node;
-      roller->flat &= flat[facet->support];
+      roller->flat &= flat[facet->group];
       for (int i = 0; i < 3; i++) roller->normal[i] += facet->weight * facet->normal[i];
       if (status == WL_OK && deck->supports[roller->support].normal != deck->supports[facet->support].normal)
         status =
