@@ -99,6 +99,12 @@ def test_a_body_that_is_not_held_is_refused(blocks, tmp_path):
     assert "free to move along z" in refusal("check", deck, *TOGETHER, ranks=2)
 
 
+def test_faces_inside_the_body_are_no_surface(blocks, tmp_path):
+    deck = blocks_deck(blocks)
+    deck["regions"]["core"] = {"box": [[0.1, 0.1, 0.1], [1.9, 0.9, 0.9]], "of": "faces"}
+    assert "holds no whole face" in refusal("check", write_deck(tmp_path, deck), *TOGETHER, ranks=2)
+
+
 def test_a_slit_is_warned_of(tmp_path):
     """Two columns of cells get their own nodes along the lower half of the line between them."""
     mesh = msh.Mesh.read(msh.gmsh(GEOMETRIES / "cantilever.geo", tmp_path / "a.msh", "-format", "msh22", h=10))

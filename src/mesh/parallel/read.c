@@ -1,6 +1,7 @@
 #include "mesh/parallel/read.h"
 
 #include "base/memory.h"
+#include "mesh/by_coordinates.h"
 #include "mesh/load/locking.h"
 #include "mesh/parallel/connectedness.h"
 #include "mesh/parallel/piece.h"
@@ -78,7 +79,8 @@ static PetscErrorCode apply_deck(Reading *self)
 {
   PetscFunctionBeginUser;
   WlMeshBuilder *builder = &self->builder;
-  self->faulty           = wl_take_coordinate_regions(builder) != WL_OK; /* on all ranks or none */
+  self->faulty           = wl_take_coordinate_regions(builder) != WL_OK || builder->warnings->count > 0;
+  PetscCall(wl_any(self->comm, &self->faulty));
   if (self->faulty) PetscFunctionReturn(PETSC_SUCCESS);
   double *counts = WL_NEW(double, builder->mesh->group_count);
   for (int g = 0; g < builder->mesh->group_count; g++) counts[g] = builder->mesh->groups[g].count;
@@ -90,6 +92,19 @@ static PetscErrorCode apply_deck(Reading *self)
   free(counts);
   PetscCall(share_mirrors(self));
   PetscCall(wl_any(self->comm, &self->faulty));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A region by coordinates may have held nothing but the outer faces of some rank's surroundings. */
+static PetscErrorCode check_regions_remain(const WlPart *piece, bool *faulty)
+{
+  PetscFunctionBeginUser;
+  const WlMesh *mesh = &piece->mesh;
+  double *counts     = WL_NEW(double, mesh->group_count);
+  for (int g = 0; g < mesh->group_count; g++) counts[g] = mesh->groups[g].count;
+  PetscCall(wl_max(piece->comm, mesh->group_count, counts));
+  for (int g = 0; g < mesh->group_count; g++) *faulty |= mesh->groups[g].number == WL_BY_COORDINATES && counts[g] == 0;
+  free(counts);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -123,7 +138,12 @@ static PetscErrorCode read_once(MPI_Comm comm, const WlDeck *deck, const WlMshOu
     piece->total_nodes = self.surroundings.total_nodes;
     piece->total_cells = outline->file.elements[piece->mesh.dimension].count;
     wl_piece_select_cells(piece, self.surroundings.owned_count, self.surroundings.owned_cells);
-  } else wl_mesh_free(&piece->mesh);
+    PetscCall(check_regions_remain(piece, &self.faulty));
+  }
+  if (self.faulty) {
+    PetscCall(wl_part_destroy(piece));
+    *piece = (WlPart){0};
+  }
   wl_surroundings_free(&self.surroundings);
   *faulty = self.faulty;
   PetscFunctionReturn(PETSC_SUCCESS);
