@@ -184,6 +184,50 @@ def dams(bench: Bench) -> None:
         forecast_row(bench, "that dam", run, deck, f"mesh={{file: '{mesh}'}}", *settings)
 
 
+def bricks(bench: Bench) -> None:
+    deck = ROOT / "scripts" / "bench" / "bricks.yaml"
+    small, million = (f"mesh={{file: '{bench.mesh(deck.with_suffix('.geo'), f'bricks-{n}', n=n)}'}}" for n in (4, 55))
+    run = bench.run(deck, million)
+    row("a million unknowns of hex8, with fields", "2 GB", f"{run.megabytes:.0f} MB", run.megabytes <= 2000, cost(run))
+    forecast_row(bench, "those bricks", run, deck, million)
+    for name in ("check", "run"):
+        base = min(bench.rank_megabytes(name, deck, small, ranks=16))
+        peaks = [peak - base for peak in bench.rank_megabytes(name, deck, million, ranks=16)]
+        ratio = max(peaks) * len(peaks) / sum(peaks)
+        row(f"the busiest of 16 ranks in `{name}`", "1.5 times the mean memory", f"{ratio:.2f} times", ratio <= 1.5,
+            f"{max(peaks):.0f} MB above a tiny run's {base:.0f} MB")
+
+    counts = []
+    for settings in (("mesh.parameters.n=25", "output.every=0"), ("mesh.refine=3", "output.every=0")):
+        run = bench.run(deck, *settings, options=["-ksp_converged_reason"])
+        counts.append(int(re.findall(r"iterations (\d+)", run.output)[0]))
+    row(f"multigrid's iterations, from 100,000 to {run.summary['mesh']['unknowns']:,} unknowns", "at most 50% more",
+        f"{counts[0]} and {counts[1]}", counts[1] <= 1.5 * counts[0], cost(run))
+    forecast_row(bench, "the larger", run, deck, *settings)
+
+
+def large_runs(bench: Bench) -> None:
+    """These need 20 GB."""
+    deck = ROOT / "scripts" / "bench" / "arch-dam.yaml"
+    mesh = bench.mesh(ROOT / "meshes" / "arch-dam.geo", "dam", h=1.12)
+    settings: tuple[str, ...] = (f"mesh={{file: '{mesh}', refine: 1}}", "materials.concrete.damage=null",
+                                 "steps.count=1", "failure.chain={model: chain}")
+    run = bench.run(deck, *settings, ranks=2)
+    unknowns = run.summary["mesh"]["unknowns"]
+    row("elastic arch dam with its statistics, on two ranks", "8 million unknowns in 300 s and 20 GB",
+        f"{unknowns:,} unknowns", unknowns >= 8e6 and run.seconds <= 300 and run.megabytes <= 20000, cost(run))
+    forecast_row(bench, "that dam", run, deck, *settings)
+
+    deck = ROOT / "inputs" / "solid-beam.yaml"
+    settings = (f"mesh={{file: '{bench.mesh(ROOT / 'meshes' / 'beam3d.geo', 'beam', h=0.99)}'}}", "failure=null",
+                "materials.concrete.damage.regularization=crack-band", "steps.stop_at_force_ratio=0.98", *BARE)
+    run = bench.run(deck, *settings)
+    forces = run.column("force")
+    row("a solid beam with a crack band, past its peak", "500,000 unknowns in 1800 s",
+        f"{run.summary['mesh']['unknowns']:,} unknowns", forces[-1] < max(forces) and run.seconds <= 1800, cost(run))
+    forecast_row(bench, "that beam", run, deck, *settings)
+
+
 def many_ranks(bench: Bench) -> None:
     print("\n| ranks | force against one rank | Krylov iterations | most halo points | most neighbour ranks | "
           "imbalance: points, averaging | messages and reductions a rank and iteration | most MB a rank |\n"
@@ -202,7 +246,8 @@ def many_ranks(bench: Bench) -> None:
 
 
 SECTIONS: list[Callable[[Bench], None]] = [against_oofem, block, failure, constant_loads, line_of_sight, overheads,
-                                           boundary, two_ranks, kernel, tenfold, dams, random_fields, many_ranks]
+                                           boundary, two_ranks, kernel, tenfold, dams, bricks, large_runs,
+                                           random_fields, many_ranks]
 
 if __name__ == "__main__":
     by_name = {section.__name__: section for section in SECTIONS}

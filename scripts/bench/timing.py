@@ -86,6 +86,15 @@ class Bench:
         output = measure(self.command("check", deck, settings, ranks), self.folder).output
         return float(re.findall(r"Memory: about (\d+) MB", output)[0])
 
+    def rank_megabytes(self, name: str, deck: Path, *settings: str, ranks: int) -> list[float]:
+        """The peak memory of each rank of a command."""
+        peaks = self.folder / "peaks"
+        peaks.unlink(missing_ok=True)
+        output = ["--output", "out", "--overwrite"] if name == "run" else []
+        measure(["mpirun", "-n", ranks, "time", "-a", "-o", peaks, "-f", "%M", *self.command(name, deck, settings, 1),
+                 *output], self.folder)
+        return [int(word) * 1.024e-3 for word in peaks.read_text().split()]
+
     def mesh(self, geometry: Path, name: str, **parameters: float) -> Path:
         """Meshes beforehand, so that no program's time includes Gmsh."""
         numbers = [word for key, value in parameters.items() for word in ("-setnumber", key, str(value))]

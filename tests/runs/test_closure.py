@@ -80,7 +80,7 @@ def test_a_singular_point_alone_is_no_crushing(strength, warned, tmp_path):
             "supports": [{"region": "wall", "ux": 0, "uy": 0}],
             "loads": [{"type": "force", "region": "knife", "value": [-40, 0]}],
             "gauges": {"stress": {"type": "stress", "region": "knife", "component": "xx"}}}
-    run = Run(tmp_path, deck, ranks=2)
+    run = Run(tmp_path, deck, ranks=1 if warned else 2)
     assert run.history["stress"][-1] < -13
     assert len(warnings_of(run, CRUSHING)) == warned
 
