@@ -1,7 +1,8 @@
 // An arch dam 60 m high in a trapezoidal valley, in metres. x runs across the valley, y upstream and z up.
 // The dam's quadratic tetrahedra have the size `h`, and those of the rock grow with the distance from it.
+// `half` keeps the side x > 0, and names the plane of symmetry "middle".
 SetFactory("OpenCASCADE");
-DefineConstant[ h = 4 ];
+DefineConstant[ h = 4, half = 0 ];
 height = 60;  radius = 90;  foot = 12;  crest = 4;
 floor = 15;  rim = 65;  bank = 125;  bed = 50;  reach = 70;
 
@@ -21,16 +22,29 @@ valley[] = Extrude {0, -2 * reach - 30, 0} { Surface {2}; };
 Box(10) = {-bank, -reach - 30, -bed, 2 * bank, 2 * reach + 30, bed + height};
 BooleanDifference(11) = { Volume {10}; Delete; }{ Volume {valley[1]}; };
 BooleanIntersection(12) = { Volume {ring[1]}; Delete; }{ Volume {valley[1]}; Delete; };
-BooleanFragments { Volume {11, 12}; Delete; }{}
+If (half)
+  Box(20) = {-2 * bank, -2 * radius, -2 * bed, 2 * bank, 4 * radius, 2 * (bed + height)};
+  BooleanDifference(21) = { Volume {11}; Delete; }{ Volume {20}; };
+  BooleanDifference(22) = { Volume {12}; Delete; }{ Volume {20}; Delete; };
+EndIf
+rock = 11 + 10 * half;  dam = rock + 1;
+BooleanFragments { Volume {rock, dam}; Delete; }{}
 
-// Of the dam's faces, only the upstream one comes no nearer to the axis than the radius.
+// Of the dam's two faces that reach from its foot to its crest, the upstream one comes further upstream.
 e = 0.1;
-faces[] = Abs(Boundary { Volume {12}; });
-upstream[] = {};
+faces[] = Abs(Boundary { Volume {dam}; });
+contact[] = faces[];
+contact[] -= Abs(CombinedBoundary { Volume {rock, dam}; });
+faces[] -= contact[];
+upstream[] = {};  downstream[] = {};
 For i In {0:#faces[] - 1}
   box[] = BoundingBox Surface {faces[i]};
-  If (box[5] - box[2] > height - e && box[3] - box[0] > 2 * floor + rim && box[4] > -foot / 10 - e && box[1] > Sqrt(radius^2 - rim^2) - radius - 2)
-    upstream[] += faces[i];
+  If (box[5] - box[2] > height - e && box[3] - box[0] > floor)
+    If (box[4] > -crest / 2)
+      upstream[] += faces[i];
+    Else
+      downstream[] += faces[i];
+    EndIf
   EndIf
 EndFor
 
@@ -44,10 +58,16 @@ Mesh.MeshSizeExtendFromBoundary = 0;
 Mesh.ElementOrder = 2;
 
 far = 1000;
-Physical Volume("concrete") = {12};
-Physical Volume("rock") = {11};
+Physical Volume("concrete") = {dam};
+Physical Volume("rock") = {rock};
 Physical Surface("upstream") = {upstream[]};
-Physical Surface("left_bank") = Surface In BoundingBox {-bank - e, -far, -far, -bank + e, far, far};
+Physical Surface("downstream") = {downstream[]};
+Physical Surface("contact") = {contact[]};
+If (half)
+  Physical Surface("middle") = Surface In BoundingBox {-e, -far, -far, e, far, far};
+Else
+  Physical Surface("left_bank") = Surface In BoundingBox {-bank - e, -far, -far, -bank + e, far, far};
+EndIf
 Physical Surface("right_bank") = Surface In BoundingBox {bank - e, -far, -far, bank + e, far, far};
 Physical Surface("bed") = Surface In BoundingBox {-far, -far, -bed - e, far, far, -bed + e};
 Physical Surface("ends") = {Surface In BoundingBox {-far, reach - e, -far, far, reach + e, far},
