@@ -145,17 +145,37 @@ static WlShadow *add_shadow(WlShadows *shadows, const WlFacet *facet, double war
   return shadow;
 }
 
+/* Bounds a shadow by the plane through the eye that is normal to a vector. */
+static void add_plane(WlShadow *shadow, const double eye[3], const double inward[3])
+{
+  const double scale = 1 / sqrt(wl_dot(inward, inward));
+  shadow->halves[shadow->count++] =
+      (WlShadowSide){{scale * inward[0], scale * inward[1], scale * inward[2]}, -scale * wl_dot(inward, eye)};
+}
+
 /* Bounds a shadow by the plane through the eye and an edge. A ray that grazes the edge is hidden. */
 static void add_side(WlShadow *shadow, const double eye[3], const Edge *edge, double size)
 {
-  WlShadowSide *half = &shadow->halves[shadow->count++];
   double ray[3];
+  double inward[3];
   for (int i = 0; i < 3; i++) ray[i] = edge->middle[i] + TOUCHING * size * edge->outward[i] - eye[i];
-  wl_cross(edge->along, ray, half->normal);
-  normalise(half->normal);
-  const double sign = wl_dot(half->normal, edge->outward) > 0 ? -1 : 1;
-  for (int i = 0; i < 3; i++) half->normal[i] *= sign;
-  half->height = -wl_dot(half->normal, eye);
+  wl_cross(edge->along, ray, inward);
+  if (wl_dot(inward, edge->outward) > 0) wl_cross(ray, edge->along, inward);
+  add_plane(shadow, eye, inward);
+}
+
+/* Bounds a shadow by two planes through the eye, at an angle to either side of an axis. */
+static void add_wedge(WlShadow *shadow, const double eye[3], const double axis[3], const double sideways[3],
+                      double cotangent)
+{
+  double left[3];
+  double right[3];
+  for (int i = 0; i < 3; i++) {
+    left[i]  = axis[i] + cotangent * sideways[i];
+    right[i] = axis[i] - cotangent * sideways[i];
+  }
+  add_plane(shadow, eye, left);
+  add_plane(shadow, eye, right);
 }
 
 /* The shadow of a curved face lies in the pyramid from the eye around the sphere that holds the face. */
@@ -169,17 +189,16 @@ static void add_curved_shadow(WlShadows *shadows, const WlFacet *facet)
   const double sine = radius / sqrt(wl_dot(axis, axis));
   if (!(sine < 1)) return;
 
-  double sideways[2][3];
+  const double cotangent = sqrt(1 - sine * sine) / sine;
+  double sideways[3];
   normalise(axis);
-  wl_cross(axis, fabs(axis[2]) < 0.5 ? (double[]){0, 0, 1} : (double[]){1, 0, 0}, sideways[0]);
-  normalise(sideways[0]);
-  wl_cross(axis, sideways[0], sideways[1]);
-  for (int side = 0; side < 2 * facet->dimension; side++) {
-    WlShadowSide *half  = &shadow->halves[shadow->count++];
-    const double cosine = (side % 2 ? 1 : -1) * sqrt(1 - sine * sine);
-    for (int i = 0; i < 3; i++) half->normal[i] = sine * axis[i] + cosine * sideways[side / 2][i];
-    half->height = -wl_dot(half->normal, shadows->eye);
-  }
+  wl_cross(axis, fabs(axis[2]) < 0.5 ? (double[]){0, 0, 1} : (double[]){1, 0, 0}, sideways);
+  normalise(sideways);
+  add_wedge(shadow, shadows->eye, axis, sideways, cotangent);
+  if (facet->dimension == 1) return;
+  double upwards[3];
+  wl_cross(axis, sideways, upwards);
+  add_wedge(shadow, shadows->eye, axis, upwards, cotangent);
 }
 
 static bool comes_within(const Edge *edge, const double x[3], double reach)

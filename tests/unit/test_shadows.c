@@ -113,9 +113,50 @@ WL_TEST(corners_and_holes_let_rays_through)
   }
 }
 
+/* A ray to a point of a face, carried on a little, must be hidden whatever encloses the face's shadow. */
+WL_TEST(a_curved_face_hides_what_lies_behind_it)
+{
+  unsigned short seed[3] = {1, 2, 3};
+  for (int dimension = 1; dimension <= 2; dimension++) {
+    /* The parabola y = s (s - 1)/5 over x = s, seen from below. */
+    WlFacet facet  = {.terms        = {[0][1] = {0, 0, dimension - 1}, [1][0] = {1, -0.2}, [2][0] = {0, 0.2}},
+                      .box          = {.low = {0, -0.05, 0}, .high = {1, 0, dimension - 1}},
+                      .centre       = {0.5, -0.05, (dimension - 1) / 2.0},
+                      .normal       = {0, -1},
+                      .warp         = 0.05,
+                      .dimension    = dimension,
+                      .corner_count = 2 * dimension,
+                      .curved       = true,
+                      .turn         = 1};
+    WlSurface wall = {
+        .count = 1, .facets = wl_duplicate(&facet, 1, sizeof facet), .tree = wl_box_tree_create(1, &facet.box)};
+    WlShadowCaster *caster = wl_shadow_caster_create(&wall);
+    WlShadows shadows      = {0};
+    for (int trial = 0; trial < 500; trial++) {
+      double eye[3] = {0};
+      for (int i = 0; i <= dimension; i++) eye[i] = i == 1 ? between(seed, -3, -1) : between(seed, -1, 2);
+      const double s         = between(seed, 0.01, 0.99);
+      const WlFacetPoint hit = wl_facet_point(&facet, s, between(seed, 0.01, 0.99));
+      double before[3];
+      double behind[3];
+      for (int i = 0; i < 3; i++) {
+        before[i] = eye[i] + 0.9 * (hit.position[i] - eye[i]);
+        behind[i] = eye[i] + 1.1 * (hit.position[i] - eye[i]);
+      }
+      wl_shadows_cast(caster, eye, 10, true, &shadows);
+      assert_false(wl_shadows_hide(&shadows, before));
+      assert_true(wl_shadows_hide(&shadows, behind));
+    }
+    free(shadows.items);
+    wl_shadow_caster_free(caster);
+    wl_surface_free(&wall);
+  }
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(a_convex_wall_casts_one_shadow),
+                                     cmocka_unit_test(a_curved_face_hides_what_lies_behind_it),
                                      cmocka_unit_test(corners_and_holes_let_rays_through)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
