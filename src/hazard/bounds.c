@@ -16,6 +16,12 @@ struct WlNodalAverage {
   WlStressParts stress;
 };
 
+typedef struct WlKeptBounds {
+  double load;
+  double *stresses;
+  struct WlKeptBounds *next;
+} KeptBounds;
+
 WlBounds wl_bounds_create(const WlEntry *entry)
 {
   const WlCells *cells = entry->cells;
@@ -40,6 +46,12 @@ void wl_bounds_free(WlBounds *bounds)
   free(bounds->hazards);
   free(bounds->unit_stresses);
   free(bounds->nodal_averages);
+  while (bounds->kept) {
+    KeptBounds *next = bounds->kept->next;
+    free(bounds->kept->stresses);
+    free(bounds->kept);
+    bounds->kept = next;
+  }
   *bounds = (WlBounds){0};
 }
 
@@ -64,6 +76,30 @@ static double *stress_bounds(const WlBounds *bounds, const WlIntegrand *integran
   }
   free(values.maxima);
   free(peaks);
+  return stresses;
+}
+
+static const double *kept_bounds(WlBounds *bounds, const WlIntegrand *integrand, double load)
+{
+  for (const KeptBounds *kept = bounds->kept; kept; kept = kept->next)
+    if (kept->load == load) return kept->stresses;
+  const KeptBounds added = {load, stress_bounds(bounds, integrand, load), bounds->kept};
+  bounds->kept           = wl_duplicate(&added, 1, sizeof added);
+  return added.stresses;
+}
+
+/* The largest stress is convex in the load, so its chord between two powers of two bounds it, and all the levels and
+   passes share a few searches. For the caller to free. */
+static double *chord_bounds(WlBounds *bounds, const WlIntegrand *integrand, double load)
+{
+  const int count    = integrand->entry->cells->halo.owned;
+  const double start = load > 0 ? exp2(floor(log2(load))) : load;
+  double *stresses   = wl_duplicate(kept_bounds(bounds, integrand, start), (size_t)count, sizeof *stresses);
+  if (load == start) return stresses;
+  const double *ends = kept_bounds(bounds, integrand, 2 * start);
+  const double share = load / start - 1;
+  for (int cell = 0; cell < count; cell++)
+    if (isfinite(stresses[cell])) stresses[cell] += share * (ends[cell] - stresses[cell]);
   return stresses;
 }
 
@@ -102,7 +138,7 @@ PetscErrorCode wl_bounds_update(WlBounds *bounds, WlIntegrand *integrand)
   bounds->hazards        = wl_reallocate(bounds->hazards, (size_t)bounds->count * levels->count, sizeof(double));
   if (integrand->part_count == 1 && !bounds->unit_stresses) bounds->unit_stresses = stress_bounds(bounds, integrand, 1);
   for (int k = 0; k < levels->count; k++) {
-    double *own = bounds->unit_stresses ? NULL : stress_bounds(bounds, integrand, levels->loads[k]);
+    double *own = bounds->unit_stresses ? NULL : chord_bounds(bounds, integrand, levels->loads[k]);
     integrand->shifts[k] =
         bound_level(bounds, integrand, k, own ? own : bounds->unit_stresses, own ? 1 : levels->loads[k]);
     free(own);

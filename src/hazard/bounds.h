@@ -18,6 +18,7 @@ typedef struct {
   WlBoundedPart *parts;                  /* in the order of the cells' tree, so that neighbours follow one another */
   double *hazards;                       /* [part][level] */
   double *unit_stresses;                 /* under proportional loading: a bound in each cell at the load 1 */
+  struct WlKeptBounds *kept;             /* under constant loads: the same at a few powers of two, as a list */
   struct WlNodalAverage *nodal_averages; /* rough averages at the nodes, made on first use */
 } WlBounds;
 
