@@ -7,6 +7,9 @@
 static const double MECHANISM_GROWTH = 4;
 static const double MECHANISM_GAIN   = 0.005;
 
+/* Once the displacements are meaningless, a gain up to this share is that of the stiffness left in open cracks. */
+static const double DISTORTED_GAIN = 0.02;
+
 /* This growth is enough for a water load that heads for a limit this share below its peak. */
 static const double FALLEN_GROWTH = 2;
 static const double FALLEN_MARGIN = 0.05;
@@ -153,22 +156,30 @@ static bool has_stopped_gaining(const WlLoadScale *scale, const WlHistory *histo
          (wl_is_water_load(scale, history) && heads_below(scale, history, FALLEN_GROWTH, 1 - FALLEN_MARGIN));
 }
 
-static bool is_level(const WlLoadScale *scale, const WlHistory *history)
+/* Whether the load has stayed within this share while the displacement grew as in a mechanism. */
+static bool is_level(const WlLoadScale *scale, const WlHistory *history, double share)
 {
   LoadRange range;
   return loads_since(scale, history, 1 / MECHANISM_GROWTH, &range) &&
-         range.highest - range.lowest <= MECHANISM_GAIN * fabs(range.highest);
+         range.highest - range.lowest <= share * fabs(range.highest);
+}
+
+static bool has_come_loose(const WlLoadScale *scale, const WlHistory *history)
+{
+  const WlStep *last = last_step(history);
+  return last->runs_away > 0 || (last->distortion > 1 && is_level(scale, history, DISTORTED_GAIN));
 }
 
 bool wl_is_mechanism(const WlLoadScale *scale, const WlHistory *history)
 {
-  if (last_step(history)->runs_away > 0) return true;
-  return has_stopped_gaining(scale, history) && (wl_is_water_load(scale, history) || is_level(scale, history));
+  if (has_come_loose(scale, history)) return true;
+  return has_stopped_gaining(scale, history) &&
+         (wl_is_water_load(scale, history) || is_level(scale, history, MECHANISM_GAIN));
 }
 
 static bool has_collapsed(const WlLoadScale *scale, const WlHistory *history)
 {
-  if (last_step(history)->runs_away > 0) return true;
+  if (has_come_loose(scale, history)) return true;
   if (has_stopped_gaining(scale, history) || wl_has_fallen_to(scale, history, 1 - BROKEN_FALL)) return true;
   const WlStep *top = &history->steps[wl_history_peak(history).step];
   return wl_has_fallen_to(scale, history, 1 - DEEP_FALL) && last_step(history)->force_trend < 0 &&

@@ -71,6 +71,22 @@ WL_TEST(a_load_that_keeps_gaining_is_no_collapse)
   wl_history_free(&history);
 }
 
+WL_TEST(the_stiffness_left_in_open_cracks_does_not_hide_a_mechanism)
+{
+  const WlLoadScale scale = {.holds_water = true, .held_force = 30};
+  WlHistory history       = follow(&scale, hardening);
+  WlStep *last            = &history.steps[history.count - 1];
+  assert_false(wl_is_mechanism(&scale, &history));
+  last->distortion = 2;
+  assert_true(wl_is_mechanism(&scale, &history) && wl_judge_capacity(&scale, &history, WL_END_MECHANISM).collapsed);
+  wl_history_free(&history);
+
+  history                                     = follow(&scale, sqrt);
+  history.steps[history.count - 1].distortion = 2;
+  assert_false(wl_is_mechanism(&scale, &history));
+  wl_history_free(&history);
+}
+
 WL_TEST(the_tail_of_a_softening_beam_is_left_to_the_force_ratio)
 {
   const WlLoadScale scale = {0};
@@ -101,6 +117,7 @@ int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(a_block_that_tips_ends_within_a_percent_of_its_limit),
                                      cmocka_unit_test(a_load_that_keeps_gaining_is_no_collapse),
+                                     cmocka_unit_test(the_stiffness_left_in_open_cracks_does_not_hide_a_mechanism),
                                      cmocka_unit_test(the_tail_of_a_softening_beam_is_left_to_the_force_ratio),
                                      cmocka_unit_test(a_fall_of_rising_water_does_not_depend_on_its_starting_level)};
   return cmocka_run_group_tests(tests, NULL, NULL);
