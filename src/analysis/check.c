@@ -36,6 +36,22 @@ static PetscErrorCode describe_cells(WlAnalysis *analysis)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode describe_joints(WlAnalysis *analysis)
+{
+  PetscFunctionBeginUser;
+  const WlModel *model = analysis->model;
+  const WlDeck *deck   = model->deck;
+  if (deck->joint_count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  double *areas = WL_NEW(double, deck->joint_count);
+  FOR_EACH_JOINT_POINT (point, &model->joint_points) areas[point->joint] += point->area;
+  PetscCall(wl_sum(model->comm, deck->joint_count, areas));
+  wl_terminal_say(&analysis->terminal, "Joints:");
+  for (int i = 0; i < deck->joint_count; i++)
+    wl_terminal_say(&analysis->terminal, "  %-24s area %.6g", deck->joints[i].name, areas[i]);
+  free(areas);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* An inner face is listed from both sides. */
 static double member_count(const WlMesh *mesh, const WlGroup *group)
 {
@@ -83,6 +99,7 @@ static PetscErrorCode describe(WlAnalysis *analysis)
   if (analysis->results->deck->output_every > 0) PetscCall(wl_fields_memory_forecast(analysis->model, &field_bytes));
   wl_terminal_begin(terminal, analysis->results);
   PetscCall(describe_cells(analysis));
+  PetscCall(describe_joints(analysis));
   PetscCall(describe_groups(analysis));
   const WlBox *bounds = &analysis->model->part.bounds;
   wl_terminal_say(terminal, "Extent:");

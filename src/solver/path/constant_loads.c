@@ -66,6 +66,23 @@ WlStageText wl_stage_text(const WlStages *stages, const WlStage *stage)
   return words;
 }
 
+const char *wl_stage_remedy(const WlDeck *deck, const WlStage *stage)
+{
+  bool has_weight  = false; /* in this stage or before it */
+  bool weighs_late = false;
+  bool rises       = false;
+  for (const WlLoadSpec *load = deck->loads; load < deck->loads + deck->load_count; load++) {
+    const bool acts = wl_weight_stage(load) <= stage->growing->stage;
+    has_weight |= load->type == WL_GRAVITY && acts;
+    weighs_late |= load->type == WL_GRAVITY && !acts;
+    rises |= load->rise != 0 && acts;
+  }
+  if (weighs_late && !has_weight)
+    return "they act before its weight does, so give `gravity` `constant: true` and the first `stage`";
+  if (rises) return "they include the water up to its `level`, so let it rise from a lower one";
+  return "to see it fail, let them grow under `control: arc-length`";
+}
+
 PetscErrorCode wl_apply_constant_loads(WlStepper *stepper, WlStepHook hook, WlStep *step, WlConstantLoading *outcome)
 {
   PetscFunctionBeginUser;

@@ -17,6 +17,9 @@ typedef struct {
 /* "the constant loads", with "of stage 2" if there are several stages. */
 WlStageText wl_stage_text(const WlStages *stages, const WlStage *stage);
 
+/* What to change in a deck whose body does not carry this stage. */
+const char *wl_stage_remedy(const WlDeck *deck, const WlStage *stage);
+
 /* Collective. Starts from the unloaded body. If the loads are carried, `step` becomes the start of the last stage;
    otherwise it is the last step found. */
 PetscErrorCode wl_apply_constant_loads(WlStepper *stepper, WlStepHook hook, WlStep *step, WlConstantLoading *outcome);

@@ -73,15 +73,20 @@ void wl_warn_of_residuals(const WlHistory *history, bool arc_length, WlWarnings 
             arc_length ? "raise `steps.count`, so that the steps fall elsewhere" : "use `control: arc-length`");
 }
 
-void wl_warn_of_path(const WlHistory *history, WlBranchChoice branch, WlWarnings *warnings)
+static const char *way_to_peak(WlEndCause cause)
+{
+  if (cause == WL_END_UNFINISHED) return "`--resume` continues it";
+  if (cause == WL_END_STEP_LIMIT) return "check that these loads can crack the body or move it on a joint";
+  return "raise the loads, or use `control: arc-length` with `stop_at_force_ratio`";
+}
+
+void wl_warn_of_path(const WlHistory *history, WlEndCause cause, WlBranchChoice branch, WlWarnings *warnings)
 {
   const WlStep *last = &history->steps[history->count - 1];
   const WlPeak peak  = wl_history_peak(history);
   if (!peak.passed && peak.step == history->count - 1 && last->number > 0)
-    wl_warn(warnings,
-            "the run ended before the peak: the force was still rising at load factor %g; raise the "
-            "loads, or use `control: arc-length` with `stop_at_force_ratio`",
-            last->load_factor);
+    wl_warn(warnings, "the run ended before the peak: the force was still rising at load factor %g; %s",
+            last->load_factor, way_to_peak(cause));
 
   int count;
   int first       = 0;

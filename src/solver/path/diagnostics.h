@@ -1,7 +1,7 @@
 /* Warnings about a softening run as a whole. */
 #pragma once
 
-#include "solver/history.h"
+#include "solver/capacity.h"
 #include "solver/system.h"
 
 /* Collective. Warns if loads bear on nodes that cracking has left almost without stiffness. Isotropic damage carries no
@@ -13,4 +13,4 @@ PetscErrorCode wl_warn_of_loose_loads(const WlSystem *system, const double *dama
 void wl_warn_of_residuals(const WlHistory *history, bool arc_length, WlWarnings *warnings);
 
 /* Warns of an end before the peak, and of a bifurcation. */
-void wl_warn_of_path(const WlHistory *history, WlBranchChoice branch, WlWarnings *warnings);
+void wl_warn_of_path(const WlHistory *history, WlEndCause cause, WlBranchChoice branch, WlWarnings *warnings);

@@ -309,10 +309,9 @@ static PetscErrorCode apply_constant_loads(WlPath *path, WlStep *step, WlError *
   WlConstantLoading outcome;
   PetscCall(wl_apply_constant_loads(&path->stepper, (WlStepHook){0}, step, &outcome));
   if (!outcome.carried) {
-    wl_fail(stuck, WL_NO_CONVERGENCE,
-            "the body does not carry %s: no equilibrium was found beyond %.4g%% "
-            "of them; to see it fail, let them grow under `control: arc-length`",
-            wl_stage_text(&path->system->stages, outcome.stage).text, 100 * outcome.share);
+    wl_fail(stuck, WL_NO_CONVERGENCE, "the body does not carry %s: no equilibrium was found beyond %.4g%% of them; %s",
+            wl_stage_text(&path->system->stages, outcome.stage).text, 100 * outcome.share,
+            wl_stage_remedy(path->model->deck, outcome.stage));
     PetscFunctionReturn(wl_warn_of_loose_loads(path->system, wl_body_state(path->system->body)->damage, outcome.stage,
                                                step->load_factor, step->dissipated_energy, path->warnings));
   }
@@ -494,7 +493,7 @@ PetscErrorCode wl_path_conclude(WlPath *path, WlHistory *history, WlError *outco
   wl_warn_of_residuals(history, path->schedule.steps.arc_length, path->warnings);
   /* A body on joints under given loads is being checked in service, and no peak is expected of it. */
   if (path->model->softens || path->model->deck->steps.control == WL_ARC_LENGTH_CONTROL)
-    wl_warn_of_path(history, path->model->deck->steps.branch, path->warnings);
+    wl_warn_of_path(history, capacity->cause, path->model->deck->steps.branch, path->warnings);
   if (capacity->cause == WL_END_STEP_LIMIT && path->schedule.count > 0)
     wl_warn(
         path->warnings,
