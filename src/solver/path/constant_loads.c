@@ -10,6 +10,15 @@ static const double UNSTABLE_RATIO = 0.9;
 static const double LARGEST_CHANGE = 0.1;
 enum { MOST_STEPS = 1000 };
 
+/* A body that slides or tips never loses load, so it is given up at this multiple of the elastic displacement. */
+static const double MECHANISM_DISPLACEMENT = 300;
+
+static bool has_become_mechanism(const WlStepper *stepper)
+{
+  return stepper->continuation.incremental && stepper->unit.displacement > 0 &&
+         stepper->range.displacement > MECHANISM_DISPLACEMENT * stepper->unit.displacement;
+}
+
 /* The loads may crack the body and even pass a snap-back, so they take arc-length steps up to their full value. */
 static PetscErrorCode apply_stage(WlStepper *stepper, const WlStage *stage, WlStepHook hook, WlStep *step,
                                   WlConstantLoading *outcome)
@@ -25,6 +34,7 @@ static PetscErrorCode apply_stage(WlStepper *stepper, const WlStage *stage, WlSt
   for (int i = 0;
        i < MOST_STEPS && found && step->load_factor < 1 && step->load_factor >= BROKEN_RATIO * outcome->share; i++) {
     PetscCall(wl_stepper_substep(stepper, &control, hook, step, &found));
+    found &= !has_become_mechanism(stepper);
     outcome->share = fmax(outcome->share, step->load_factor);
     if (outcome->unstable == 0 && step->load_factor < UNSTABLE_RATIO * outcome->share) {
       outcome->unstable       = outcome->share;

@@ -148,7 +148,8 @@ static PetscErrorCode plan_step(const Search *search, double size, Plan *plan)
                    .displacement      = from->displacement + plan->length * current->rates.displacement};
   plan->change        = distance(&stepper->range, from, &plan->predicted);
   const double origin = stepper->origin.generalised_force;
-  plan->near_peak     = plan->predicted.generalised_force > from->generalised_force &&
+  plan->near_peak     = stage->growing->stage == WL_GROWING_STAGE &&
+                    plan->predicted.generalised_force > from->generalised_force &&
                     plan->predicted.generalised_force - origin > NEAR_PEAK * (stepper->highest - origin);
   plan->may_jump = plan->change <= (plan->near_peak ? MOST_PEAK_ERROR : JUMP_CHANGE);
   PetscFunctionReturn(PETSC_SUCCESS);
