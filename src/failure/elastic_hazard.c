@@ -20,8 +20,10 @@ static const double CORE_HIGH_HAZARD = 20;
 static const double CORE_ERROR       = 0.5;
 static const double TAIL_ERROR       = 10;
 
-/* A sample with less than this share of the hazard at every level is not kept. */
+/* A sample with less than this share of the hazard at every level is not kept. The second holds while the levels are
+   being sought. */
 static const double NEGLIGIBLE_SHARE = 1e-9;
+static const double COARSE_SHARE     = 1e-6;
 
 /* The levels have converged once a pass changes no load by more than this share. */
 static const double LEVEL_TOLERANCE = 0.05;
@@ -138,16 +140,22 @@ static PetscErrorCode tabulate_panel(WlElasticHazard *elastic, const Knot panel[
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+typedef struct {
+  WlElasticHazard *elastic;
+  double least_share;
+} SampleFilter;
+
 static void keep_sample(void *context, const WlStressSample *sample, const double surplus[3])
 {
   (void)surplus;
-  WlElasticHazard *elastic         = context;
+  const SampleFilter *filter       = context;
+  WlElasticHazard *elastic         = filter->elastic;
   const WlHazardIntegral *integral = elastic->integral;
   double hazards[WL_MAX_LEVELS];
   bool matters = false;
   wl_integrand_hazards(&integral->integrand, sample->cell, &sample->stress, hazards);
   for (int k = 0; k < integral->integrand.levels.count; k++)
-    matters |= sample->volume * hazards[k] > NEGLIGIBLE_SHARE * integral->hazard[k];
+    matters |= sample->volume * hazards[k] > filter->least_share * integral->hazard[k];
   if (!matters) return;
   WL_RESERVE(elastic->samples, elastic->sample_capacity, elastic->sample_count + 1);
   elastic->samples[elastic->sample_count++] = *sample;
@@ -164,7 +172,8 @@ static PetscErrorCode tabulate_hazard(WlElasticHazard *elastic, double tolerance
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   elastic->sample_count = 0;
-  wl_hazard_integral_visit(elastic->integral, keep_sample, elastic);
+  SampleFilter filter   = {elastic, tolerance < COARSE_TOLERANCE ? NEGLIGIBLE_SHARE : COARSE_SHARE};
+  wl_hazard_integral_visit(elastic->integral, keep_sample, &filter);
   Knot start = {0};
   Knot end   = {.load = elastic->typical};
   PetscCall(find_knot(elastic, 0, &start));
