@@ -152,6 +152,45 @@ static void keep_most_crushed(const WlModel *model, int cell, const double *rati
   }
 }
 
+/* Of the two cells beside a joint's point, the one with the lower stated strength; -1 if neither has one. */
+static int weaker_side(const WlModel *model, const WlJointPoint *point)
+{
+  const int *cells = model->part.mesh.joint_faces[point->face].cells;
+  int weaker       = -1;
+  for (int side = 0; side < 2; side++) {
+    const double strength = strength_of(model, cells[side]);
+    if (strength > 0 && (weaker < 0 || strength < strength_of(model, weaker))) weaker = cells[side];
+  }
+  return weaker;
+}
+
+/* A body that tips on a joint bears on one point or edge, which the cells' check takes for a singularity. The mean
+   pressure over what is left in contact follows from statics, so it counts. */
+static PetscErrorCode keep_most_crushed_joint(const WlModel *model, const WlState *state, int joint,
+                                              double worst[FINDING_SIZE])
+{
+  PetscFunctionBeginUser;
+  enum { BORNE, BEARABLE, FORCES };
+  double forces[FORCES]        = {0};
+  double hardest[FINDING_SIZE] = {0};
+  FOR_EACH_JOINT_POINT (point, &model->joint_points) {
+    const int cell = point->joint == joint ? weaker_side(model, point) : -1;
+    if (cell < 0) continue;
+    double jump[3];
+    wl_joint_jump(point, model->dimension, state->displacement, jump);
+    const double pressure = -point->law.normal_stiffness * jump[0];
+    if (pressure <= 0) continue;
+    forces[BORNE] += point->area * pressure;
+    forces[BEARABLE] += point->area * strength_of(model, cell);
+    keep_largest(pressure, model->part.mesh.materials[cell], point->position, hardest);
+  }
+  PetscCall(wl_sum(model->comm, FORCES, forces));
+  PetscCall(wl_share_largest(model->comm, FINDING_SIZE, hardest));
+  if (forces[BEARABLE] > 0)
+    keep_largest(forces[BORNE] / forces[BEARABLE], (int)hardest[MATERIAL], hardest + POSITION, worst);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_warn_of_crushing(const WlBatches *batches, const WlState *state, double load_factor,
                                    WlWarnings *warnings)
 {
@@ -169,6 +208,8 @@ PetscErrorCode wl_warn_of_crushing(const WlBatches *batches, const WlState *stat
   for (int cell = 0; cell < model->part.mesh.cell_count; cell++)
     if (strength_of(model, cell) > 0) keep_most_crushed(model, cell, ratios, worst);
   free(ratios);
+  for (int joint = 0; joint < model->deck->joint_count; joint++)
+    PetscCall(keep_most_crushed_joint(model, state, joint, worst));
   PetscCall(wl_share_largest(model->comm, FINDING_SIZE, worst));
   const WlMaterialSpec *material = &model->deck->materials[(int)worst[MATERIAL]];
   if (worst[AMOUNT] > 1)

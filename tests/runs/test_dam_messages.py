@@ -1,7 +1,7 @@
 """What a run tells the user about a dam that it cannot bring to its capacity, and what `check` says of joints."""
 import pytest
 
-from dams import block_deck, sliding_level
+from dams import CONCRETE, block_deck, sliding_level
 from harness import Run, weaklink, write_deck
 
 SMOOTH = {"friction_angle": 20}
@@ -31,3 +31,12 @@ def test_check_gives_the_area_of_a_joint(shape, area, ranks, tmp_path):
     deck = write_deck(tmp_path, block_deck(10, 12, SMOOTH, h=6, **shape))
     listed = weaklink("check", deck, ranks=ranks).stdout.split("Joints:")[1].split()
     assert listed[:3] == ["base", "area", str(area)]
+
+
+@pytest.mark.parametrize("share, ranks", [(0.9, 2), (1.1, 1)])
+def test_a_toe_that_bears_the_whole_weight_is_checked_for_crushing(share, ranks, tmp_path):
+    """The block tips onto the last half of one of its four cells."""
+    deck = block_deck(10, 3, {"friction_angle": 75}, {"level": 6}, h=0.75)
+    deck["materials"]["concrete"]["compressive_strength"] = share * CONCRETE * 30 / 0.375
+    warnings = Run(tmp_path, deck, ranks=ranks).summary["warnings"]
+    assert any("crushing is not modelled" in warning for warning in warnings) == (share < 1)
