@@ -1,4 +1,4 @@
-/* Whether the cells at a joint resolve its cohesive zone. */
+/* Whether the cells at a joint resolve its cohesive zone, and the front of the water in it. */
 #pragma once
 
 #include "base/warnings.h"

@@ -84,6 +84,11 @@ def test_cells_too_large_for_the_cohesive_zone_are_warned_of(tmp_path):
         assert any("cohesive zone" in warning for warning in warnings) == warned
 
 
+def test_too_few_cells_for_the_water_are_warned_of(tmp_path):
+    warnings = Run(tmp_path, block_deck(10, 3, ROUGH, {"enters_cracks": True}, h=0.75)).summary["warnings"]
+    assert len(warnings) == 1 and "too few cells" in warnings[0]
+
+
 @pytest.mark.parametrize("change, words", [
     ({"constant": True}, "rising water is not constant"),
     ({"uplift": {"joints": ["bass"]}}, 'no entry "bass" under joints'),
