@@ -33,6 +33,17 @@ static WlStatus resolve_joints(WlDeck *deck, const WlLoadSpec *load, const WlNod
   return WL_OK;
 }
 
+static WlStatus check_tailwater_faces(const WlLoadSpec *load, const WlNode *node, WlError *error)
+{
+  const WlRegion *downstream = &load->tailwater.region;
+  for (int i = 0; i < downstream->count; i++)
+    for (int j = 0; j < load->region.count; j++)
+      if (strcmp(downstream->names[i], load->region.names[j]) == 0)
+        return wl_node_fail(node, error, "\"%.100s\" is under the headwater already; name the downstream faces",
+                            downstream->names[i]);
+  return WL_OK;
+}
+
 static WlLoadSpec tailwater_of(const WlLoadSpec *headwater)
 {
   WlLoadSpec load   = *headwater;
@@ -61,7 +72,9 @@ WlStatus wl_check_water(WlDeck *deck, const WlNode *root, WlError *error)
           "rising water is not constant; leave out `constant`, as the water up to `level` is held anyway");
     if (load->uplift.given)
       WL_TRY(resolve_joints(deck, load, wl_node_find(wl_node_find(node, "uplift"), "joints"), error));
-    if (load->tailwater.given) loads[deck->load_count++] = tailwater_of(load);
+    if (!load->tailwater.given) continue;
+    WL_TRY(check_tailwater_faces(load, wl_node_find(node, "tailwater"), error));
+    loads[deck->load_count++] = tailwater_of(load);
   }
   return WL_OK;
 }
