@@ -1,8 +1,8 @@
 """What a run tells the user about a dam that it cannot bring to its capacity, and what `check` says of joints."""
 import pytest
 
-from dams import CONCRETE, block_deck, sliding_level
-from harness import Run, weaklink, write_deck
+from dams import CONCRETE, block_deck, sliding_level, tipping_level
+from harness import Run, refusal, weaklink, write_deck
 
 SMOOTH = {"friction_angle": 20}
 
@@ -40,3 +40,13 @@ def test_a_toe_that_bears_the_whole_weight_is_checked_for_crushing(share, ranks,
     deck["materials"]["concrete"]["compressive_strength"] = share * CONCRETE * 30 / 0.375
     warnings = Run(tmp_path, deck, ranks=ranks).summary["warnings"]
     assert any("crushing is not modelled" in warning for warning in warnings) == (share < 1)
+
+
+def test_a_run_on_a_joint_without_strength_does_not_give_up_because_its_unit_of_load_is_small(tmp_path):
+    deck = block_deck(10, 3, {"friction_angle": 75}, {"level": 6, "rise": 1e-4}, h=1.5)
+    assert Run(tmp_path, deck).summary["capacity"]["level"] == pytest.approx(tipping_level(10, 3, False), rel=2e-3)
+
+
+def test_tailwater_on_the_upstream_face_is_refused(tmp_path):
+    deck = block_deck(10, 12, SMOOTH, {"tailwater": {"region": "upstream", "level": 2}})
+    assert "under the headwater already" in refusal("check", write_deck(tmp_path, deck))

@@ -174,7 +174,9 @@ static PetscErrorCode start_growing(WlPath *path, const WlHistory *history)
   WlMeasures unit;
   const double cracking_load = path->stepper.cracking_load;
   PetscCall(wl_stage_rates(path->model, stage, &stage->elastic, &unit));
-  wl_schedule_scale(&path->schedule, cracking_load, cracking_load * unit.displacement);
+  /* A joint may have no strength to give a scale, and then holds by the constant loads alone. */
+  const double held = path->model->deck->joint_count > 0 ? fabs(path->scale.held_displacement) : 0;
+  wl_schedule_scale(&path->schedule, cracking_load, fmax(fabs(cracking_load * unit.displacement), held));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
