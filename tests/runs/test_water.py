@@ -103,3 +103,10 @@ def test_bad_water_is_refused(change, words, tmp_path):
 def test_the_work_of_water_in_a_joint_is_balanced(tmp_path):
     history = Run(tmp_path, block_deck(10, 12, SMOOTH, SEEPS, h=3)).history
     assert np.allclose(history["stored_energy"] + history["dissipated_energy"], history["external_work"], rtol=0.01)
+
+
+def test_a_given_level_that_the_block_cannot_hold_ends_at_its_peak(tmp_path):
+    deck = {**block_deck(10, 12, SMOOTH, {"rise": 30}, h=3), "steps": {"control": "load-factor", "count": 3}}
+    run = Run(tmp_path, deck, status=3)
+    assert "has reached its peak" in run.process.stderr
+    assert run.history["level"][-1] == approx(sliding_level(10, 12, SMOOTH), rel=2e-3)
