@@ -92,11 +92,15 @@ void wl_warn_of_path(const WlHistory *history, WlEndCause cause, WlBranchChoice 
   int first       = 0;
   WlEvent *events = wl_history_events(history, &count);
   while (first < count && events[first].kind != WL_BIFURCATION) first++;
-  if (first < count && branch == WL_PRIMARY_BRANCH)
+  /* The branch that a mechanism takes after its peak does not change its capacity. */
+  const bool matters = first < count && (cause != WL_END_MECHANISM || !(last->incremental > 0) ||
+                                         events[first].step <= history->steps[wl_history_peak(history).step].number);
+  if (matters && branch == WL_PRIMARY_BRANCH)
     wl_warn(warnings,
             "a bifurcation at step %d (force %g): from there the run may follow an unstable branch and "
-            "overstate the force and the energy; set `steps.branch: stable` to follow the branch on which the damage "
-            "localises",
-            events[first].step, events[first].load.force);
+            "overstate the force and the energy; %s",
+            events[first].step, events[first].load.force,
+            last->incremental > 0 ? "under `imperfections`, weaken the place where `critical_mode` strains most"
+                                  : "set `steps.branch: stable` to follow the branch on which the damage localises");
   free(events);
 }
