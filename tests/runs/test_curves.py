@@ -128,6 +128,16 @@ def test_compliance_is_found_with_a_held_modulus_and_is_inseparable_from_a_free_
     assert ["young", "compliance"] in [pair["parameters"] for pair in free["inseparable"]]
 
 
+def test_a_compliance_that_triples_the_decks_modulus_is_kept_only_on_request(tmp_path):
+    x, force = exact_curve(count=301)
+    write_plain(tmp_path, "cmod,load", x + 1e-5 * force, force)
+    deck = cell(tmp_path, young=TRUE["young"] / 3)
+    automatic = fit(tmp_path, deck)
+    assert automatic["tests"][0]["compliance"]["value"] == 0
+    assert any("--hold young" in warning for warning in automatic["warnings"])
+    assert fit(tmp_path, deck, "--compliance", "fit")["young"] == approx(TRUE["young"], rel=0.1)
+
+
 def test_a_weighted_peak_is_met_by_a_law_that_misses_the_curve(tmp_path):
     write_plain(tmp_path, "cmod,load", *exact_curve(count=301))
     found = fit(tmp_path, cell(tmp_path, law="linear"), "--hold", "young", "--peak-weight", 10)

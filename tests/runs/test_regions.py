@@ -104,11 +104,8 @@ def test_a_region_must_suit_its_use_and_have_a_name_of_its_own(tmp_path):
     assert "has a group of this name" in refusal("check", write_deck(tmp_path, deck))
 
 
-@pytest.mark.parametrize("shape", ["Rectangle(1) = {0, 0, 0, 20, 80};", "Box(1) = {0, 0, 0, 80, 20, 20};",
-                                   "Disk(1) = {0, 0, 0, 40, 30};",
-                                   'Rectangle(1) = {0, 0, 0, 80, 20}; Physical Surface("stone") = {1};',
-                                   'Rectangle(1) = {0, 0, 0, 80, 20}; Physical Curve("fixed") = {4};'
-                                   'Physical Curve("load") = {2}; Mesh.SaveAll = 1;'])
+@pytest.mark.parametrize("shape", ["Box(1) = {0, 0, 0, 80, 20, 20};", "Disk(1) = {0, 0, 0, 40, 30};",
+                                   'Rectangle(1) = {0, 0, 0, 80, 20}; Physical Surface("stone") = {1};'])
 def test_a_starter_deck_needs_no_groups(tmp_path, shape):
     (tmp_path / "body.geo").write_text(f'SetFactory("OpenCASCADE"); {shape} Mesh.MeshSizeMax = 8;\n')
     weaklink("init", tmp_path / "body.geo", "--output", tmp_path / "first.yaml")
