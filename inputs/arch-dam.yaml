@@ -5,6 +5,7 @@ model: {type: solid, symmetry: [middle], cuts: [right_bank, bed, ends]}
 regions:
   crown: {point: [0, 0, 60]}
 materials:
+  # It stays elastic here. With a damage law and `closure` it cracks, and the run takes many times as long.
   concrete:
     young: 30.0e+9
     poisson: 0.2

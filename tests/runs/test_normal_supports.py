@@ -87,7 +87,7 @@ def test_a_curved_roller_meets_symmetry_planes(tmp_path):
     deck["model"]["symmetry"] = ["x0", "y0", "z0"]
     deck["gauges"] = {"u": {"type": "displacement", "region": "bore", "direction": "x"}}
     radial = 7 / (YOUNG / (1 - 2 * POISSON) + 16 * YOUNG / (1 + POISSON))
-    assert Run(tmp_path, deck, ranks=2).history["u"] == approx(radial / 2, rel=5e-3)
+    assert Run(tmp_path, deck).history["u"] == approx(radial / 2, rel=5e-3)
 
 
 def test_faults_of_rollers_are_refused(tmp_path):

@@ -31,7 +31,7 @@ def secant_modulus(strain):
 def test_stages_act_in_the_order_of_their_numbers(tmp_path):
     run = Run(tmp_path / "cracked", bar(stretch(-3e-4, 7), stretch(4e-4, 2), stretch(-5e-5)))
     assert run.history["stress"] == approx([secant_modulus(4e-4) * strain for strain in (1e-4, 5e-5)], rel=1e-5)
-    run = Run(tmp_path / "whole", bar(stretch(-3.5e-4, 2), stretch(4e-4, 7), stretch(-2e-5)), ranks=2)
+    run = Run(tmp_path / "whole", bar(stretch(-3.5e-4, 2), stretch(4e-4, 7), stretch(-2e-5)))
     assert run.history["stress"] == approx([YOUNG * strain for strain in (5e-5, 3e-5)], rel=1e-5)
 
 

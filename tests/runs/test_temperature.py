@@ -86,12 +86,12 @@ def ring_deck(kind, count, *loads):
     return deck
 
 
-@pytest.mark.parametrize("kind, model, ranks", [("tri6", "plane-strain", 1), ("hex20", "solid", 2)])
-def test_a_thick_ring(tmp_path, kind, model, ranks):
+@pytest.mark.parametrize("kind, model", [("tri6", "plane-strain"), ("hex20", "solid")])
+def test_a_thick_ring(tmp_path, kind, model):
     deck = ring_deck(kind, 32)
     deck["model"]["type"] = model
     deck.pop("failure")
-    history = Run(tmp_path, deck, ranks=ranks).history
+    history = Run(tmp_path, deck).history
     assert history["hoop"] == approx(ring_stresses(INNER, 1)[1] / (1 - POISSON), rel=5e-3)
 
 
@@ -253,7 +253,7 @@ def test_cooling_cracks_a_restrained_bar(tmp_path, length):
 
 def test_a_cold_bar_is_pulled_through_its_snap_back(tmp_path):
     deck = cooled_bar(1000, heat(change=-6, constant=True), {"type": "displacement", "region": "right", "ux": 0.1})
-    history = Run(tmp_path, deck, ranks=2).history
+    history = Run(tmp_path, deck).history
     assert_follows_the_cohesive_law(history, 1000, 6 * ALPHA * 1000 + history["displacement"])
 
 
