@@ -101,6 +101,8 @@ PetscErrorCode wl_partition_slabs(MPI_Comm comm, int64_t total, const float *wei
   MatPartitioning partitioner;
   IS assignment;
   const PetscInt *owners;
+  /* Scotch 7 would call MPI from several threads at once, which MPI was not started for, and crash or hang. */
+  setenv("SCOTCH_PTHREAD_NUMBER", "1", true);
   PetscCall(create_graph(comm, total, cells, &graph));
   PetscCall(MatPartitioningCreate(comm, &partitioner));
   PetscCall(PetscObjectSetOptionsPrefix((PetscObject)partitioner, "mesh_"));
