@@ -6,7 +6,7 @@ materials:
   concrete:
     young: 37000
     poisson: 0.2
-    nonlocal: {kernel: bell, length: 10}
+    nonlocal: {kernel: bell, length: 10}   # `boundary: distance` fits tests better, but needs finer cells at the notch
     damage: {law: exponential, tensile_strength: 3.9, fracture_energy: 0.13}
     # The strength scatters by 15% from one 10 mm piece to the next.
     statistics: {modulus: 24, scale: 2.95, graft_probability: 1.0e-3, cov: 0.15, rve_size: 10}

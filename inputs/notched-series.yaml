@@ -8,7 +8,7 @@ materials:
   concrete:
     young: 37000
     poisson: 0.2
-    nonlocal: {kernel: bell, length: 10}
+    nonlocal: {kernel: bell, length: 10}   # `boundary: distance` fits tests better, but needs finer cells at the notch
     damage: {law: linear, tensile_strength: 3.9, failure_strain: 0.001}
 supports:
   - {region: support, uy: 0}
