@@ -70,6 +70,17 @@ def test_a_nonlocal_run_resumes_on_a_mesh_read_in_parallel(tmp_path):
     assert_same_curve(resumed.history, history)
 
 
+def test_a_large_mesh_is_read_in_parallel_by_default(tmp_path):
+    """A graph of this size is one that PT-Scotch coarsens across the ranks."""
+    path = msh.gmsh(GEOMETRIES / "cantilever.geo", tmp_path / "large.msh", "-bin", h=0.5)
+    deck = {"mesh": {"file": str(path)}, "model": {"type": "plane-stress"},
+            "materials": {"concrete": {"young": 1000, "poisson": 0.2}},
+            "supports": [{"region": "wall", "ux": 0, "uy": 0}],
+            "loads": [{"type": "force", "region": "tip", "value": [0, 1]}]}
+    printed = weaklink("check", write_deck(tmp_path, deck), "-info", ":sys", ranks=4, timeout=120).stdout
+    assert IN_PARALLEL in printed and f"{401 * 81} nodes, {400 * 80} cells" in printed
+
+
 def last_cell(data, corner):
     """The place in the file of one of the last brick's nodes."""
     return data.rindex(b"\n$EndElements") - 8 * (8 - corner)
