@@ -72,7 +72,8 @@ def random_dam(seed):
     order = 2 if random.random() < 0.2 else 1
     shape = {"height": height, "base": base, "top": round(height * random.uniform(0.08, 0.15), 1),
              "neck": round(random.uniform(0.7, 0.92), 2), "lift": round(random.uniform(0.25, 0.55), 2),
-             "batter": round(height * float(random.choice([0, 0.03])), 1), "slope": float(random.choice([0, 0, -0.05, 0.04])),
+             "batter": round(height * float(random.choice([0, 0.03])), 1),
+             "slope": float(random.choice([0, 0, -0.05, 0.04])),
              "h": round(order * height / random.uniform(25, 50), 2), "fine": float(random.choice([0.5, 1])),
              "quads": int(random.integers(2))}
     if seed % 10 == 9:
@@ -91,7 +92,8 @@ def random_dam(seed):
                "fracture_energy": round(random.uniform(150, 400)), "regularization": "crack-band"}
         damage = {"damage": law}
 
-    water = {"level": round(height * float(random.choice([0, 0.6, 0.8]))), "enters_cracks": bool(random.random() < 0.65)}
+    water = {"level": round(height * float(random.choice([0, 0.6, 0.8]))),
+             "enters_cracks": bool(random.random() < 0.65)}
     if random.random() < 0.4:
         water["tailwater"] = {"region": "downstream", "level": round(0.1 * height)}
     if "base" in joints and random.random() < 0.6:

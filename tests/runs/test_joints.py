@@ -57,7 +57,8 @@ def sheared(joint, solid, slip):
 def test_a_joint_slides_at_coulombs_strength_and_balances_its_energy(solid, slip, tmp_path):
     history = Run(tmp_path, sheared({"cohesion": 0.1, "friction_angle": 10}, solid, slip)).history
     assert history["force"][-1] == approx(0.1 + math.tan(math.radians(10)), rel=1e-4)
-    assert history["stored_energy"][-1] + history["dissipated_energy"][-1] == approx(history["external_work"][-1], rel=0.01)
+    energy = history["stored_energy"][-1] + history["dissipated_energy"][-1]
+    assert energy == approx(history["external_work"][-1], rel=0.01)
 
 
 def test_slip_wears_the_cohesion_away_with_its_own_fracture_energy(tmp_path):

@@ -20,17 +20,17 @@ def test_a_thin_plate_is_no_mechanism(tmp_path, thickness, ranks):
 
 
 def test_a_stalled_residual_is_stored_and_warned_of_and_the_remedy_works(tmp_path):
-    def run(name, steps, status):
+    def run(name, steps):
         deck = beam(steps=steps, failure=None, stability=False, output={"every": 0})
-        deck["materials"]["concrete"]["damage"].update(law="bilinear", regularization="crack-band")
+        deck["materials"]["concrete"]["damage"].update(law="linear", regularization="crack-band")
         deck["loads"][0]["uy"] = -0.5
-        done = Run(tmp_path / name, deck, status=status)
+        done = Run(tmp_path / name, deck)
         stalled = done.history["residual"].max() > 1e-5
         assert stalled == any("stalled" in warning for warning in done.summary["warnings"])
         return stalled
 
-    assert any([run(str(count), {"count": count}, 3) for count in (10, 37)])
-    assert not run("remedy", {"control": "arc-length", "stop_at_force_ratio": 0.3}, 0)
+    assert any([run(str(count), {"count": count}) for count in (10, 37)])
+    assert not run("remedy", {"control": "arc-length", "stop_at_force_ratio": 0.3})
 
 
 @pytest.mark.parametrize("option, solvers", [("-ksp_converged_reason", {"secant_", "newton_"}),

@@ -20,7 +20,8 @@ def capacity(run):
 
 
 @pytest.mark.parametrize("joint, water, shape, ranks", [
-    (SMOOTH, {}, {}, 1), (BONDED, {}, {"order": 2}, 1), (SMOOTH, SEEPS, {}, 2), (SMOOTH, SEEPS, {"width": 4, "layers": 0}, 1)])
+    (SMOOTH, {}, {}, 1), (BONDED, {}, {"order": 2}, 1), (SMOOTH, SEEPS, {}, 2),
+    (SMOOTH, SEEPS, {"width": 4, "layers": 0}, 1)])
 def test_a_block_slides_at_the_level_of_a_rigid_one(joint, water, shape, ranks, tmp_path):
     run = Run(tmp_path, block_deck(10, 12, joint, water, h=3, **shape), ranks=ranks)
     level = sliding_level(10, 12, joint, lambda level: WATER * level * 12 / 2 if water else 0)
@@ -59,7 +60,8 @@ def test_uplift_follows_the_guidelines_diagram(drains, at_drains, tmp_path):
 def test_water_enters_only_the_cracks_that_reach_it(tmp_path):
     """Water on the other side opens the joint at the toe, where the dry heel's water cannot get."""
     deck = block_deck(10, 3, ROUGH, {"level": 1, "enters_cracks": True})
-    deck["loads"].append({"type": "hydrostatic", "region": "downstream", "level": 7, "unit_weight": WATER, "constant": True})
+    deck["loads"].append({"type": "hydrostatic", "region": "downstream", "level": 7, "unit_weight": WATER,
+                          "constant": True})
     section = uplift_of(tmp_path, deck)
     assert section["cracked_fraction"] > 0.05 and section["uplift"] == 0
 

@@ -48,7 +48,8 @@ def sliding_bound(deck):
     water over its upstream face is taken to help it, and so is the tailwater's."""
     shape, joint = deck["mesh"]["parameters"], deck["joints"]["base"]
     height, base, batter = shape["height"], shape["base"], shape["batter"]
-    neck, lift, toe, width = shape["neck"] * height, shape["lift"] * height, -shape["slope"] * base, batter + shape["top"]
+    neck, lift = shape["neck"] * height, shape["lift"] * height
+    toe, width = -shape["slope"] * base, batter + shape["top"]
     corners = [(0, 0), (base, toe), (width, neck), (width, height), (batter, height), (batter, lift)]
     area = sum(x * next_y - next_x * y for (x, y), (next_x, next_y) in zip(corners, corners[1:] + corners[:1])) / 2
     tailwater = deck["loads"][1].get("tailwater", {"level": toe})["level"] - toe
@@ -70,7 +71,8 @@ def test_no_capacity_is_above_that_of_a_rigid_dam(summaries):
 
 def test_no_capacity_depends_on_the_way_there(summaries, tmp_path):
     """The water starts from another level, and rises in shorter steps."""
-    decks = {seed: {**random_dam(seed), "steps": {"control": "arc-length", "count": 150}} for seed in collapsed(summaries)}
+    decks = {seed: {**random_dam(seed), "steps": {"control": "arc-length", "count": 150}}
+             for seed in collapsed(summaries)}
     for deck in decks.values():
         deck["loads"][1]["level"] = 0.4 * deck["mesh"]["parameters"]["height"]
     for seed, again in run_all(tmp_path, decks).items():
