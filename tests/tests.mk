@@ -53,9 +53,10 @@ robustness:
 
 SANITIZE_FLAGS := -O2 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 # Long runs of code that smaller tests reach too.
-LONG_FILES := elastic_cases failure_models fit_bounds fit_decks fit_random_field hazard_integral invariance \
-              load_invariance locking orderings reference_curves reports resume robustness_slice shared_work \
-              size_effect size_effect_random_field softening softening_failure
+LONG_FILES := capacity dam_messages elastic_cases failure_models fit_bounds fit_decks fit_random_field \
+              hazard_integral invariance joint_meshes load_invariance locking multigrid orderings reference_curves \
+              refine reports resume robustness_slice sections shared_work size_effect size_effect_random_field \
+              softening softening_failure temperature water
 TOO_LONG   := $(LONG_FILES:%=--ignore tests/runs/test_%.py) -k "not a_stop_and_a_kill"
 test-sanitize:
 	WEAKLINK_SANITIZED=1 $(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE_FLAGS)' PYTEST_FLAGS='$(TOO_LONG)' test
