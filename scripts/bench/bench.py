@@ -55,8 +55,8 @@ def block(bench: Bench) -> None:
     forecast_row(bench, "`block`", ours, REFERENCE / "block.yaml", *settings)
     (fenicsx, first), (calculix, second) = peers.fenicsx(mesh, bench.folder), peers.calculix(mesh, bench.folder)
     ratio = min(fenicsx.seconds, calculix.seconds) / ours.seconds
-    row("`block` against FEniCSx and CalculiX", "3 times, no more memory than FEniCSx", f"{ratio:.1f} times",
-        ratio >= 3 and ours.megabytes <= fenicsx.megabytes,
+    row("`block` against FEniCSx and CalculiX", "10 times, no more memory than FEniCSx", f"{ratio:.1f} times",
+        ratio >= 10 and ours.megabytes <= fenicsx.megabytes,
         f"{cost(ours)} against {cost(fenicsx)} and {cost(calculix)}; deflection {-ours.column('tip')[0]:.5f}, "
         f"{first:.5f} and {second:.5f}")
 
