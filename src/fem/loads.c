@@ -383,13 +383,6 @@ PetscErrorCode wl_loads_create(const WlModel *model, WlWarnings *warnings, WlLoa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-WlLoadCase *wl_load_case(WlLoads *loads, int stage)
-{
-  for (int k = 0; k < loads->stage_count; k++)
-    if (loads->stages[k].stage == stage) return &loads->stages[k];
-  return &loads->growing;
-}
-
 void wl_loads_free(WlLoads *loads)
 {
   free(loads->fixed);

@@ -34,9 +34,6 @@ typedef struct {
 PetscErrorCode wl_loads_create(const WlModel *model, WlWarnings *warnings, WlLoads *loads);
 void wl_loads_free(WlLoads *loads);
 
-/* The case with this number, which is that of one of the deck's loads or WL_GROWING_STAGE. */
-WlLoadCase *wl_load_case(WlLoads *loads, int stage);
-
 /* Adds the forces of pressure + gradient.x on those parts of a water's faces where up.x < level, at this rank's local
    unknowns. */
 void wl_add_face_pressure(const WlModel *model, const WlLoadSpec *water, const double up[3], double level,

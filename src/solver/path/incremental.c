@@ -12,7 +12,8 @@ static const double JUMP_CHANGE     = 0.012;  /* the longest that may jump from 
 static const double RELAXING_CHANGE = 0.03;   /* a longer step is halved rather than relaxed */
 static const double NEAR_PEAK       = 0.99;
 
-/* So may those that dissipate less than this share of their work, unless the largest damage grows by this much. */
+/* Steps may also be longer than the control asks if they dissipate less than this share of their work, unless the
+   largest damage grows by this much. */
 static const double SLIGHT_DISSIPATION = 0.01;
 static const double SLIGHT_DAMAGE      = 0.02;
 
