@@ -33,7 +33,8 @@ void *wl_allocate(size_t count, size_t size)
 
 void *wl_reallocate(void *items, size_t count, size_t size)
 {
-  return checked(count <= SIZE_MAX / size ? realloc(items, count ? count * size : 1) : NULL, count, size);
+  void *resized = count <= SIZE_MAX / size ? realloc(items, count ? count * size : 1) : NULL;
+  return items ? checked(resized, count, size) : on_huge_pages(checked(resized, count, size), count * size);
 }
 
 void *wl_duplicate(const void *items, size_t count, size_t size)

@@ -2,38 +2,10 @@
 
 #include <string.h>
 
-#include "base/lanes.h"
-
-enum { HALF_RANGE = 1 << 16 };
-static const double LARGEST_WEIGHT = (double)INT16_MAX * HALF_RANGE;
+#include "base/fixed_point.h"
 
 /* How many sources ahead memory is asked for. */
 enum { AHEAD = 128 };
-
-typedef int32_t IntegerLanes __attribute__((vector_size(WL_LANES * sizeof(int32_t))));
-
-/* Compilers do these two in halves of a register unless told the instruction. */
-static inline IntegerLanes widen_shorts(const int16_t *shorts)
-{
-#if defined(__AVX512F__)
-  return (IntegerLanes)_mm256_cvtepi16_epi32(_mm_loadu_si128((const __m128i *)shorts));
-#elif defined(__AVX__)
-  return (IntegerLanes)_mm_cvtepi16_epi32(_mm_loadu_si64(shorts));
-#else
-  return (IntegerLanes){shorts[0], shorts[1]};
-#endif
-}
-
-static inline WlLanes as_doubles(IntegerLanes integers)
-{
-#if defined(__AVX512F__)
-  return _mm512_cvtepi32_pd((__m256i)integers);
-#elif defined(__AVX__)
-  return _mm256_cvtepi32_pd((__m128i)integers);
-#else
-  return (WlLanes){integers[0], integers[1]};
-#endif
-}
 
 /* Compiled once for each kernel, so that the inner loop has no branch. */
 static inline __attribute__((always_inline)) void weigh(const WlKernel kernel, const WlClusterPoints *cluster,
@@ -73,6 +45,12 @@ void wl_weigh(WlKernel kernel, const WlClusterPoints *cluster, int count, const 
   }
 }
 
+/* A source's weights from the point `first` on; if they are rounded, in units of WL_HALF_RANGE. */
+static inline WlLanes weights_at(const WlBlock *block, bool exact, int source, int first)
+{
+  return wl_join_halves(block->high[source].of + first, block->low[source].of + first, exact);
+}
+
 void wl_block_set_weights(WlBlock *block, const WlWeights *weights, double sums[WL_CLUSTER_SIZE])
 {
   float largest[WL_CLUSTER_SIZE] = {0};
@@ -81,30 +59,16 @@ void wl_block_set_weights(WlBlock *block, const WlWeights *weights, double sums[
     for (int i = 0; i < WL_CLUSTER_SIZE; i++)
       largest[i] = weights[k].of[i] > largest[i] ? weights[k].of[i] : largest[i];
   double scales[WL_CLUSTER_SIZE];
-  double totals[WL_CLUSTER_SIZE] = {0};
-  for (int i = 0; i < WL_CLUSTER_SIZE; i++) scales[i] = largest[i] > 0 ? LARGEST_WEIGHT / largest[i] : 0;
-  for (int k = 0; k < block->count; k++) {
-    WlWeightHalves high;
-    WlWeightHalves low;
-#pragma omp simd
-    for (int i = 0; i < WL_CLUSTER_SIZE; i++) {
-      const int32_t whole   = (int32_t)(scales[i] * weights[k].of[i]);
-      const int32_t rounded = (whole + HALF_RANGE / 2) / HALF_RANGE;
-      high.of[i]            = (int16_t)rounded;
-      low.of[i]             = (int16_t)(whole - rounded * HALF_RANGE);
-      totals[i] += whole;
+  for (int i = 0; i < WL_CLUSTER_SIZE; i++) scales[i] = largest[i] > 0 ? WL_LARGEST_FIXED / largest[i] : 0;
+  for (int first = 0; first < WL_CLUSTER_SIZE; first += WL_LANES) {
+    WlLanes total = {0};
+    for (int k = 0; k < block->count; k++) {
+      wl_split_halves(*(WlLanes *)(scales + first) * wl_widen(weights[k].of + first), block->high[k].of + first,
+                      block->low[k].of + first);
+      total += weights_at(block, true, k, first);
     }
-    block->high[k] = high;
-    block->low[k]  = low;
+    memcpy(sums + first, &total, sizeof total);
   }
-  memcpy(sums, totals, sizeof totals);
-}
-
-/* A source's weights from the point `first` on; if they are rounded, in units of HALF_RANGE. */
-static inline WlLanes weights_at(const WlBlock *block, bool exact, int source, int first)
-{
-  const IntegerLanes high = widen_shorts(block->high[source].of + first);
-  return as_doubles(exact ? high * HALF_RANGE + widen_shorts(block->low[source].of + first) : high);
 }
 
 /* Compiled once for each precision. */
@@ -128,7 +92,8 @@ static inline __attribute__((always_inline)) void sum_weighted(const WlBlock blo
       chains[0][p] += weights_at(&block, exact, k, p * WL_LANES) * values[block.sources[k]];
 
   for (int p = 0; p < PARTS; p++) {
-    const WlLanes total = ((chains[0][p] + chains[1][p]) + (chains[2][p] + chains[3][p])) * (exact ? 1.0 : HALF_RANGE);
+    const WlLanes total =
+        ((chains[0][p] + chains[1][p]) + (chains[2][p] + chains[3][p])) * (exact ? 1.0 : WL_HALF_RANGE);
     memcpy(sums + p * WL_LANES, &total, sizeof total);
   }
 }

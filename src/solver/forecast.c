@@ -35,12 +35,8 @@ static double weight_bytes(const WlSystem *system)
   return AVERAGED_SHARE * weights * (sizeof(float) + sizeof(int) / 8.0);
 }
 
-typedef struct {
-  double kept, passing; /* between renewals, and on top of that during one */
-} Bytes;
-
 /* A factor's size depends on the body's shape, so this rank's part is ordered as it would be for a run. */
-static PetscErrorCode preconditioner_bytes(const WlSystem *system, Bytes *bytes)
+static PetscErrorCode preconditioner_bytes(const WlSystem *system, double *bytes)
 {
   PetscFunctionBeginUser;
   const WlModel *model = system->model;
@@ -50,9 +46,9 @@ static PetscErrorCode preconditioner_bytes(const WlSystem *system, Bytes *bytes)
   PetscCall(wl_numbering_create(model, system->loads.fixed, wl_is_on_corners(strategy), &numbering));
   WlNumbering local    = wl_local_numbering(&numbering);
   const double entries = wl_stiffness_entry_count(&local);
-  *bytes               = (Bytes){MATRIX_ENTRY * entries * MULTIGRID_OVER_MATRIX, 0};
+  *bytes               = MATRIX_ENTRY * entries * MULTIGRID_OVER_MATRIX;
   if (strategy == WL_AGGREGATES)
-    bytes->kept = AGGREGATES_PER_UNKNOWN * wl_local_unknowns(model) + AGGREGATES_PER_CELL * model->part.mesh.cell_count;
+    *bytes = AGGREGATES_PER_UNKNOWN * wl_local_unknowns(model) + AGGREGATES_PER_CELL * model->part.mesh.cell_count;
   if (wl_is_factorised(strategy)) {
     Mat matrix;
     WlCholesky cholesky;
@@ -60,9 +56,7 @@ static PetscErrorCode preconditioner_bytes(const WlSystem *system, Bytes *bytes)
     PetscCall(wl_stiffness_create(&local, &matrix));
     PetscCall(wl_stiffness_add(&local, model->point_volumes, matrix));
     PetscCall(wl_cholesky_create(matrix, shared, &cholesky));
-    const cholmod_factor *factor = cholesky.factor;
-    bytes->kept                  = MATRIX_ENTRY * entries + 4.6 * cholesky.entry_count + 12.0 * (double)factor->ssize;
-    bytes->passing               = 8 * (entries + (double)factor->xsize + (double)factor->maxcsize);
+    *bytes = MATRIX_ENTRY * entries + wl_cholesky_bytes(&cholesky);
     wl_cholesky_free(&cholesky);
     free(shared);
     PetscCall(MatDestroy(&matrix));
@@ -80,11 +74,11 @@ PetscErrorCode wl_forecast_memory(const WlSystem *system, double *bytes)
   const double vectors   = 38 + 40 * model->softens + 105 * eigenvalues;
   const double per_point = 12 + model->dimension * model->dimension + 32 * model->softens;
   double budget;
-  Bytes preconditioner;
+  double preconditioner;
   PetscCall(wl_weight_budget(&budget));
   PetscCall(preconditioner_bytes(system, &preconditioner));
   *bytes = LIBRARIES + sizeof(double) * (vectors * wl_local_unknowns(model) + per_point * model->point_count) +
-           fmin(weight_bytes(system), budget) + (1 + eigenvalues) * preconditioner.kept + preconditioner.passing;
+           fmin(weight_bytes(system), budget) + (1 + eigenvalues) * preconditioner;
   PetscCall(wl_sum(model->comm, 1, bytes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

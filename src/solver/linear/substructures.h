@@ -14,7 +14,7 @@ PetscErrorCode wl_substructures_destroy(WlSubstructures **substructures);
 Mat wl_substructures_matrix(const WlSubstructures *substructures);
 const WlNumbering *wl_substructures_numbering(const WlSubstructures *substructures);
 
-/* A singular stiffness gives a useless solver. */
+/* Where the stiffness is singular, the solver holds the loose parts with springs. */
 PetscErrorCode wl_substructures_factorise(WlSubstructures *substructures);
 
 /* On the numbering's owned unknowns. */
