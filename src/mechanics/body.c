@@ -79,6 +79,7 @@ PetscErrorCode wl_body_create(const WlBatches *batches, WlBody **created)
                                   .strength_factors       = WL_NEW(double, points),
                                   .local                  = WL_NEW(double, points),
                                   .driving                = WL_NEW(double, points),
+                                  .loading_limits         = WL_NEW(double, points),
                                   .slopes                 = WL_NEW(double, points),
                                   .energies               = WL_NEW(double, points),
                                   .committed_kappa        = WL_NEW(double, points),
@@ -115,6 +116,7 @@ PetscErrorCode wl_body_destroy(WlBody **body)
   free(old->strength_factors);
   free(old->local);
   free(old->driving);
+  free(old->loading_limits);
   free(old->slopes);
   free(old->energies);
   free(old->committed_kappa);
@@ -199,8 +201,14 @@ static PetscErrorCode average_equivalent_strains(WlBody *body)
   PetscCall(PetscLogEventBegin(body->averaging_event, 0, 0, 0, 0));
   for (int m = 0; m < body->model->deck->material_count; m++) {
     if (!body->averages[m]) continue;
-    const double threshold = body->least_strength_factors[m] * loading_threshold(&body->model->materials[m], 0);
-    PetscCall(wl_average_above(body->averages[m], threshold, body->local, body->driving));
+    const WlModel *model   = body->model;
+    const double threshold = loading_threshold(&model->materials[m], 0);
+    const int end          = model->point_start[wl_first_cell_of(model, m + 1)];
+    for (int point = model->point_start[wl_first_cell_of(model, m)]; point < end; point++)
+      body->loading_limits[point] =
+          PetscMax(body->strength_factors[point] * threshold, (1 - WL_LOADING_MARGIN) * body->committed_kappa[point]);
+    PetscCall(wl_average_above(body->averages[m], body->least_strength_factors[m] * threshold, body->loading_limits,
+                               body->local, body->driving));
   }
   PetscCall(PetscLogEventEnd(body->averaging_event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);

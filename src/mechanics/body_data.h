@@ -29,6 +29,7 @@ struct WlBody {
   double *slopes;          /* d omega/d driving strain; 0 unless loading */
   double *energies;        /* strain:effective stress/2 */
   double *committed_kappa, *committed_energies;
+  double *loading_limits;          /* the least driving strain at which a nonlocal point loads */
   WlLinearisation *linearisations; /* of each row of the batches */
   WlClosure **closures;            /* by batch, those of its rows; NULL unless it has closure and damage */
   /* At each joint point: */

@@ -6,6 +6,7 @@
 #include "geometry/halo.h"
 #include "geometry/mirror.h"
 #include "geometry/shadows.h"
+#include "nonlocal/ceilings.h"
 #include "nonlocal/sharing.h"
 
 _Static_assert((int)WL_CLUSTER_SIZE == (int)WL_LEAF_SIZE, "the clusters are the leaves of a box tree");
@@ -51,6 +52,7 @@ struct WlAverage {
   bool *needed;    /* whether a cluster is to be averaged */
   double (*sums)[WL_CLUSTER_SIZE];
   WlSharing *sharing;
+  WlCeilings *ceilings;
   WlBoxTree cluster_tree;
   WlFound found;
   WlShadowCaster *caster;
@@ -169,6 +171,7 @@ PetscErrorCode wl_average_create(const WlModel *model, int material, const WlNon
   PetscCall(gather_sources(average));
   average->sharing =
       wl_sharing_create(model->comm, average->cluster_count, average->blocks, average->grid.count, budget);
+  average->ceilings = wl_ceilings_create(average->cluster_count, average->grid.count);
   average->counts =
       (WlAverageCounts){.halo_points = average->halo.count - count, .halo_ranks = average->halo.source_ranks};
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -180,6 +183,7 @@ PetscErrorCode wl_average_destroy(WlAverage **average)
   WlAverage *old = *average;
   if (!old) PetscFunctionReturn(PETSC_SUCCESS);
   wl_sharing_destroy(&old->sharing);
+  wl_ceilings_destroy(old->ceilings);
   wl_arena_free(&old->slabs);
   free(old->ranges);
   free(old->blocks);
@@ -261,7 +265,7 @@ static void *store(WlAverage *average, Slab *slab, const void *bytes, size_t siz
 {
   if (size > slab->room) {
     slab->room = size + (size_t)(SLAB_SHARE * (double)slab->used);
-    slab->end  = wl_arena_allocate(&average->slabs, slab->room, 1);
+    slab->end  = wl_arena_keep(&average->slabs, wl_reallocate(NULL, slab->room, 1));
   }
   slab->room -= size;
   slab->used += size;
@@ -344,8 +348,9 @@ static PetscErrorCode load_values(WlAverage *average, const double *values, doub
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Activates the clusters in reach of the sources that pass the threshold for the first time, a grid cell at a time. An
-   image is never nearer than its original, so images activate no more. */
+/* An average cannot exceed the largest value in reach. This activates the clusters in reach of the sources that pass
+   the threshold for the first time, a grid cell at a time. An image is never nearer than its original, so images
+   activate no more. */
 static void activate_clusters(WlAverage *average, double threshold)
 {
   const WlGrid *grid = &average->grid;
@@ -363,15 +368,28 @@ static void activate_clusters(WlAverage *average, double threshold)
   }
 }
 
-PetscErrorCode wl_average_above(WlAverage *average, double threshold, const double *values, double *averages)
+static bool may_reach_limits(WlAverage *average, int index, const double *limits)
+{
+  const Cluster *cluster = &average->clusters[index];
+  if (!cluster->active || average->blocks[index].count == 0) return cluster->active;
+  double sums[WL_CLUSTER_SIZE];
+  for (int i = 0; i < WL_CLUSTER_SIZE; i++) sums[i] = limits[cluster->points[i]] / cluster->scales[i];
+  return !wl_ceilings_raise(average->ceilings, index, &average->blocks[index], sums);
+}
+
+PetscErrorCode wl_average_above(WlAverage *average, double threshold, const double *limits, const double *values,
+                                double *averages)
 {
   PetscFunctionBeginUser;
   PetscCall(load_values(average, values, average->values));
   activate_clusters(average, threshold);
   PetscCall(PetscArrayzero(averages + average->own.first, average->own.count));
-  for (int c = 0; c < average->cluster_count; c++) average->needed[c] = average->clusters[c].active;
+  wl_ceilings_follow(average->ceilings, average->values);
+  for (int c = 0; c < average->cluster_count; c++) average->needed[c] = may_reach_limits(average, c, limits);
   PetscCall(wl_sharing_review(average->sharing));
   PetscCall(average_needed(average, WL_EXACT_WEIGHTS, averages));
+  for (int c = 0; c < average->cluster_count; c++)
+    if (average->needed[c]) wl_ceilings_set(average->ceilings, c, average->sums[c]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -393,6 +411,7 @@ void wl_average_deactivate(WlAverage *average)
 {
   memset(average->passed, 0, (size_t)average->grid.count * sizeof *average->passed);
   for (int c = 0; c < average->cluster_count; c++) average->clusters[c].active = false;
+  wl_ceilings_forget(average->ceilings);
 }
 
 /* Adds to each source, in the grid's order, the sum over a cluster's points of its share in their average times their

@@ -13,8 +13,9 @@ PetscErrorCode wl_average_create(const WlModel *model, int material, const WlNon
                                  WlAverage **average);
 PetscErrorCode wl_average_destroy(WlAverage **average);
 
-/* An average cannot exceed the largest value in reach, so those that cannot pass `threshold` may come out as 0. */
-PetscErrorCode wl_average_above(WlAverage *average, double threshold, const double *values, double *averages);
+/* Averages that stay below their point's limit may come out as 0. No limit may lie below `threshold`. */
+PetscErrorCode wl_average_above(WlAverage *average, double threshold, const double *limits, const double *values,
+                                double *averages);
 
 /* Forgets where values have passed a threshold, so that wl_average_above is cheap again. Local. */
 void wl_average_deactivate(WlAverage *average);

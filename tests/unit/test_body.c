@@ -106,15 +106,19 @@ static void check_average(const char *model, const char *nonlocal, double budget
   wl_average_create(c.model, 0, &c.deck.materials[0].nonlocal, &budget, &average);
   double *values   = random_values(&c, c.model->point_count, 1);
   double *averages = WL_NEW(double, c.model->point_count);
-  for (int pass = 0; pass < 2; pass++) {
-    const double threshold = pass == 0 ? 0.495 : -1;
-    values[0]              = pass == 0 ? 100 : 0;
-    wl_average_above(average, threshold, values, averages);
+  double *limits   = WL_NEW(double, c.model->point_count);
+  /* One value creeps up, so that averages cross their limits after they have been passed over. Then all are wanted. */
+  for (int pass = 0; pass <= 3; pass++) {
+    const double threshold = pass < 3 ? 0.495 : -1;
+    values[0]              = pass < 3 ? 20 << pass : 0;
+    for (int point = 0; point < c.model->point_count; point++) limits[point] = threshold + 0.1 * (point % 3);
+    wl_average_above(average, threshold, limits, values, averages);
     for (int point = 0; point < c.model->point_count; point++) {
       const double expected = brute_force_average(&c, point, values);
-      if (expected > threshold || averages[point] != 0) assert_near(averages[point], expected, 2e-6);
+      if (expected > limits[point] || averages[point] != 0) assert_near(averages[point], expected, 2e-6);
     }
   }
+  free(limits);
   assert_true(budget >= 0);
   wl_average_destroy(&average);
   close_case(&c);
