@@ -36,11 +36,12 @@ static inline __attribute__((always_inline)) void subtract_products(const int he
 #pragma GCC unroll 8
     for (int j = 0; j < WL_TILE; j++) sums[r][j] = rows[r][column * WL_TILE + j];
   }
-  for (int k = 0; k < depth; k++)
+  for (int k = 0; k < depth; k++) {
 #pragma GCC unroll 8
     for (int j = 0; j < WL_TILE; j++)
 #pragma GCC unroll 3
       for (int r = 0; r < height; r++) sums[r][j] -= rows[r][k] * across[k * WL_TILE + j];
+  }
 #pragma GCC unroll 3
   for (int r = 0; r < height; r++)
 #pragma GCC unroll 8

@@ -205,7 +205,7 @@ void wl_packed_factor_forward(const WlPackedFactor *packed, bool exact, double *
 /* Lane j is the sum of the lanes of vector j. */
 static inline WlLanes sum_each(const WlLanes vectors[WL_LANES])
 {
-  WlLanes sums;
+  WlLanes sums = {0};
 #pragma GCC unroll 8
   for (int j = 0; j < WL_LANES; j++) {
 #if defined(__AVX512F__)
