@@ -69,17 +69,17 @@ static PetscErrorCode dissect(const Graph *graph, const bool *shared, int *order
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* CHOLMOD is to keep quiet, and to keep the order that it is given. It counts in nodes. Columns are padded to whole
-   vectors anyway, so it may join any supernodes that fit one. */
+/* CHOLMOD is to keep quiet, and to keep the order that it is given. Supernodes are padded to whole vectors anyway, so it
+   may readily join those that are only a few vectors wide; it counts their widths in nodes. */
 static void start(int block, cholmod_common *common)
 {
   cholmod_l_start(common);
   common->print              = 0;
   common->nmethods           = 1;
   common->method[0].ordering = CHOLMOD_NATURAL;
-  common->nrelax[0]          = (size_t)(WL_LANES / block);
-  common->nrelax[1]          = (size_t)(16 / block);
-  common->nrelax[2]          = (size_t)(48 / block);
+  common->nrelax[0]          = (size_t)(2 * WL_LANES / block);
+  common->nrelax[1]          = (size_t)(4 * WL_LANES / block);
+  common->nrelax[2]          = (size_t)(8 * WL_LANES / block);
 }
 
 /* With `postorder` the result holds a postorder of the elimination tree, and without it the supernodes. */
