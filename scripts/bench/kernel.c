@@ -11,20 +11,29 @@
 
 enum { REPEATS = 20, CHAINS = 12 };
 
+/* The seconds that it takes to read memory as so many streams side by side. */
+static inline double read_time(WlLanes *memory, size_t count, const int streams)
+{
+  const size_t length  = count / streams;
+  const int step       = CHAINS / streams;
+  WlLanes sums[CHAINS] = {{0}};
+  const double started = wl_clock();
+  for (size_t i = 0; i < length; i += step)
+    for (int k = 0; k < CHAINS; k++) sums[k] += memory[k / step * length + i + k % step];
+  for (int k = 0; k < CHAINS; k++) *(volatile WlLanes *)memory = sums[k];
+  return wl_clock() - started;
+}
+
+/* Some processors read several streams faster than one, and the average reads three. */
 static double read_rate(double bytes)
 {
   const size_t count = (size_t)bytes / sizeof(WlLanes) / CHAINS * CHAINS;
   WlLanes *memory    = WL_NEW(WlLanes, count);
   for (size_t i = 0; i < count; i++) memory[i] += (double)i;
   double best = INFINITY;
-  for (int repeat = 0; repeat < REPEATS; repeat++) {
-    WlLanes sums[CHAINS] = {{0}};
-    const double started = wl_clock();
-    for (size_t i = 0; i < count; i += CHAINS)
-      for (int k = 0; k < CHAINS; k++) sums[k] += memory[i + k];
-    for (int k = 0; k < CHAINS; k++) *(volatile WlLanes *)memory = sums[k];
-    best = fmin(best, wl_clock() - started);
-  }
+  for (int repeat = 0; repeat < REPEATS; repeat++)
+    best =
+        fmin(best, fmin(read_time(memory, count, 1), fmin(read_time(memory, count, 3), read_time(memory, count, 6))));
   free(memory);
   return bytes / best;
 }
