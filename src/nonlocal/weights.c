@@ -5,7 +5,7 @@
 #include "base/fixed_point.h"
 
 /* How many sources ahead memory is asked for. */
-enum { AHEAD = 128 };
+enum { AHEAD = 256 };
 
 /* Compiled once for each kernel, so that the inner loop has no branch. */
 static inline __attribute__((always_inline)) void weigh(const WlKernel kernel, const WlClusterPoints *cluster,
@@ -71,6 +71,13 @@ void wl_block_set_weights(WlBlock *block, const WlWeights *weights, double sums[
   }
 }
 
+/* Rounded sums read the same weights again in the next iteration. An exact one need not push those out of the cache. */
+static inline void prefetch(const void *address, bool once)
+{
+  if (once) __builtin_prefetch(address, 0, 0);
+  else __builtin_prefetch(address);
+}
+
 /* Compiled once for each precision. */
 static inline __attribute__((always_inline)) void sum_weighted(const WlBlock block, const bool exact,
                                                                const double *values, double sums[WL_CLUSTER_SIZE])
@@ -80,9 +87,9 @@ static inline __attribute__((always_inline)) void sum_weighted(const WlBlock blo
   WlLanes chains[CHAINS][PARTS] = {{{0}}};
   int k                         = 0;
   for (; k + CHAINS <= block.count; k += CHAINS) {
-    __builtin_prefetch(block.high + k + AHEAD);
-    __builtin_prefetch(block.sources + k + AHEAD);
-    if (exact) __builtin_prefetch(block.low + k + AHEAD);
+    prefetch(block.high + k + AHEAD, exact);
+    prefetch(block.sources + k + AHEAD, exact);
+    if (exact) prefetch(block.low + k + AHEAD, exact);
     for (int c = 0; c < CHAINS; c++)
       for (int p = 0; p < PARTS; p++)
         chains[c][p] += weights_at(&block, exact, k + c, p * WL_LANES) * values[block.sources[k + c]];
