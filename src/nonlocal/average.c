@@ -4,22 +4,14 @@
 #include "base/memory.h"
 #include "geometry/grid.h"
 #include "geometry/halo.h"
-#include "geometry/mirror.h"
-#include "geometry/shadows.h"
 #include "nonlocal/ceilings.h"
+#include "nonlocal/neighbourhood.h"
 #include "nonlocal/sharing.h"
 
 _Static_assert((int)WL_CLUSTER_SIZE == (int)WL_LEAF_SIZE, "the clusters are the leaves of a box tree");
 
 /* A new slab of weights has this share of the size of all before it. */
 static const double SLAB_SHARE = 0.25;
-
-typedef struct {
-  int points[WL_CLUSTER_SIZE];        /* the model's indices; a short cluster repeats its last */
-  bool active;                        /* a value in reach has passed the threshold */
-  double scales[WL_CLUSTER_SIZE];     /* one over the sum of each point's weights */
-  double shrinkages[WL_CLUSTER_SIZE]; /* the factor on each point's length; 0 until it is needed */
-} Cluster;
 
 /* The Gauss points of one material on this rank. */
 typedef struct {
@@ -41,13 +33,12 @@ struct WlAverage {
   PointRange *ranges; /* of the sources on this rank, in the halo's order; the first is `own` */
   WlHalo halo;
   WlGrid grid;
-  double *volumes, *values; /* of the sources, in the grid's order */
-  bool *passed;             /* whether a source has passed the threshold */
-  double *arrivals;         /* the values in the halo's order */
-  int image_count, cluster_count;
-  WlImage *images;
-  WlSurface surface; /* empty unless the kernel needs it */
-  Cluster *clusters;
+  double *values;   /* of the sources, in the grid's order */
+  bool *passed;     /* whether a source has passed the threshold */
+  double *arrivals; /* the values in the halo's order */
+  WlNeighbourhood *neighbourhood;
+  int cluster_count;
+  WlCluster *clusters;
   WlBlock *blocks; /* of each cluster, with sources in the grid's order; empty unless stored */
   bool *needed;    /* whether a cluster is to be averaged */
   double (*sums)[WL_CLUSTER_SIZE];
@@ -55,11 +46,6 @@ struct WlAverage {
   WlCeilings *ceilings;
   WlBoxTree cluster_tree;
   WlFound found;
-  WlShadowCaster *caster;
-  WlShadows shadows;
-  WlBlock scratch;
-  WlWeights *weights; /* of that block, before they are split */
-  size_t source_capacity, weight_capacity, high_capacity, low_capacity;
   WlArena *slabs; /* of the stored blocks */
   Slab source_slab, high_slab, low_slab;
   WlAverageCounts counts;
@@ -69,7 +55,7 @@ static void form_clusters(WlAverage *average, int count, const WlBox *points)
 {
   WlBoxTree tree         = wl_box_tree_create(count, points);
   average->cluster_count = (count + WL_CLUSTER_SIZE - 1) / WL_CLUSTER_SIZE;
-  average->clusters      = WL_NEW(Cluster, average->cluster_count);
+  average->clusters      = WL_NEW(WlCluster, average->cluster_count);
   average->blocks        = WL_NEW(WlBlock, average->cluster_count);
   average->needed        = WL_NEW(bool, average->cluster_count);
   average->sums          = wl_allocate((size_t)average->cluster_count, sizeof *average->sums);
@@ -133,14 +119,12 @@ static PetscErrorCode gather_sources(WlAverage *average)
   PetscCall(wl_halo_exchange(&average->halo, sizeof *positions, positions));
   PetscCall(wl_halo_exchange(&average->halo, sizeof(double), average->arrivals));
 
-  average->grid    = wl_grid_create(count, positions, average->reach);
-  average->volumes = WL_NEW(double, count);
-  average->values  = WL_NEW(double, count);
-  average->passed  = WL_NEW(bool, count);
-  /* Free of units, the weights fit single precision. */
-  const double unit = model->deck->thickness * pow(average->nonlocal.length, model->dimension);
-  for (int i = 0; i < count; i++) average->volumes[i] = average->arrivals[average->grid.points[i]] / unit;
+  average->grid   = wl_grid_create(count, positions, average->reach);
+  average->values = WL_NEW(double, count);
+  average->passed = WL_NEW(bool, count);
   free(positions);
+  PetscCall(wl_neighbourhood_create(model, &average->nonlocal, average->reach, &average->grid, average->arrivals,
+                                    &average->neighbourhood));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -153,10 +137,6 @@ PetscErrorCode wl_average_create(const WlModel *model, int material, const WlNon
   average->budget               = budget;
   average->nonlocal             = *nonlocal;
   average->reach                = wl_kernel_reach(nonlocal) * (1 + 1e-7);
-  average->images               = wl_images(&model->part.mesh, average->reach, &average->image_count);
-  if (wl_kernel_needs_surface(nonlocal) || model->deck->joint_count)
-    PetscCall(wl_surface_create(model, average->reach, &average->surface));
-  average->caster = wl_shadow_caster_create(&average->surface);
 
   const int count       = list_sources(average, material);
   double(*positions)[3] = wl_allocate((size_t)count, sizeof *positions);
@@ -192,72 +172,15 @@ PetscErrorCode wl_average_destroy(WlAverage **average)
   PetscCall(wl_halo_destroy(&old->halo));
   wl_grid_free(&old->grid);
   wl_box_tree_free(&old->cluster_tree);
-  wl_shadow_caster_free(old->caster);
-  wl_surface_free(&old->surface);
-  free(old->volumes);
+  wl_neighbourhood_destroy(old->neighbourhood);
   free(old->values);
   free(old->passed);
   free(old->arrivals);
-  free(old->images);
   free(old->clusters);
   free(old->found.items);
-  free(old->shadows.items);
-  free(old->scratch.sources);
-  free(old->scratch.high);
-  free(old->scratch.low);
-  free(old->weights);
   free(old);
   *average = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Zeroes the weights of the sources just found that a point of the cluster cannot see. */
-static void hide_sources(WlAverage *average, const Cluster *cluster, const WlImage *image, WlWeights *weights)
-{
-  for (int i = 0; i < WL_CLUSTER_SIZE; i++) {
-    const double *x = average->model->point_positions[cluster->points[i]];
-    wl_shadows_cast(average->caster, x, cluster->shrinkages[i] * average->reach, average->nonlocal.line_of_sight,
-                    &average->shadows);
-    for (int k = 0; k < average->found.count && average->shadows.count > 0; k++) {
-      double source[3], mirrored[3];
-      for (int axis = 0; axis < 3; axis++) source[axis] = average->grid.coordinates[axis][average->found.items[k]];
-      wl_image_point(image, source, mirrored);
-      if (weights[k].of[i] > 0 && wl_shadows_hide(&average->shadows, mirrored)) weights[k].of[i] = 0;
-    }
-  }
-}
-
-static void add_image(WlAverage *average, const Cluster *cluster, const WlImage *image)
-{
-  /* Mirroring the cluster instead of the sources gives the same distances. */
-  WlClusterPoints points;
-  WlBox box    = wl_empty_box();
-  double reach = 0;
-  for (int i = 0; i < WL_CLUSTER_SIZE; i++) {
-    points.lengths[i] = cluster->shrinkages[i] * average->nonlocal.length;
-    reach             = fmax(reach, cluster->shrinkages[i] * average->reach);
-    double x[3];
-    wl_image_source(image, average->model->point_positions[cluster->points[i]], x);
-    for (int axis = 0; axis < 3; axis++) points.at[axis][i] = x[axis];
-    box = wl_box_union(box, wl_point_box(x));
-  }
-  const WlFound *found = &average->found;
-  wl_grid_find(&average->grid, &box, reach, &average->found);
-
-  WlBlock *block = &average->scratch;
-  WL_RESERVE(block->sources, average->source_capacity, block->count + found->count + 1);
-  WL_RESERVE(average->weights, average->weight_capacity, block->count + found->count + 1);
-  WlWeights *weights = average->weights + block->count;
-  wl_weigh(average->nonlocal.kernel, &points, found->count, found->items, average->grid.coordinates, average->volumes,
-           weights);
-  if (average->nonlocal.line_of_sight || average->surface.joint_count) hide_sources(average, cluster, image, weights);
-  for (int k = 0; k < found->count; k++) {
-    static const WlWeights none;
-    const WlWeights row            = weights[k];
-    block->sources[block->count]   = found->items[k];
-    average->weights[block->count] = row;
-    block->count += memcmp(&row, &none, sizeof row) != 0; // NOLINT(bugprone-suspicious-memory-comparison): never -0
-  }
 }
 
 /* Arrays of one kind lie end to end in large slabs, so that reading them is one stream through memory. */
@@ -273,31 +196,12 @@ static void *store(WlAverage *average, Slab *slab, const void *bytes, size_t siz
   return memcpy(slab->end - size, bytes, size);
 }
 
-static void find_shrinkages(const WlAverage *average, Cluster *cluster)
-{
-  for (int i = 0; i < WL_CLUSTER_SIZE; i++) {
-    const double *x        = average->model->point_positions[cluster->points[i]];
-    const double distance  = wl_kernel_shrinks(&average->nonlocal)
-                                 ? wl_surface_nearest(&average->surface, x, average->reach).distance
-                                 : INFINITY;
-    cluster->shrinkages[i] = wl_kernel_shrinkage(&average->nonlocal, distance);
-  }
-}
-
 static const WlBlock *weights_of(WlAverage *average, int index)
 {
-  Cluster *cluster = &average->clusters[index];
-  WlBlock *stored  = &average->blocks[index];
+  WlCluster *cluster = &average->clusters[index];
+  WlBlock *stored    = &average->blocks[index];
   if (stored->count > 0) return stored;
-  if (cluster->shrinkages[0] == 0) find_shrinkages(average, cluster);
-  WlBlock *block = &average->scratch;
-  block->count   = 0;
-  for (int i = 0; i < average->image_count; i++) add_image(average, cluster, &average->images[i]);
-  double sums[WL_CLUSTER_SIZE];
-  WL_RESERVE(block->high, average->high_capacity, block->count);
-  WL_RESERVE(block->low, average->low_capacity, block->count);
-  wl_block_set_weights(block, average->weights, sums);
-  for (int i = 0; i < WL_CLUSTER_SIZE; i++) cluster->scales[i] = 1 / sums[i];
+  const WlBlock *block = wl_neighbourhood_weigh(average->neighbourhood, cluster);
   if (wl_block_bytes(block) > *average->budget) return block;
 
   *average->budget -= wl_block_bytes(block);
@@ -310,7 +214,7 @@ static const WlBlock *weights_of(WlAverage *average, int index)
   return stored;
 }
 
-static void set_averages(const Cluster *cluster, const double sums[WL_CLUSTER_SIZE], double *averages)
+static void set_averages(const WlCluster *cluster, const double sums[WL_CLUSTER_SIZE], double *averages)
 {
   for (int i = 0; i < WL_CLUSTER_SIZE; i++) averages[cluster->points[i]] = sums[i] * cluster->scales[i];
 }
@@ -322,7 +226,7 @@ static PetscErrorCode average_needed(WlAverage *average, WlWeightPrecision preci
   for (int c = 0; c < average->cluster_count; c++) {
     if (!average->needed[c]) continue;
     const WlBlock *block = weights_of(average, c);
-    if (block != &average->scratch) continue;
+    if (block == &average->blocks[c]) continue;
     wl_weighted_sums(block, precision, average->values, average->sums[c]);
     set_averages(&average->clusters[c], average->sums[c], averages);
     average->counts.applied_bytes += wl_block_bytes(block);
@@ -370,7 +274,7 @@ static void activate_clusters(WlAverage *average, double threshold)
 
 static bool may_reach_limits(WlAverage *average, int index, const double *limits)
 {
-  const Cluster *cluster = &average->clusters[index];
+  const WlCluster *cluster = &average->clusters[index];
   if (!cluster->active || average->blocks[index].count == 0) return cluster->active;
   double sums[WL_CLUSTER_SIZE];
   for (int i = 0; i < WL_CLUSTER_SIZE; i++) sums[i] = limits[cluster->points[i]] / cluster->scales[i];
@@ -418,7 +322,7 @@ void wl_average_deactivate(WlAverage *average)
    value. */
 static void scatter_cluster(WlAverage *average, int index, const double *values)
 {
-  const Cluster *cluster = &average->clusters[index];
+  const WlCluster *cluster = &average->clusters[index];
   double scaled[WL_CLUSTER_SIZE];
   bool any = false;
   for (int i = 0; i < WL_CLUSTER_SIZE; i++) {
