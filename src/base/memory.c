@@ -1,11 +1,12 @@
-#define _DEFAULT_SOURCE // NOLINT(bugprone-reserved-identifier): for madvise
 #include "base/memory.h"
 
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/mman.h>
+
+#include "base/huge_pages.h"
 
 static void *checked(void *items, size_t count, size_t size)
 {
@@ -15,26 +16,16 @@ static void *checked(void *items, size_t count, size_t size)
   _Exit(WL_SYSTEM_FAILURE);
 }
 
-/* The solvers stream through their large arrays, which is faster on huge pages. */
-static void *on_huge_pages(char *items, size_t bytes)
-{
-#ifdef MADV_HUGEPAGE
-  const size_t page    = 2 << 20;
-  const size_t skipped = page - (uintptr_t)items % page;
-  if (bytes >= skipped + page) madvise(items + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
-#endif
-  return items;
-}
-
 void *wl_allocate(size_t count, size_t size)
 {
-  return on_huge_pages(checked(calloc(count ? count : 1, size), count, size), count * size);
+  return wl_on_huge_pages(checked(calloc(count ? count : 1, size), count, size), count * size);
 }
 
 void *wl_reallocate(void *items, size_t count, size_t size)
 {
-  void *resized = count <= SIZE_MAX / size ? realloc(items, count ? count * size : 1) : NULL;
-  return items ? checked(resized, count, size) : on_huge_pages(checked(resized, count, size), count * size);
+  const bool fresh = !items; /* huge pages would split the mapping of an array that grows, which then is copied */
+  void *moved      = checked(count <= SIZE_MAX / size ? realloc(items, count ? count * size : 1) : NULL, count, size);
+  return fresh ? wl_on_huge_pages(moved, count * size) : moved;
 }
 
 void *wl_duplicate(const void *items, size_t count, size_t size)

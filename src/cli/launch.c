@@ -14,8 +14,10 @@
 #endif
 
 #include "analysis/stop.h"
+#include "base/huge_pages.h"
 #include "base/memory.h"
 #include "cli/launcher.h"
+#include "cli/petsc_memory.h"
 #include "output/store/hdf5_file.h"
 
 enum { OPENBLAS_ON_OPENMP = 2 };
@@ -100,7 +102,8 @@ static WlStatus run_command(MPI_Comm comm, const WlArguments *arguments)
   WlError error      = {0};
   int count          = arguments->petsc_count;
   char **words       = arguments->petsc;
-  const bool started = !wl_catch_errors(&error) && !PetscOptionsSetValue(NULL, "-no_signal_handler", "true") &&
+  const bool started = !wl_allocate_for_petsc(count, words) && !wl_catch_errors(&error) &&
+                       !PetscOptionsSetValue(NULL, "-no_signal_handler", "true") &&
                        !SlepcInitialize(&count, &words, NULL, NULL);
   if (!started) error.status = WL_BAD_INPUT;
   const bool failed =
@@ -119,6 +122,7 @@ WlStatus wl_launch(const WlArguments *arguments, const WlError *argument_error)
   wl_launcher_prepare();
   keep_to_one_thread();
   reserve_blas_buffer();
+  wl_huge_pages_start();
   if (arguments->command->stoppable) wl_stop_on_signals();
   /* A log that nobody reads any more must not end a run, and a limit on file size should end it with a message. */
   signal(SIGPIPE, SIG_IGN);
