@@ -5,6 +5,13 @@
 /* Each kernel is compiled once for each dimension, so that its small loops unroll into registers. */
 #define KERNEL static inline __attribute__((always_inline)) void
 
+/* The Gauss points of a cell share one Jacobian if theirs differ by less than this share: by a mesher's rounding. */
+static const double AFFINE_TOLERANCE = 1e-11;
+
+enum { MOST_GEOMETRY = 3 * 3 + 1 };
+
+typedef double Pair __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double))));
+
 static int group_cells(const WlModel *model, WlBatch *items)
 {
   const WlMesh *mesh = &model->part.mesh;
@@ -24,23 +31,56 @@ static int group_cells(const WlModel *model, WlBatch *items)
   return count;
 }
 
-static void fill_batch(const WlModel *model, const WlBatch *batch, int *unknowns, WlLanes *geometry)
+/* Fills a row for each Gauss point of a cell. Returns whether they are alike, and then makes them equal. */
+static bool cell_geometry(const WlModel *model, const WlElement *element, int cell, double rows[][MOST_GEOMETRY])
 {
   const int d = model->dimension;
+  double positions[WL_MAX_NODES][3], dXdx[3][3];
+  wl_cell_positions(&model->part.mesh, cell, positions);
+  for (int q = 0; q < element->rule.count; q++) {
+    rows[q][d * d] = model->deck->thickness * wl_element_map(element, q, positions, dXdx);
+    for (int k = 0; k < d; k++)
+      for (int j = 0; j < d; j++) rows[q][k * d + j] = dXdx[k][j];
+  }
+
+  for (int q = 1; q < element->rule.count; q++) {
+    if (fabs(rows[q][d * d] - rows[0][d * d]) > AFFINE_TOLERANCE * rows[0][d * d]) return false;
+    for (int k = 0; k < d; k++) {
+      double size   = 0;
+      double change = 0;
+      for (int i = k * d; i < (k + 1) * d; i++) {
+        size += fabs(rows[0][i]);
+        change += fabs(rows[q][i] - rows[0][i]);
+      }
+      if (change > AFFINE_TOLERANCE * size) return false;
+    }
+  }
+  for (int q = 1; q < element->rule.count; q++) memcpy(rows[q], rows[0], sizeof rows[0]);
+  return true;
+}
+
+/* Returns how much of `geometry`, which starts as zeros, it has filled. */
+static int fill_batch(const WlModel *model, WlBatch *batch, int *unknowns, WlLanes *geometry)
+{
+  const int d     = model->dimension;
+  const int width = d * d + 1;
+  double rows[WL_LANES][WL_MAX_POINTS][MOST_GEOMETRY];
+  bool alike = true;
   for (int lane = 0; lane < WL_LANES; lane++) {
     const int cell = batch->first_cell + PetscMin(lane, batch->cell_count - 1);
     for (int a = 0; a < batch->element->shape.node_count; a++)
       unknowns[a * WL_LANES + lane] = d * wl_cell_nodes(&model->part.mesh, cell)[a];
-    if (lane >= batch->cell_count) continue;
-
-    double positions[WL_MAX_NODES][3], dXdx[3][3];
-    wl_cell_positions(&model->part.mesh, cell, positions);
-    for (int q = 0; q < batch->element->rule.count; q++) {
-      WlLanes *row     = geometry + q * (d * d + 1);
-      row[d * d][lane] = model->deck->thickness * wl_element_map(batch->element, q, positions, dXdx);
-      for (int i = 0; i < d * d; i++) row[i][lane] = dXdx[i / d][i % d];
-    }
+    if (lane < batch->cell_count) alike &= cell_geometry(model, batch->element, cell, rows[lane]);
   }
+
+  const int row_count = alike ? 1 : batch->element->rule.count;
+  for (int q = 0; q < row_count; q++)
+    for (int i = 0; i < width; i++)
+      for (int lane = 0; lane < batch->cell_count; lane++) geometry[q * width + i][lane] = rows[lane][q][i];
+  batch->unknowns        = unknowns;
+  batch->geometry        = geometry;
+  batch->geometry_stride = alike ? 0 : width;
+  return row_count * width;
 }
 
 WlBatches wl_batches_create(const WlModel *model)
@@ -57,12 +97,11 @@ WlBatches wl_batches_create(const WlModel *model)
   }
   const size_t row_width = (size_t)model->dimension * model->dimension + 1;
   int *unknowns = batches.unknowns = WL_NEW(int, node_count *WL_LANES);
-  batches.geometry                 = WL_NEW(WlLanes, batches.row_count * row_width);
+  /* Room for the most that may be needed; the rest is never touched, and so takes no memory. */
+  batches.geometry  = WL_NEW(WlLanes, batches.row_count * row_width + 1);
+  WlLanes *geometry = (WlLanes *)((char *)batches.geometry + -(uintptr_t)batches.geometry % sizeof(WlLanes));
   for (WlBatch *batch = batches.items; batch < batches.items + batches.count; batch++) {
-    WlLanes *geometry = batches.geometry + batch->first_row * row_width;
-    fill_batch(model, batch, unknowns, geometry);
-    batch->unknowns = unknowns;
-    batch->geometry = geometry;
+    geometry += fill_batch(model, batch, unknowns, geometry);
     unknowns += batch->element->shape.node_count * WL_LANES;
   }
   return batches;
@@ -75,23 +114,86 @@ void wl_batches_free(WlBatches *batches)
   free(batches->geometry);
 }
 
+/* SHUFFLE picks from two vectors laid end to end: one component of their pairs, or pairs of their lanes. */
+#ifdef __clang__
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (int64_t __attribute__((vector_size(sizeof(WlLanes))))){__VA_ARGS__})
+#endif
+#if WL_LANES == 8
+#define EVEN_LANES 0, 2, 4, 6, 8, 10, 12, 14
+#define ODD_LANES 1, 3, 5, 7, 9, 11, 13, 15
+#define FIRST_PAIRS 0, 8, 1, 9, 2, 10, 3, 11
+#define LAST_PAIRS 4, 12, 5, 13, 6, 14, 7, 15
+#elif WL_LANES == 4
+#define EVEN_LANES 0, 2, 4, 6
+#define ODD_LANES 1, 3, 5, 7
+#define FIRST_PAIRS 0, 4, 1, 5
+#define LAST_PAIRS 2, 6, 3, 7
+#else
+#define EVEN_LANES 0, 2
+#define ODD_LANES 1, 3
+#define FIRST_PAIRS 0, 2
+#define LAST_PAIRS 1, 3
+#endif
+
+/* The values at a node of each lane. x and y lie side by side, as in a displacement, and so move in one instruction. */
+typedef struct {
+  double xy[WL_LANES][2], z[WL_LANES];
+} NodeValues;
+
+KERNEL gather_nodes(const int d, const WlBatch *batch, const double *displacement, WlLanes u[][3])
+{
+  const int count = batch->element->shape.node_count;
+  NodeValues values[WL_MAX_NODES];
+  for (int a = 0; a < count; a++) {
+    for (int lane = 0; lane < WL_LANES; lane++) {
+      const double *node          = displacement + batch->unknowns[a * WL_LANES + lane];
+      *(Pair *)values[a].xy[lane] = *(const Pair *)node;
+      if (d == 3) values[a].z[lane] = node[2];
+    }
+  }
+  for (int a = 0; a < count; a++) {
+    const WlLanes *halves = (const WlLanes *)values[a].xy;
+    u[a][0]               = SHUFFLE(halves[0], halves[1], EVEN_LANES);
+    u[a][1]               = SHUFFLE(halves[0], halves[1], ODD_LANES);
+    if (d == 3) u[a][2] = *(const WlLanes *)values[a].z;
+  }
+}
+
+KERNEL scatter_nodes(const int d, const WlBatch *batch, WlLanes f[][3], double *forces)
+{
+  const int count     = batch->element->shape.node_count;
+  const int *unknowns = batch->unknowns;
+  NodeValues values[WL_MAX_NODES];
+  for (int a = 0; a < count; a++) {
+    WlLanes *halves = (WlLanes *)values[a].xy;
+    halves[0]       = SHUFFLE(f[a][0], f[a][1], FIRST_PAIRS);
+    halves[1]       = SHUFFLE(f[a][0], f[a][1], LAST_PAIRS);
+    if (d == 3) *(WlLanes *)values[a].z = f[a][2];
+  }
+  for (int a = 0; a < count; a++) {
+    for (int lane = 0; lane < WL_LANES; lane++) {
+      double *node = forces + unknowns[a * WL_LANES + lane];
+      *(Pair *)node += *(const Pair *)values[a].xy[lane];
+      if (d == 3) node[2] += values[a].z[lane];
+    }
+  }
+}
+
 /* ε = sym(du/dx), with du/dx = Σ_a u_a dN_a/dX · dX/dx. In plane stress ε_zz = -thinning (ε_xx + ε_yy). */
 KERNEL find_strains(const int d, const WlBatch *batch, double thinning, const double *displacement,
                     WlLaneTensor *strains)
 {
   const WlElement *element = batch->element;
   WlLanes u[WL_MAX_NODES][3];
-  for (int a = 0; a < element->shape.node_count; a++) {
-    for (int i = 0; i < d; i++) {
-      WlLanes component;
-      for (int lane = 0; lane < WL_LANES; lane++)
-        component[lane] = displacement[batch->unknowns[a * WL_LANES + lane] + i];
-      u[a][i] = component;
-    }
-  }
+  /* The geometry is on its way from memory while the nodes are gathered. */
+  const int geometry_count = (element->rule.count - 1) * batch->geometry_stride + d * d + 1;
+  for (int i = 0; i < geometry_count; i++) __builtin_prefetch(batch->geometry + i);
+  gather_nodes(d, batch, displacement, u);
 
   for (int q = 0; q < element->rule.count; q++) {
-    const WlLanes *dXdx = batch->geometry + q * (d * d + 1);
+    const WlLanes *dXdx = batch->geometry + q * batch->geometry_stride;
     WlLanes dudX[3][3]  = {{{0}}};
     WlLanes dudx[3][3]  = {{{0}}};
     for (int a = 0; a < element->shape.node_count; a++)
@@ -142,7 +244,7 @@ KERNEL add_forces(const int d, const WlBatch *batch, const WlLaneTensor *stresse
   const WlElement *element = batch->element;
   WlLanes weighted_stress[WL_MAX_POINTS][3][3];
   for (int q = 0; q < element->rule.count; q++) {
-    const WlLanes *dXdx = batch->geometry + q * (d * d + 1);
+    const WlLanes *dXdx = batch->geometry + q * batch->geometry_stride;
 #pragma GCC unroll 3
     for (int i = 0; i < d; i++) {
       for (int k = 0; k < d; k++) {
@@ -153,16 +255,15 @@ KERNEL add_forces(const int d, const WlBatch *batch, const WlLaneTensor *stresse
     }
   }
 
+  WlLanes f[WL_MAX_NODES][3];
   for (int a = 0; a < element->shape.node_count; a++) {
     WlLanes parts[3][3] = {{{0}}};
     for (int q = 0; q < element->rule.count; q++)
       for (int i = 0; i < d; i++)
         for (int k = 0; k < d; k++) parts[i][k] += weighted_stress[q][i][k] * element->derivatives[q][a][k];
-    WlLanes force[3];
-    for (int i = 0; i < d; i++) force[i] = d == 3 ? parts[i][0] + parts[i][1] + parts[i][2] : parts[i][0] + parts[i][1];
-    for (int lane = 0; lane < WL_LANES; lane++)
-      for (int i = 0; i < d; i++) forces[batch->unknowns[a * WL_LANES + lane] + i] += force[i][lane];
+    for (int i = 0; i < d; i++) f[a][i] = d == 3 ? parts[i][0] + parts[i][1] + parts[i][2] : parts[i][0] + parts[i][1];
   }
+  scatter_nodes(d, batch, f, forces);
 }
 
 void wl_batch_add_forces(const WlModel *model, const WlBatch *batch, const WlLaneTensor stresses[], double *forces)

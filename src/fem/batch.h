@@ -13,6 +13,7 @@ typedef struct {
   size_t first_row;        /* a row is one Gauss point of every lane */
   const int *unknowns;     /* [node][lane]: the place of the node's first component in a displacement */
   const WlLanes *geometry; /* for each row: the inverse Jacobian dX/dx, then the volume w det J */
+  int geometry_stride;     /* from row to row; 0 if all rows are alike, as in cells with straight, parallel sides */
 } WlBatch;
 
 typedef struct {
