@@ -148,8 +148,9 @@ PetscErrorCode wl_stiffness_create(const WlNumbering *numbering, Mat *matrix)
   PetscCall(MatCreate(numbering->local ? PETSC_COMM_SELF : numbering->model->comm, matrix));
   PetscCall(MatSetSizes(*matrix, size, size, PETSC_DETERMINE, PETSC_DETERMINE));
   PetscCall(MatSetBlockSize(*matrix, numbering->model->dimension));
-  PetscCall(MatSetType(*matrix, MATAIJ));
+  PetscCall(MatSetType(*matrix, numbering->sink.matrix ? MATBAIJ : MATAIJ));
   PetscCall(preallocate(numbering, *matrix));
+  if (numbering->sink.matrix) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MatSetOption(*matrix, MAT_SPD, PETSC_TRUE));
   PetscCall(MatSetOption(*matrix, MAT_SPD_ETERNAL, PETSC_TRUE));
   if (!numbering->local) PetscCall(attach_rigid_modes(numbering, *matrix));
@@ -222,18 +223,20 @@ static bool cell_stiffness(const WlNumbering *numbering, int cell, const double 
 PetscErrorCode wl_stiffness_add_block(const WlNumbering *numbering, int count, const int *nodes, double *entries,
                                       Mat matrix)
 {
+  PetscFunctionBeginUser;
   const int d    = numbering->model->dimension;
   const int size = d * count;
   PetscInt numbers[WL_MAX_NODES];
   for (int a = 0; a < count; a++) numbers[a] = numbering->numbers[nodes[a]];
-  for (int row = 0; row < size; row++)
-    if (numbering->fixed[d * nodes[row / d] + row % d])
-      for (int other = 0; other < size; other++)
+  for (int a = 0, row = 0; a < count; a++)
+    for (int i = 0; i < d; i++, row++)
+      for (int other = 0; numbering->fixed[d * nodes[a] + i] && other < size; other++)
         if (other != row) entries[row * size + other] = entries[other * size + row] = 0;
   wl_rollers_decouple(&numbering->model->rollers, count, nodes, entries);
-  if (!numbering->sink.context) return MatSetValuesBlocked(matrix, count, numbers, count, numbers, entries, ADD_VALUES);
-  numbering->sink.add(numbering->sink.context, count, nodes, entries);
-  return PETSC_SUCCESS;
+  if (matrix != numbering->sink.matrix)
+    PetscCall(MatSetValuesBlocked(matrix, count, numbers, count, numbers, entries, ADD_VALUES));
+  if (numbering->sink.matrix) numbering->sink.add(numbering->sink.context, count, nodes, entries);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode wl_stiffness_add(const WlNumbering *numbering, const double *factors, Mat matrix)
@@ -246,7 +249,8 @@ PetscErrorCode wl_stiffness_add(const WlNumbering *numbering, const double *fact
     PetscCall(wl_stiffness_add_block(numbering, wl_numbered_nodes(numbering, cell), wl_cell_nodes(mesh, cell), entries,
                                      matrix));
   }
-  if (numbering->sink.context) PetscFunctionReturn(numbering->sink.assemble(numbering->sink.context, matrix));
+  if (numbering->sink.matrix) PetscCall(numbering->sink.assemble(numbering->sink.context, numbering->sink.matrix));
+  if (matrix == numbering->sink.matrix) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -275,43 +279,5 @@ PetscErrorCode wl_stiffness_diagonal(const WlModel *model, const double *factors
     }
   }
   PetscCall(wl_part_collect(&model->part, mesh->dimension, MPI_SUM, diagonal));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A node is the mean of the corners that it lies between. */
-static PetscErrorCode interpolate_node(const WlNumbering *corners, int cell, int a, Mat interpolation)
-{
-  PetscFunctionBeginUser;
-  const WlPart *part     = &corners->model->part;
-  const int d            = part->mesh.dimension;
-  const int *nodes       = wl_cell_nodes(&part->mesh, cell);
-  const unsigned parents = wl_node_corners(part->mesh.kinds[cell], a);
-  for (int corner = 0; parents >> corner; corner++)
-    for (int i = 0; i < d && (parents >> corner & 1); i++)
-      if (!corners->fixed[d * nodes[a] + i] && !corners->fixed[d * nodes[corner] + i])
-        PetscCall(MatSetValue(interpolation, d * part->node_numbers[nodes[a]] + i,
-                              d * corners->numbers[nodes[corner]] + i, 1.0 / __builtin_popcount(parents),
-                              INSERT_VALUES));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode wl_corner_interpolation(const WlNumbering *corners, Mat *interpolation)
-{
-  PetscFunctionBeginUser;
-  const WlModel *model = corners->model;
-  const WlMesh *mesh   = &model->part.mesh;
-  PetscCall(MatCreateAIJ(model->comm, wl_owned_unknowns(model), model->dimension * corners->owned_nodes,
-                         PETSC_DETERMINE, PETSC_DETERMINE, 8, NULL, 8, NULL, interpolation));
-  bool *done = WL_NEW(bool, mesh->node_count);
-  for (int cell = 0; cell < mesh->cell_count; cell++) {
-    for (int a = 0; a < wl_cell_node_count(mesh, cell); a++) {
-      const int node = wl_cell_nodes(mesh, cell)[a];
-      if (node < model->part.owned_nodes && !done[node]) PetscCall(interpolate_node(corners, cell, a, *interpolation));
-      done[node] = true;
-    }
-  }
-  free(done);
-  PetscCall(MatAssemblyBegin(*interpolation, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatAssemblyEnd(*interpolation, MAT_FINAL_ASSEMBLY));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

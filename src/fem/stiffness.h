@@ -5,11 +5,13 @@
 
 #include "fem/model.h"
 
-/* Takes the dense blocks of an assembly in the place of its matrix, and then fills the matrix itself. */
+/* Takes the dense blocks of an assembly and fills a matrix of its own from them. Where that is the matrix to be
+   assembled, nothing else is filled. */
 typedef struct {
   void (*add)(void *context, int count, const int *nodes, double *entries);
   PetscErrorCode (*assemble)(void *context, Mat matrix);
-  void *context; /* NULL: there is no sink */
+  void *context;
+  Mat matrix; /* NULL: there is no sink */
 } WlBlockSink;
 
 /* The unknowns of a matrix: those of all nodes, or of the cells' corners alone with linear shape functions. */
@@ -39,7 +41,8 @@ static inline int wl_numbered_nodes(const WlNumbering *numbering, int cell)
 /* The entries of a local matrix. */
 double wl_stiffness_entry_count(const WlNumbering *local);
 
-/* Collective. An empty matrix; one across ranks knows the rigid-body modes. */
+/* Collective. An empty matrix; one across ranks knows the rigid-body modes. Beside a sink it is only multiplied, and
+   is stored by blocks. */
 PetscErrorCode wl_stiffness_create(const WlNumbering *numbering, Mat *matrix);
 
 /* The gradients of a cell's shape functions at its Gauss point q. Returns the point's volume. */
@@ -56,6 +59,3 @@ PetscErrorCode wl_stiffness_add(const WlNumbering *numbering, const double *fact
 
 /* Collective. The diagonal of that stiffness over all nodes, at the owned unknowns of a local array. */
 PetscErrorCode wl_stiffness_diagonal(const WlModel *model, const double *factors, double *diagonal);
-
-/* Collective. Interpolates from the corners' free unknowns to those of all nodes. */
-PetscErrorCode wl_corner_interpolation(const WlNumbering *corners, Mat *interpolation);

@@ -5,10 +5,11 @@
 /* A cell does not bind a node that has another cell this many times stiffer. */
 static const double STIFFNESS_CONTRAST = 10;
 
-enum { FREE = -1 };
+enum { FREE = -1, LEFT_OUT = -2 };
 
 typedef struct {
   const WlModel *model;
+  const WlNumbering *numbering;
   size_t *cell_start; /* of each node */
   int *cells;
   double *stiffest;   /* the largest Young's modulus at each node */
@@ -25,19 +26,22 @@ static double young_of(const WlModel *model, int cell)
   return model->materials[model->part.mesh.materials[cell]].elasticity.young;
 }
 
-static Graph create_graph(const WlModel *model)
+static Graph create_graph(const WlNumbering *numbering)
 {
-  const WlMesh *mesh = &model->part.mesh;
-  Graph graph        = {.model      = model,
-                        .cell_start = WL_NEW(size_t, mesh->node_count + 2),
-                        .cells      = WL_NEW(int, mesh->cell_start[mesh->cell_count]),
-                        .stiffest   = WL_NEW(double, mesh->node_count),
-                        .membership = WL_NEW(double, mesh->node_count),
-                        .seen       = WL_NEW(int, mesh->node_count)};
-  for (size_t i = 0; i < mesh->cell_start[mesh->cell_count]; i++) graph.cell_start[mesh->cell_nodes[i] + 2]++;
+  const WlModel *model = numbering->model;
+  const WlMesh *mesh   = &model->part.mesh;
+  Graph graph          = {.model      = model,
+                          .numbering  = numbering,
+                          .cell_start = WL_NEW(size_t, mesh->node_count + 2),
+                          .cells      = WL_NEW(int, mesh->cell_start[mesh->cell_count]),
+                          .stiffest   = WL_NEW(double, mesh->node_count),
+                          .membership = WL_NEW(double, mesh->node_count),
+                          .seen       = WL_NEW(int, mesh->node_count)};
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    for (int a = 0; a < wl_numbered_nodes(numbering, cell); a++) graph.cell_start[wl_cell_nodes(mesh, cell)[a] + 2]++;
   for (int node = 0; node < mesh->node_count; node++) graph.cell_start[node + 2] += graph.cell_start[node + 1];
   for (int cell = 0; cell < mesh->cell_count; cell++) {
-    for (int a = 0; a < wl_cell_node_count(mesh, cell); a++) {
+    for (int a = 0; a < wl_numbered_nodes(numbering, cell); a++) {
       const int node                            = wl_cell_nodes(mesh, cell)[a];
       graph.cells[graph.cell_start[node + 1]++] = cell;
       graph.stiffest[node]                      = fmax(graph.stiffest[node], young_of(model, cell));
@@ -65,7 +69,7 @@ static void find_neighbours(Graph *graph, int node, bool owned_only)
   for (size_t k = graph->cell_start[node]; k < graph->cell_start[node + 1]; k++) {
     const int cell     = graph->cells[k];
     const double limit = STIFFNESS_CONTRAST * young_of(graph->model, cell);
-    for (int a = 0; a < wl_cell_node_count(&part->mesh, cell) && graph->stiffest[node] <= limit; a++) {
+    for (int a = 0; a < wl_numbered_nodes(graph->numbering, cell) && graph->stiffest[node] <= limit; a++) {
       const int other = wl_cell_nodes(&part->mesh, cell)[a];
       if (graph->seen[other] == graph->visit) continue;
       if (owned_only && (other >= part->owned_nodes || graph->stiffest[other] > limit)) continue;
@@ -107,7 +111,7 @@ static int aggregate_nodes(Graph *graph)
   const int owned    = graph->model->part.owned_nodes;
   double *membership = graph->membership;
   int count          = 0;
-  for (int node = 0; node < owned; node++) membership[node] = FREE;
+  for (int node = 0; node < owned; node++) membership[node] = graph->numbering->numbers[node] < 0 ? LEFT_OUT : FREE;
   for (int node = 0; node < owned; node++) {
     if (membership[node] != FREE) continue;
     find_neighbours(graph, node, true);
@@ -137,7 +141,8 @@ static WlAggregate *measure_aggregates(const Graph *graph, int count)
   for (int i = 0; i < count; i++) boxes[i] = wl_empty_box();
   for (int node = 0; node < part->owned_nodes; node++) {
     const int i = (int)graph->membership[node];
-    boxes[i]    = wl_box_union(boxes[i], wl_point_box(part->mesh.coordinates[node]));
+    if (i == LEFT_OUT) continue;
+    boxes[i] = wl_box_union(boxes[i], wl_point_box(part->mesh.coordinates[node]));
     if (items[i].radius == 0)
       items[i].radius = cbrt(wl_cell_measure(graph->model, graph->cells[graph->cell_start[node]]));
   }
@@ -184,12 +189,12 @@ static PetscErrorCode take_shares(const WlPart *part, const Vote *votes, PetscIn
   self->share_start = WL_NEW(size_t, part->mesh.node_count + 1);
   self->shares      = WL_NEW(WlShare, share_count);
   for (size_t i = 0, next = 0; i < vote_count; i++) {
+    self->share_start[i / WL_MAX_SHARES + 1] = next + (votes[i].weight > 0);
     if (votes[i].weight == 0) continue;
     PetscInt ghost;
     PetscCall(PetscFindInt((PetscInt)votes[i].number, ghost_count, ghosts, &ghost));
     const PetscInt index = ghost >= 0 ? self->owned_count + ghost : (PetscInt)votes[i].number - first;
     self->shares[next++] = (WlShare){(int)index, (float)votes[i].weight};
-    self->share_start[i / WL_MAX_SHARES + 1] = next;
   }
   free(ghosts);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -210,16 +215,18 @@ static PetscErrorCode fetch_ghosts(MPI_Comm comm, WlAggregates *self)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_aggregates_create(const WlModel *model, WlAggregates *self)
+PetscErrorCode wl_aggregates_create(const WlNumbering *numbering, WlAggregates *self)
 {
   PetscFunctionBeginUser;
-  Graph graph    = create_graph(model);
-  *self          = (WlAggregates){.owned_count = aggregate_nodes(&graph)};
-  self->items    = measure_aggregates(&graph, self->owned_count);
-  PetscInt first = self->owned_count;
+  const WlModel *model = numbering->model;
+  Graph graph          = create_graph(numbering);
+  *self                = (WlAggregates){.owned_count = aggregate_nodes(&graph)};
+  self->items          = measure_aggregates(&graph, self->owned_count);
+  PetscInt first       = self->owned_count;
   PetscCallMPI(MPI_Scan(MPI_IN_PLACE, &first, 1, MPIU_INT, MPI_SUM, model->comm));
   first -= self->owned_count;
-  for (int node = 0; node < model->part.owned_nodes; node++) graph.membership[node] += (double)first;
+  for (int node = 0; node < model->part.owned_nodes; node++)
+    if (graph.membership[node] != LEFT_OUT) graph.membership[node] += (double)first;
 
   Vote *votes = WL_NEW(Vote, (size_t)model->part.mesh.node_count * WL_MAX_SHARES);
   PetscCall(find_votes(&graph, votes));

@@ -2,7 +2,7 @@
    alone. Each aggregate moves as a rigid body, and a node with the weighted mean of the aggregates around it. */
 #pragma once
 
-#include "fem/model.h"
+#include "fem/stiffness.h"
 
 typedef struct {
   double centre[3], radius;
@@ -23,6 +23,6 @@ typedef struct {
 
 enum { WL_MAX_SHARES = 8 };
 
-/* Collective. No aggregate spans two ranks, but the weights do. */
-PetscErrorCode wl_aggregates_create(const WlModel *model, WlAggregates *aggregates);
+/* Collective. Only the numbered nodes have shares. No aggregate spans two ranks, but the weights do. */
+PetscErrorCode wl_aggregates_create(const WlNumbering *numbering, WlAggregates *aggregates);
 void wl_aggregates_free(WlAggregates *aggregates);

@@ -24,6 +24,7 @@ typedef struct {
 
 struct WlCoarseLevel {
   const WlModel *model;
+  const WlNumbering *numbering;
   const bool *fixed;
   WlAggregates aggregates;
   Row *rows; /* what has been added since the last assembly */
@@ -270,11 +271,10 @@ PetscErrorCode wl_coarse_level_create(WlNumbering *numbering, WlCoarseLevel **le
   PetscFunctionBeginUser;
   const WlModel *model = numbering->model;
   WlCoarseLevel *self = *level = WL_NEW(WlCoarseLevel, 1);
-  *self                        = (WlCoarseLevel){.model = model, .fixed = numbering->fixed};
-  PetscCall(wl_aggregates_create(model, &self->aggregates));
+  *self                        = (WlCoarseLevel){.model = model, .numbering = numbering, .fixed = numbering->fixed};
+  PetscCall(wl_aggregates_create(numbering, &self->aggregates));
   const int owned = self->aggregates.owned_count;
   self->rows      = WL_NEW(Row, self->aggregates.count);
-  numbering->sink = (WlBlockSink){add_block, assemble, self};
   PetscCall(VecCreateGhostBlock(model->comm, MODES, MODES * owned, PETSC_DECIDE, self->aggregates.count - owned,
                                 self->aggregates.numbers + owned, &self->ghosted));
   PetscCall(MatCreate(model->comm, stiffness));
@@ -284,6 +284,7 @@ PetscErrorCode wl_coarse_level_create(WlNumbering *numbering, WlCoarseLevel **le
   PetscCall(MatSetOption(*stiffness, MAT_SPD, PETSC_TRUE));
   PetscCall(MatSetOption(*stiffness, MAT_SPD_ETERNAL, PETSC_TRUE));
   PetscCall(attach_rigid_modes(self, *stiffness));
+  numbering->sink = (WlBlockSink){add_block, assemble, self, *stiffness};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -314,7 +315,8 @@ static PetscErrorCode interpolate(Mat interpolation, Vec coarse, Vec fine)
   PetscCall(VecGhostGetLocalForm(self->ghosted, &local));
   PetscCall(VecGetArrayRead(local, &modes));
   PetscCall(VecGetArrayWrite(fine, &motion));
-  for (int node = 0; node < self->model->part.owned_nodes; node++) {
+  for (int node = 0, row = 0; node < self->model->part.owned_nodes; node++) {
+    if (self->numbering->numbers[node] < 0) continue;
     double sum[3] = {0};
     for (size_t s = self->aggregates.share_start[node]; s < self->aggregates.share_start[node + 1]; s++) {
       const Link link   = link_of(self, node, self->aggregates.shares[s]);
@@ -323,7 +325,7 @@ static PetscErrorCode interpolate(Mat interpolation, Vec coarse, Vec fine)
       wl_cross(own + 3, link.arm, turned);
       for (int i = 0; i < 3; i++) sum[i] += link.weight * own[i] + turned[i];
     }
-    for (int i = 0; i < 3; i++) motion[3 * node + i] = self->fixed[3 * node + i] ? 0 : sum[i];
+    for (int i = 0; i < 3; i++) motion[row++] = self->fixed[3 * node + i] ? 0 : sum[i];
   }
   PetscCall(VecRestoreArrayWrite(fine, &motion));
   PetscCall(VecRestoreArrayRead(local, &modes));
@@ -343,9 +345,10 @@ static PetscErrorCode restrict_forces(Mat interpolation, Vec fine, Vec coarse)
   PetscCall(VecZeroEntries(local));
   PetscCall(VecGetArray(local, &resultants));
   PetscCall(VecGetArrayRead(fine, &forces));
-  for (int node = 0; node < self->model->part.owned_nodes; node++) {
+  for (int node = 0, row = 0; node < self->model->part.owned_nodes; node++) {
+    if (self->numbering->numbers[node] < 0) continue;
     double force[3];
-    for (int i = 0; i < 3; i++) force[i] = self->fixed[3 * node + i] ? 0 : forces[3 * node + i];
+    for (int i = 0; i < 3; i++, row++) force[i] = self->fixed[3 * node + i] ? 0 : forces[row];
     for (size_t s = self->aggregates.share_start[node]; s < self->aggregates.share_start[node + 1]; s++) {
       const Link link = link_of(self, node, self->aggregates.shares[s]);
       add_resultants(&link, 1, force, 1, resultants + MODES * self->aggregates.shares[s].aggregate, 1);
@@ -363,7 +366,7 @@ static PetscErrorCode restrict_forces(Mat interpolation, Vec fine, Vec coarse)
 PetscErrorCode wl_coarse_level_interpolation(WlCoarseLevel *self, Mat *interpolation)
 {
   PetscFunctionBeginUser;
-  PetscCall(MatCreateShell(self->model->comm, wl_owned_unknowns(self->model), MODES * self->aggregates.owned_count,
+  PetscCall(MatCreateShell(self->model->comm, 3 * self->numbering->owned_nodes, MODES * self->aggregates.owned_count,
                            PETSC_DETERMINE, PETSC_DETERMINE, self, interpolation));
   PetscCall(MatShellSetOperation(*interpolation, MATOP_MULT, (void (*)(void))interpolate));
   PetscCall(MatShellSetOperation(*interpolation, MATOP_MULT_TRANSPOSE, (void (*)(void))restrict_forces));

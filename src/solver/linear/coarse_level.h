@@ -7,9 +7,9 @@
 
 typedef struct WlCoarseLevel WlCoarseLevel;
 
-/* Makes the level and its empty stiffness, and diverts to that whatever is assembled through `numbering`. */
+/* Makes the level and its empty stiffness, which takes in whatever is assembled through `numbering`. */
 PetscErrorCode wl_coarse_level_create(WlNumbering *numbering, WlCoarseLevel **level, Mat *stiffness);
 PetscErrorCode wl_coarse_level_destroy(WlCoarseLevel **level);
 
-/* P, from the level to the owned unknowns. The level must outlive it. */
+/* P, from the level to the unknowns of the numbering. The level must outlive it. */
 PetscErrorCode wl_coarse_level_interpolation(WlCoarseLevel *level, Mat *interpolation);

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "solver/linear/coarse_level.h"
+#include "solver/linear/corner_interpolation.h"
 #include "solver/linear/options.h"
 #include "solver/linear/substructures.h"
 
@@ -32,7 +33,10 @@ struct WlPreconditioner {
   const WlModel *model;
   const WlBatches *batches;
   const bool *fixed;
+  int held_count;
+  int *held; /* the owned unknowns that are fixed */
   WlSolverOptions options;
+  char *own_option; /* one that the strategy has set, or NULL */
   bool chosen_by_user, renewed_for_damage;
   WlStrategy strategy;
   WlNumbering numbering;
@@ -42,7 +46,8 @@ struct WlPreconditioner {
   double *diagonal;               /* of the stiffness; 1 unless it is needed for smoothing */
   double *motion, *forces;        /* work */
   Mat stiffness;                  /* applied with no matrix */
-  Mat assembled; /* on all nodes or on the corners; with substructures, a shell that only has the size */
+  Mat assembled;  /* on all nodes or on the corners; with substructures, a shell that only has the size */
+  Mat aggregated; /* the stiffness of the coarse level */
   KSP solver;
   Vec in, out;
 };
@@ -52,13 +57,13 @@ static double total_unknowns(const WlModel *model)
   return (double)model->dimension * (double)model->part.total_nodes;
 }
 
-static PetscErrorCode is_chosen_by_user(const char *prefix, bool *chosen)
+static PetscErrorCode is_option_given(const char *prefix, const char *name, bool *chosen)
 {
   PetscFunctionBeginUser;
   PetscBool plain;
   PetscBool prefixed;
-  PetscCall(PetscOptionsHasName(NULL, NULL, "-pc_type", &plain));
-  PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_type", &prefixed));
+  PetscCall(PetscOptionsHasName(NULL, NULL, name, &plain));
+  PetscCall(PetscOptionsHasName(NULL, prefix, name, &prefixed));
   *chosen = plain || prefixed;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -71,15 +76,19 @@ PetscErrorCode wl_choose_strategy(const WlModel *model, const char *prefix, WlSt
     quadratic |= wl_cell_info(model->part.mesh.kinds[cell])->order > 1;
   PetscCall(wl_any(model->comm, &quadratic));
   bool named;
-  PetscCall(is_chosen_by_user(prefix, &named));
+  bool coarse_named;
+  PetscCall(is_option_given(prefix, "-mg_coarse_pc_type", &coarse_named));
+  PetscCall(is_option_given(prefix, "-pc_type", &named));
 
   const double unknowns    = total_unknowns(model);
   const double solid_limit = model->softens ? SOFTENING_DIRECT_LIMIT : ELASTIC_DIRECT_LIMIT;
   const double affordable  = model->dimension == 2 ? PLANE_DIRECT_LIMIT : solid_limit;
+  const bool aggregates    = model->dimension == 3 && model->deck->joint_count == 0;
   if (!named && unknowns <= affordable) *strategy = WL_FACTORISATION;
-  else if (!named && !quadratic && model->dimension == 3 && model->deck->joint_count == 0) *strategy = WL_AGGREGATES;
+  else if (!named && !quadratic && aggregates) *strategy = WL_AGGREGATES;
   else if (named || !quadratic) *strategy = WL_MULTIGRID;
-  else *strategy = unknowns / 6 <= affordable ? WL_CORNERS_FACTORISED : WL_CORNERS_MULTIGRID;
+  else if (unknowns / 6 <= affordable) *strategy = WL_CORNERS_FACTORISED;
+  else *strategy = aggregates && !coarse_named ? WL_CORNERS_AGGREGATES : WL_CORNERS_MULTIGRID;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -92,13 +101,15 @@ static PetscErrorCode multiply(Mat stiffness, Vec x, Vec y)
   PetscCall(MatShellGetContext(stiffness, &self));
   PetscCall(VecGetArrayRead(x, &in));
   PetscCall(VecGetArrayWrite(y, &out));
-  const bool *fixed = self->numbering.fixed;
-  const int count   = wl_owned_unknowns(self->model);
-  for (int i = 0; i < count; i++) self->motion[i] = fixed[i] ? 0 : in[i];
+  const int *held = self->held;
+  const int count = wl_owned_unknowns(self->model);
+  PetscCall(PetscArraycpy(self->motion, in, count));
+  for (int k = 0; k < self->held_count; k++) self->motion[held[k]] = 0;
   wl_remove_held_normals(self->model, self->motion);
   PetscCall(wl_part_spread(&self->model->part, self->model->dimension, self->motion));
   PetscCall(wl_secant_apply(self->batches, &self->secant, self->motion, self->forces));
-  for (int i = 0; i < count; i++) out[i] = fixed[i] ? self->diagonal[i] * in[i] : self->forces[i];
+  PetscCall(PetscArraycpy(out, self->forces, count));
+  for (int k = 0; k < self->held_count; k++) out[held[k]] = self->diagonal[held[k]] * in[held[k]];
   wl_remove_held_normals(self->model, out);
   wl_rollers_add_diagonal(&self->model->rollers, self->model->part.owned_nodes, self->diagonal, in, out);
   PetscCall(VecRestoreArrayWrite(y, &out));
@@ -161,32 +172,63 @@ static bool smooths_without_matrix(WlStrategy strategy)
   return wl_is_on_corners(strategy) || strategy == WL_AGGREGATES;
 }
 
-static PetscErrorCode use_two_levels(WlPreconditioner *self, PC pc)
+/* Makes `pc` smooth with Chebyshev's polynomials over a level with the stiffness `coarse`, and then names the
+   preconditioner of that level. It takes over `interpolation`. */
+static PetscErrorCode add_level(Mat interpolation, Mat coarse, PC *pc)
 {
   PetscFunctionBeginUser;
-  Mat interpolation;
-  PetscCall(PCSetType(pc, PCMG));
-  PetscCall(PCMGSetLevels(pc, 2, NULL));
-  PetscCall(PCMGSetGalerkin(pc, PC_MG_GALERKIN_NONE));
-  if (self->coarse_level) PetscCall(wl_coarse_level_interpolation(self->coarse_level, &interpolation));
-  else PetscCall(wl_corner_interpolation(&self->numbering, &interpolation));
-  PetscCall(PCMGSetInterpolation(pc, 1, interpolation));
+  PetscCall(PCSetType(*pc, PCMG));
+  PetscCall(PCMGSetLevels(*pc, 2, NULL));
+  PetscCall(PCMGSetGalerkin(*pc, PC_MG_GALERKIN_NONE));
+  PetscCall(PCMGSetInterpolation(*pc, 1, interpolation));
   PetscCall(MatDestroy(&interpolation));
 
   KSP level;
   PC level_pc;
-  PetscCall(PCMGGetSmoother(pc, 1, &level));
+  PetscCall(PCMGGetSmoother(*pc, 1, &level));
   PetscCall(KSPSetType(level, KSPCHEBYSHEV));
   PetscCall(KSPSetTolerances(level, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 2));
   PetscCall(KSPChebyshevEstEigSet(level, 0, 0.1, 0, 1.1));
   PetscCall(KSPGetPC(level, &level_pc));
   PetscCall(PCSetType(level_pc, PCJACOBI));
 
-  PetscCall(PCMGGetCoarseSolve(pc, &level));
-  PetscCall(KSPSetOperators(level, self->assembled, self->assembled));
-  PetscCall(KSPGetPC(level, &level_pc));
-  if (self->strategy == WL_CORNERS_FACTORISED) PetscCall(use_factorisation(self, level_pc));
-  else PetscCall(use_multigrid(level_pc));
+  PetscCall(PCMGGetCoarseSolve(*pc, &level));
+  PetscCall(KSPSetOperators(level, coarse, coarse));
+  PetscCall(KSPGetPC(level, pc));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Aggregates have many neighbours already, and merging those of the neighbours too nearly doubles the iterations. This
+   takes an option, as GAMG forgets PCGAMGSetAggressiveLevels when it reads its options. */
+static PetscErrorCode coarsen_gently(WlPreconditioner *self, PC pc)
+{
+  PetscFunctionBeginUser;
+  const char *prefix;
+  PetscBool given;
+  PetscCall(PCGetOptionsPrefix(pc, &prefix));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_gamg_aggressive_coarsening", &given));
+  if (given) PetscFunctionReturn(PETSC_SUCCESS);
+  self->own_option = wl_format("-%spc_gamg_aggressive_coarsening", prefix);
+  PetscCall(PetscOptionsSetValue(NULL, self->own_option, "0"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode use_levels(WlPreconditioner *self, PC pc)
+{
+  PetscFunctionBeginUser;
+  Mat interpolation;
+  if (wl_is_on_corners(self->strategy)) {
+    PetscCall(wl_corner_interpolation(&self->numbering, &interpolation));
+    PetscCall(add_level(interpolation, self->assembled, &pc));
+  }
+  if (self->coarse_level) {
+    PetscCall(wl_coarse_level_interpolation(self->coarse_level, &interpolation));
+    PetscCall(add_level(interpolation, self->aggregated, &pc));
+  }
+  if (self->strategy == WL_CORNERS_FACTORISED) PetscCall(use_factorisation(self, pc));
+  else PetscCall(use_multigrid(pc));
+  /* An elastic solid of linear cells gains as much in the setup as it loses in iterations. */
+  if (self->coarse_level && (self->assembled || self->model->softens)) PetscCall(coarsen_gently(self, pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -210,7 +252,7 @@ static PetscErrorCode create_solver(WlPreconditioner *self)
   PetscCall(KSPSetOperators(self->solver, self->stiffness,
                             smooths_without_matrix(self->strategy) ? self->stiffness : self->assembled));
   PetscCall(KSPGetPC(self->solver, &pc));
-  if (smooths_without_matrix(self->strategy)) PetscCall(use_two_levels(self, pc));
+  if (smooths_without_matrix(self->strategy)) PetscCall(use_levels(self, pc));
   else if (self->strategy == WL_FACTORISATION) PetscCall(use_factorisation(self, pc));
   else PetscCall(use_multigrid(pc));
   PetscCall(PCSetUseAmat(pc, PETSC_FALSE));
@@ -229,11 +271,11 @@ static PetscErrorCode adopt_strategy(WlPreconditioner *self, WlStrategy strategy
   PetscCall(wl_numbering_create(model, self->fixed, wl_is_on_corners(strategy), &self->numbering));
   if (wl_is_factorised(strategy)) PetscCall(wl_substructures_create(&self->numbering, &self->substructures));
   const PetscInt rows = model->dimension * self->numbering.owned_nodes;
+  if (strategy == WL_AGGREGATES || strategy == WL_CORNERS_AGGREGATES)
+    PetscCall(wl_coarse_level_create(&self->numbering, &self->coarse_level, &self->aggregated));
   if (self->substructures)
     PetscCall(MatCreateShell(model->comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, NULL, &self->assembled));
-  else if (strategy == WL_AGGREGATES)
-    PetscCall(wl_coarse_level_create(&self->numbering, &self->coarse_level, &self->assembled));
-  else PetscCall(wl_stiffness_create(&self->numbering, &self->assembled));
+  else if (strategy != WL_AGGREGATES) PetscCall(wl_stiffness_create(&self->numbering, &self->assembled));
   PetscCall(create_solver(self));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -241,8 +283,12 @@ static PetscErrorCode adopt_strategy(WlPreconditioner *self, WlStrategy strategy
 static PetscErrorCode drop_strategy(WlPreconditioner *self)
 {
   PetscFunctionBeginUser;
+  if (self->own_option) PetscCall(PetscOptionsClearValue(NULL, self->own_option));
+  free(self->own_option);
+  self->own_option = NULL;
   PetscCall(KSPDestroy(&self->solver));
   PetscCall(MatDestroy(&self->assembled));
+  PetscCall(MatDestroy(&self->aggregated));
   PetscCall(wl_substructures_destroy(&self->substructures));
   PetscCall(wl_coarse_level_destroy(&self->coarse_level));
   wl_numbering_free(&self->numbering);
@@ -263,6 +309,12 @@ PetscErrorCode wl_preconditioner_create(const WlBatches *batches, const bool *fi
                                                          .diagonal = WL_NEW(double, local),
                                                          .motion   = WL_NEW(double, local),
                                                          .forces   = WL_NEW(double, local)};
+  size_t capacity                   = 0;
+  for (int i = 0; i < owned; i++) {
+    if (!fixed[i]) continue;
+    WL_RESERVE(self->held, capacity, self->held_count + 1);
+    self->held[self->held_count++] = i;
+  }
   PetscCall(MatCreateShell(model->comm, owned, owned, PETSC_DETERMINE, PETSC_DETERMINE, self, &self->stiffness));
   PetscCall(MatShellSetOperation(self->stiffness, MATOP_MULT, (void (*)(void))multiply));
   PetscCall(MatShellSetOperation(self->stiffness, MATOP_GET_DIAGONAL, (void (*)(void))get_diagonal));
@@ -272,7 +324,7 @@ PetscErrorCode wl_preconditioner_create(const WlBatches *batches, const bool *fi
 
   WlStrategy strategy;
   PetscCall(wl_solver_options_create(prefix, &self->options));
-  PetscCall(is_chosen_by_user(prefix, &self->chosen_by_user));
+  PetscCall(is_option_given(prefix, "-pc_type", &self->chosen_by_user));
   PetscCall(wl_choose_strategy(model, prefix, &strategy));
   PetscCall(adopt_strategy(self, strategy));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -289,6 +341,7 @@ PetscErrorCode wl_preconditioner_destroy(WlPreconditioner **preconditioner)
   PetscCall(VecDestroy(&old->out));
   PetscCall(wl_solver_options_destroy(&old->options));
   wl_secant_free(&old->secant);
+  free(old->held);
   free(old->diagonal);
   free(old->motion);
   free(old->forces);
@@ -300,7 +353,8 @@ PetscErrorCode wl_preconditioner_destroy(WlPreconditioner **preconditioner)
 /* The matrix that is filled. */
 static Mat filled_matrix(const WlPreconditioner *self)
 {
-  return self->substructures ? wl_substructures_matrix(self->substructures) : self->assembled;
+  if (self->substructures) return wl_substructures_matrix(self->substructures);
+  return self->assembled ? self->assembled : self->aggregated;
 }
 
 PetscErrorCode wl_preconditioner_renew(WlPreconditioner *self, const WlSecant *secant, double shift)
@@ -324,7 +378,8 @@ PetscErrorCode wl_preconditioner_reset(WlPreconditioner *self)
   PetscFunctionBeginUser;
   if (!self->renewed_for_damage) PetscFunctionReturn(PETSC_SUCCESS);
   wl_secant_empty(self->model, &self->secant);
-  PetscCall(MatZeroEntries(filled_matrix(self)));
+  if (self->assembled) PetscCall(MatZeroEntries(filled_matrix(self)));
+  if (self->aggregated) PetscCall(MatZeroEntries(self->aggregated));
   PetscCall(wl_preconditioner_renew(self, NULL, 0));
   self->renewed_for_damage = false;
   PetscFunctionReturn(PETSC_SUCCESS);

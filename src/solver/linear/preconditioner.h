@@ -14,12 +14,13 @@ typedef enum {
   WL_MULTIGRID,          /* algebraic, on the assembled matrix */
   WL_CORNERS_FACTORISED, /* smoothing on quadratic cells with no matrix, over a linear coarse level */
   WL_CORNERS_MULTIGRID,
-  WL_AGGREGATES, /* smoothing on linear solid cells with no matrix, over multigrid on aggregates of nodes */
+  WL_CORNERS_AGGREGATES, /* that linear level is smoothed in turn, over multigrid on aggregates of corners */
+  WL_AGGREGATES,         /* smoothing on linear solid cells with no matrix, over multigrid on aggregates of nodes */
 } WlStrategy;
 
 static inline bool wl_is_on_corners(WlStrategy strategy)
 {
-  return strategy == WL_CORNERS_FACTORISED || strategy == WL_CORNERS_MULTIGRID;
+  return strategy == WL_CORNERS_FACTORISED || strategy == WL_CORNERS_MULTIGRID || strategy == WL_CORNERS_AGGREGATES;
 }
 
 static inline bool wl_is_factorised(WlStrategy strategy)
