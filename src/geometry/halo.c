@@ -124,6 +124,29 @@ PetscErrorCode wl_halo_create(MPI_Comm comm, int item_count, const WlBox *items,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode wl_halo_of_parts(const WlHalo *halo, const int *start, WlHalo *parts)
+{
+  PetscFunctionBeginUser;
+  *parts = (WlHalo){.owned = start[halo->owned], .count = start[halo->count], .source_ranks = halo->source_ranks};
+  if (!halo->sf) PetscFunctionReturn(PETSC_SUCCESS);
+
+  const PetscSFNode *originals;
+  int *own_start       = wl_duplicate(start, (size_t)halo->count, sizeof *start); /* on each item's owner */
+  PetscSFNode *sources = WL_NEW(PetscSFNode, parts->count - parts->owned);
+  PetscCall(wl_halo_exchange(halo, sizeof *own_start, own_start));
+  PetscCall(PetscSFGetGraph(halo->sf, NULL, NULL, NULL, &originals));
+  for (int item = halo->owned; item < halo->count; item++)
+    for (int part = start[item]; part < start[item + 1]; part++)
+      sources[part - parts->owned] =
+          (PetscSFNode){.rank = originals[item - halo->owned].rank, .index = own_start[item] + (part - start[item])};
+  PetscCall(PetscSFCreate(PetscObjectComm((PetscObject)halo->sf), &parts->sf));
+  PetscCall(PetscSFSetGraph(parts->sf, parts->owned, parts->count - parts->owned, NULL, PETSC_COPY_VALUES, sources,
+                            PETSC_COPY_VALUES));
+  free(own_start);
+  free(sources);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode wl_halo_destroy(WlHalo *halo)
 {
   return PetscSFDestroy(&halo->sf);

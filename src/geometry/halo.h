@@ -19,6 +19,9 @@ PetscErrorCode wl_halo_create(MPI_Comm comm, int item_count, const WlBox *items,
                               WlHalo *halo);
 PetscErrorCode wl_halo_destroy(WlHalo *halo);
 
+/* Collective. The halo of the items' parts, where item i has the parts start[i] .. start[i + 1] - 1. */
+PetscErrorCode wl_halo_of_parts(const WlHalo *halo, const int *start, WlHalo *parts);
+
 /* Collective. Fills the copies in an array of `count` items of `item_size` bytes, a multiple of 4. */
 PetscErrorCode wl_halo_exchange(const WlHalo *halo, size_t item_size, void *items);
 

@@ -108,19 +108,20 @@ static PetscErrorCode prepare_bases(WlCells *cells)
 {
   PetscFunctionBeginUser;
   bool known[WL_CELL_KINDS] = {false};
-  double strides[2]         = {1, 1};
+  double stride             = 1;
+  cells->stress_start       = WL_NEW(int, cells->halo.count + 1);
   cells->bases              = wl_allocate(WL_CELL_KINDS, sizeof *cells->bases);
   for (int index = 0; index < cells->halo.count; index++) {
     const WlCell *cell = &cells->cells[index];
     for (int degree = 0; !known[cell->kind] && degree < 3; degree++)
       wl_basis_init(cell->kind, &cells->model->elements[cell->kind], degree, &cells->bases[cell->kind][degree]);
-    known[cell->kind] = true;
-    strides[0]        = fmax(strides[0], wl_geometry_basis(cells, cell)->count);
-    strides[1]        = fmax(strides[1], wl_stress_basis(cells, cell)->count);
+    known[cell->kind]              = true;
+    stride                         = fmax(stride, wl_geometry_basis(cells, cell)->count);
+    cells->stress_start[index + 1] = cells->stress_start[index] + wl_stress_basis(cells, cell)->count;
   }
-  PetscCall(wl_max(cells->model->comm, 2, strides));
-  cells->geometry_stride = (int)strides[0];
-  cells->field_stride    = (int)strides[1];
+  PetscCall(wl_max(cells->model->comm, 1, &stride));
+  cells->geometry_stride = (int)stride;
+  PetscCall(wl_halo_of_parts(&cells->halo, cells->stress_start, &cells->stress_halo));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -153,10 +154,12 @@ PetscErrorCode wl_cells_destroy(WlCells **cells)
   WlCells *old = *cells;
   if (!old) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(wl_halo_destroy(&old->halo));
+  PetscCall(wl_halo_destroy(&old->stress_halo));
   wl_box_tree_free(&old->tree);
   free(old->bases);
   free(old->cells);
   free(old->geometry);
+  free(old->stress_start);
   free(old);
   *cells = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -23,8 +23,10 @@ typedef struct {
   WlBasis (*bases)[3]; /* [kind][degree] */
   WlHalo halo;         /* this rank's cells come first */
   WlCell *cells;
-  int geometry_stride, field_stride; /* the most terms that any cell needs */
-  double (*geometry)[4];             /* x, y, z and the Jacobian determinant, for each term of each cell */
+  int *stress_start;     /* the first term of each cell's stress */
+  WlHalo stress_halo;    /* of those terms */
+  int geometry_stride;   /* the most terms that any cell needs */
+  double (*geometry)[4]; /* x, y, z and the Jacobian determinant, for each term of each cell */
   WlBoxTree tree;
 } WlCells;
 

@@ -4,15 +4,14 @@
 
 static WlTensor *cell_terms(const WlStressField *field, int cell)
 {
-  return field->terms + (size_t)cell * field->cells->field_stride * field->part_count;
+  return field->terms + (size_t)field->cells->stress_start[cell] * field->part_count;
 }
 
 PetscErrorCode wl_field_create(const WlCells *cells, int part_count, WlCellStresses *stresses, const void *context,
                                WlStressField *field)
 {
   PetscFunctionBeginUser;
-  const size_t stride = (size_t)cells->field_stride * part_count;
-  *field              = (WlStressField){cells, part_count, WL_NEW(WlTensor, stride * cells->halo.count), 0};
+  *field = (WlStressField){cells, part_count, WL_NEW(WlTensor, (size_t)part_count * cells->stress_halo.count), 0};
   for (int cell = 0; cell < cells->halo.owned; cell++) {
     const WlBasis *basis = wl_stress_basis(cells, &cells->cells[cell]);
     WlTensor values[WL_MAX_TERMS * WL_MAX_PARTS];
@@ -24,7 +23,7 @@ PetscErrorCode wl_field_create(const WlCells *cells, int part_count, WlCellStres
         if (size > field->magnitude) field->magnitude = size;
       }
   }
-  PetscCall(wl_halo_exchange(&cells->halo, stride * sizeof(WlTensor), field->terms));
+  PetscCall(wl_halo_exchange(&cells->stress_halo, part_count * sizeof(WlTensor), field->terms));
   PetscCall(wl_max(cells->model->comm, 1, &field->magnitude));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
