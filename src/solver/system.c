@@ -7,6 +7,11 @@
 #include "mechanics/joints.h"
 #include "mechanics/viscosity.h"
 
+/* An elastic solution's residual against all its nodal forces: within Newton's tolerance. One correction reduces it to
+   no less than the given share, as rounding may stand in the way. */
+static const double ELASTIC_TOLERANCE = 5e-9;
+static const double LEAST_SHARE       = 1e-3;
+
 PetscErrorCode wl_system_create(const WlModel *model, WlWarnings *warnings, WlSystem *system)
 {
   PetscFunctionBeginUser;
@@ -65,6 +70,30 @@ static PetscErrorCode add_motions(const WlSystem *system, const WlSecant *secant
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A prescribed motion loads the cells next to it far more than the body, so the solver stops too early. Newton's method
+   would mend that too, but would keep some 30 vectors for it. */
+static PetscErrorCode correct_stage(const WlSystem *system, WlStage *stage)
+{
+  PetscFunctionBeginUser;
+  const WlModel *model    = system->model;
+  const WlLoadCase *loads = stage->growing;
+  WlSolution *solution    = &stage->elastic;
+  const int count         = wl_owned_unknowns(model);
+  double *change          = WL_NEW(double, count);
+  for (int i = 0; i < count; i++) change[i] = system->loads.fixed[i] ? 0 : loads->forces[i] - solution->forces[i];
+  wl_remove_held_normals(model, change);
+  double squares[2] = {wl_owned_dot(model, solution->forces, solution->forces), wl_owned_dot(model, change, change)};
+  PetscCall(wl_sum(model->comm, 2, squares));
+  const double share = ELASTIC_TOLERANCE * sqrt(squares[0] / squares[1]);
+  if (share < 1) {
+    PetscCall(wl_preconditioner_correct(system->preconditioner, fmax(share / 2, LEAST_SHARE), change));
+    for (int i = 0; i < count; i++) solution->displacement[i] += change[i] - loads->displacements[i];
+    PetscCall(add_motions(system, NULL, loads, solution));
+  }
+  free(change);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode solve_stage(WlSystem *system, WlStage *stage)
 {
   PetscFunctionBeginUser;
@@ -77,6 +106,7 @@ static PetscErrorCode solve_stage(WlSystem *system, WlStage *stage)
   PetscCall(lift_motions(system, NULL, stage->growing, &stage->elastic));
   PetscCall(wl_preconditioner_solve(system->preconditioner, stage->elastic.forces, stage->elastic.displacement));
   PetscCall(add_motions(system, NULL, stage->growing, &stage->elastic));
+  if (!wl_preconditioner_is_direct(system->preconditioner)) PetscCall(correct_stage(system, stage));
   PetscCall(wl_stage_weigh_heating(&system->batches, stage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

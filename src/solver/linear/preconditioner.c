@@ -474,6 +474,29 @@ PetscErrorCode wl_preconditioner_solve(WlPreconditioner *self, const double *for
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode wl_preconditioner_correct(WlPreconditioner *self, double share, double *residual)
+{
+  PetscFunctionBeginUser;
+  KSPConvergedReason reason;
+  PetscReal usual;
+  PetscCall(VecPlaceArray(self->out, residual));
+  PetscCall(KSPGetTolerances(self->solver, &usual, NULL, NULL, NULL));
+  PetscCall(KSPSetTolerances(self->solver, share, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  PetscCall(KSPSolve(self->solver, self->out, self->out));
+  PetscCall(KSPGetConvergedReason(self->solver, &reason));
+  PetscCall(KSPSetTolerances(self->solver, usual, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  if (reason < 0) PetscCall(VecZeroEntries(self->out));
+  PetscCall(VecResetArray(self->out));
+  for (int k = 0; k < self->held_count; k++) residual[self->held[k]] = 0;
+  wl_remove_held_normals(self->model, residual);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+bool wl_preconditioner_is_direct(const WlPreconditioner *self)
+{
+  return self->strategy == WL_FACTORISATION;
+}
+
 const WlSecant *wl_preconditioner_secant(const WlPreconditioner *self)
 {
   return &self->secant;

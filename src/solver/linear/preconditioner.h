@@ -47,6 +47,12 @@ PetscErrorCode wl_preconditioner_apply(WlPreconditioner *preconditioner, const d
    good. Fails as bad input if the stiffness is singular. */
 PetscErrorCode wl_preconditioner_solve(WlPreconditioner *preconditioner, const double *forces, double *displacement);
 
+/* Turns the residual of such a solution into a correction that leaves this share of it, or else into zeros. */
+PetscErrorCode wl_preconditioner_correct(WlPreconditioner *preconditioner, double share, double *residual);
+
+/* Whether it factorises the whole stiffness. Local. */
+bool wl_preconditioner_is_direct(const WlPreconditioner *preconditioner);
+
 /* The stiffness that it stands for. Local. */
 const WlSecant *wl_preconditioner_secant(const WlPreconditioner *preconditioner);
 
