@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/memory.h"
+
 /* Our statuses are passed as codes past PETSc's own. */
 enum { FIRST_OWN_CODE = PETSC_ERR_MAX_VALUE + 100 };
 
@@ -103,6 +105,26 @@ PetscErrorCode wl_share_largest(MPI_Comm comm, int count, double *values)
   } largest = {values[0], wl_rank(comm)};
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE_INT, MPI_MAXLOC, comm));
   PetscCallMPI(MPI_Bcast(values, count, MPI_DOUBLE, largest.rank, comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_gather_rows(MPI_Comm comm, size_t row_size, const void *own, int *count, void **all)
+{
+  PetscFunctionBeginUser;
+  const int ranks = wl_rank_count(comm);
+  int *counts     = WL_NEW(int, ranks);
+  int *starts     = WL_NEW(int, ranks + 1);
+  PetscCallMPI(MPI_Allgather(count, 1, MPI_INT, counts, 1, MPI_INT, comm));
+  for (int rank = 0; rank < ranks; rank++) starts[rank + 1] = starts[rank] + counts[rank];
+  *all = wl_allocate((size_t)starts[ranks], row_size);
+  MPI_Datatype row;
+  PetscCallMPI(MPI_Type_contiguous((int)row_size, MPI_BYTE, &row));
+  PetscCallMPI(MPI_Type_commit(&row));
+  PetscCallMPI(MPI_Allgatherv(own, *count, row, *all, counts, starts, row, comm));
+  PetscCallMPI(MPI_Type_free(&row));
+  *count = starts[ranks];
+  free(counts);
+  free(starts);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -37,5 +37,9 @@ PetscErrorCode wl_any(MPI_Comm comm, bool *flag);
 /* Collective. Gives every rank the `count` values of the rank whose first value is largest. */
 PetscErrorCode wl_share_largest(MPI_Comm comm, int count, double *values);
 
+/* Collective. Gives every rank the rows of all, in the order of the ranks, for the caller to free. `count` comes in
+   as this rank's number of rows, and goes out as the total. */
+PetscErrorCode wl_gather_rows(MPI_Comm comm, size_t row_size, const void *own, int *count, void **all);
+
 /* Enters a stage of -log_view, until PetscLogStagePop. */
 PetscErrorCode wl_push_stage(const char *name);

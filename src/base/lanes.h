@@ -18,6 +18,37 @@
 /* Aligned like a double, so that any allocation may hold it. */
 typedef double WlLanes __attribute__((vector_size(WL_LANES * sizeof(double)), aligned(sizeof(double))));
 
+/* The result of a comparison: all bits of a lane are set where it holds. */
+typedef __typeof__((WlLanes){0} < 0) WlLaneFlags;
+
+static inline WlLanes wl_choose(WlLaneFlags flags, WlLanes if_set, WlLanes otherwise)
+{
+  return (WlLanes)((flags & (WlLaneFlags)if_set) | (~flags & (WlLaneFlags)otherwise));
+}
+
+/* A bit for each lane. */
+static inline unsigned wl_lane_bits(WlLaneFlags flags)
+{
+#if defined(__AVX512F__)
+  return _mm512_test_epi64_mask((__m512i)flags, (__m512i)flags);
+#elif defined(__AVX__)
+  return (unsigned)_mm256_movemask_pd((__m256d)flags);
+#else
+  return (unsigned)((flags[0] & 1) | (flags[1] & 2));
+#endif
+}
+
+static inline WlLanes wl_square_roots(WlLanes x)
+{
+#if defined(__AVX512F__)
+  return _mm512_sqrt_pd(x);
+#elif defined(__AVX__)
+  return _mm256_sqrt_pd(x);
+#else
+  return (WlLanes){sqrt(x[0]), sqrt(x[1])};
+#endif
+}
+
 /* Loads floats as doubles. Compilers do this in halves of a register unless told the instruction. */
 static inline WlLanes wl_widen(const float *floats)
 {

@@ -28,6 +28,14 @@ static inline void wl_cross(const double a[3], const double b[3], double product
   product[2] = a[0] * b[1] - a[1] * b[0];
 }
 
+/* Scales a vector to length 1, unless it is zero, and returns its length before. */
+static inline double wl_normalise(double vector[3])
+{
+  const double length = sqrt(wl_dot(vector, vector));
+  for (int i = 0; length > 0 && i < 3; i++) vector[i] /= length;
+  return length;
+}
+
 static inline double wl_trace(WlTensor t)
 {
   return t.c[WL_XX] + t.c[WL_YY] + t.c[WL_ZZ];

@@ -82,18 +82,11 @@ static void draw_in_patch(WlHazardIntegral *integral, int level, const WlTiledPa
 static PetscErrorCode gather(MPI_Comm comm, Arrivals *arrivals)
 {
   PetscFunctionBeginUser;
-  const int ranks = wl_rank_count(comm);
-  const int own   = 4 * (int)arrivals->count;
-  int *counts     = WL_NEW(int, ranks);
-  int *starts     = WL_NEW(int, ranks + 1);
-  PetscCallMPI(MPI_Allgather(&own, 1, MPI_INT, counts, 1, MPI_INT, comm));
-  for (int rank = 0; rank < ranks; rank++) starts[rank + 1] = starts[rank] + counts[rank];
-  Arrival *all = WL_NEW(Arrival, starts[ranks] / 4);
-  PetscCallMPI(MPI_Allgatherv(arrivals->items, own, MPI_DOUBLE, all, counts, starts, MPI_DOUBLE, comm));
+  int count = (int)arrivals->count;
+  void *all = NULL;
+  PetscCall(wl_gather_rows(comm, sizeof(Arrival), arrivals->items, &count, &all));
   free(arrivals->items);
-  *arrivals = (Arrivals){.count = (size_t)starts[ranks] / 4, .items = all};
-  free(counts);
-  free(starts);
+  *arrivals = (Arrivals){.count = (size_t)count, .items = all};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

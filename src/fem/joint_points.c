@@ -122,14 +122,6 @@ static WlJump jump_by(const Face *face, int count, const double *shapes)
   return jump;
 }
 
-/* Scales a vector to length 1, and gives its length before. */
-static double normalise(double vector[3])
-{
-  const double length = sqrt(wl_dot(vector, vector));
-  for (int i = 0; i < 3; i++) vector[i] /= length;
-  return length;
-}
-
 static void place_point(const Face *face, const Sample *sample, WlJointPoint *point)
 {
   double corner_shapes[4] = {0};
@@ -143,9 +135,9 @@ static void place_point(const Face *face, const Sample *sample, WlJointPoint *po
 
   for (int i = 0; i < 3; i++) edge[i] = face->positions[1][i] - face->positions[0][i];
   memcpy(point->frame[0], sample->area, sizeof sample->area);
-  point->area = normalise(point->frame[0]);
+  point->area = wl_normalise(point->frame[0]);
   wl_cross(point->frame[0], edge, point->frame[2]);
-  normalise(point->frame[2]);
+  wl_normalise(point->frame[2]);
   wl_cross(point->frame[2], point->frame[0], point->frame[1]);
 }
 

@@ -5,12 +5,6 @@
 /* Two principal values are nearly equal if they differ by about this share of the deviator. */
 static const double NEARLY_EQUAL = 1e-3;
 
-static WlLanes square_roots(WlLanes x)
-{
-  for (int lane = 0; lane < WL_LANES; lane++) x[lane] = sqrt(x[lane]);
-  return x;
-}
-
 static bool is_plane(const WlLaneTensor *t)
 {
   bool plane = true;
@@ -29,7 +23,7 @@ typedef struct {
 static Principal in_plane(const WlLanes c[WL_COMPONENTS], bool plane_stress)
 {
   const WlLanes half    = (c[WL_XX] - c[WL_YY]) / 2;
-  const WlLanes radius  = square_roots(half * half + c[WL_XY] * c[WL_XY]);
+  const WlLanes radius  = wl_square_roots(half * half + c[WL_XY] * c[WL_XY]);
   const WlLanes scale   = 0.5 / radius;
   Principal largest     = {.value = (c[WL_XX] + c[WL_YY]) / 2 + radius};
   largest.margin        = plane_stress ? radius : radius * (largest.value - c[WL_ZZ]);
@@ -46,7 +40,7 @@ static Principal in_space(const WlLanes c[WL_COMPONENTS])
   const WlLanes mean = (c[WL_XX] + c[WL_YY] + c[WL_ZZ]) / 3;
   WlLaneTensor s;
   for (int i = 0; i < WL_COMPONENTS; i++) s.c[i] = i < 3 ? c[i] - mean : c[i];
-  const WlLanes radius      = square_roots(wl_contract_lanes(&s, &s) / 6);
+  const WlLanes radius      = wl_square_roots(wl_contract_lanes(&s, &s) / 6);
   s                         = wl_scaled_lanes(1 / radius, &s);
   const WlLanes xy          = s.c[WL_XY];
   const WlLanes yz          = s.c[WL_YZ];
@@ -56,7 +50,7 @@ static Principal in_space(const WlLanes c[WL_COMPONENTS])
 
   /* With x = 1 + y that is y sqrt(y + 3) = sqrt(det s + 2). A parabola starts Newton's method within 0.3%. */
   const WlLanes excess = determinant + 2;
-  const WlLanes root   = square_roots(excess);
+  const WlLanes root   = wl_square_roots(excess);
   WlLanes y            = root * (0.5765 + root * (-0.0495 + 0.0056 * root));
   for (int i = 0; i < 3; i++) y -= (y * y * (y + 3) - excess) / (3 * y * (y + 2));
 

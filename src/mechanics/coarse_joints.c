@@ -70,8 +70,7 @@ PetscErrorCode wl_warn_of_coarse_joints(const WlModel *model, const WlState *sta
 {
   PetscFunctionBeginUser;
   const WlDeck *deck = model->deck;
-  bool wet           = false;
-  for (int i = 0; i < deck->load_count; i++) wet |= deck->loads[i].enters_cracks;
+  const bool wet     = wl_water_enters_cracks(deck);
   for (int j = 0; j < deck->joint_count; j++) {
     Survey survey;
     PetscCall(survey_joint(model, state, j, &survey));

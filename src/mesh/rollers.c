@@ -115,25 +115,18 @@ static WlRoller *roller_for(WlRollers *rollers, int first, const Facet *facet, b
   return &rollers->items[rollers->count++];
 }
 
-static double normalise(double vector[3])
-{
-  const double length = sqrt(wl_dot(vector, vector));
-  for (int i = 0; length > 0 && i < 3; i++) vector[i] /= length;
-  return length;
-}
-
 /* Gram-Schmidt on the rollers of one node, after its fixed axes. */
 static void find_directions(int dimension, const bool *fixed, int count, WlRoller *rollers)
 {
   for (WlRoller *roller = rollers; roller < rollers + count; roller++) {
     double *direction = roller->direction;
-    normalise(roller->normal);
+    wl_normalise(roller->normal);
     for (int i = 0; i < dimension; i++) direction[i] = fixed[i] ? 0 : roller->normal[i];
     for (const WlRoller *earlier = rollers; earlier < roller; earlier++) {
       const double along = wl_dot(direction, earlier->direction);
       for (int i = 0; i < dimension; i++) direction[i] -= along * earlier->direction[i];
     }
-    if (normalise(direction) < sin(roller->flat ? SAME_ANGLE : CORNER_ANGLE / 2))
+    if (wl_normalise(direction) < sin(roller->flat ? SAME_ANGLE : CORNER_ANGLE / 2))
       memset(direction, 0, 3 * sizeof *direction);
   }
 }
@@ -188,21 +181,10 @@ WlStatus wl_rollers_create(const WlDeck *deck, const WlMesh *mesh, const bool *f
 static PetscErrorCode share_facets(MPI_Comm comm, Facets *facets)
 {
   PetscFunctionBeginUser;
-  const int ranks = wl_rank_count(comm);
-  int *counts     = WL_NEW(int, ranks);
-  int *starts     = WL_NEW(int, ranks + 1);
-  PetscCallMPI(MPI_Allgather(&facets->count, 1, MPI_INT, counts, 1, MPI_INT, comm));
-  for (int rank = 0; rank < ranks; rank++) starts[rank + 1] = starts[rank] + counts[rank];
-  const Facets all = {starts[ranks], WL_NEW(Facet, starts[ranks])};
-  MPI_Datatype type;
-  PetscCallMPI(MPI_Type_contiguous(sizeof(Facet), MPI_BYTE, &type));
-  PetscCallMPI(MPI_Type_commit(&type));
-  PetscCallMPI(MPI_Allgatherv(facets->items, facets->count, type, all.items, counts, starts, type, comm));
-  PetscCallMPI(MPI_Type_free(&type));
-  free(counts);
-  free(starts);
+  void *all = NULL;
+  PetscCall(wl_gather_rows(comm, sizeof(Facet), facets->items, &facets->count, &all));
   free(facets->items);
-  *facets = all;
+  facets->items = all;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -338,6 +338,13 @@ static inline bool wl_is_live_water(const WlLoadSpec *load)
   return load->rise != 0 || load->enters_cracks || load->uplift.given;
 }
 
+static inline bool wl_water_enters_cracks(const WlDeck *deck)
+{
+  for (int i = 0; i < deck->load_count; i++)
+    if (deck->loads[i].enters_cracks) return true;
+  return false;
+}
+
 /* Whether the body has a capacity at all. */
 static inline bool wl_deck_can_collapse(const WlDeck *deck)
 {

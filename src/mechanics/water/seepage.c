@@ -17,23 +17,6 @@ typedef struct {
   Segment *items;
 } Edge;
 
-static PetscErrorCode gather_edge(MPI_Comm comm, const Edge *own, Edge *all)
-{
-  PetscFunctionBeginUser;
-  const int ranks = wl_rank_count(comm);
-  const int size  = own->count * (int)(sizeof(Segment) / sizeof(double));
-  int *sizes      = WL_NEW(int, ranks);
-  int *starts     = WL_NEW(int, ranks + 1);
-  PetscCallMPI(MPI_Allgather(&size, 1, MPI_INT, sizes, 1, MPI_INT, comm));
-  for (int rank = 0; rank < ranks; rank++) starts[rank + 1] = starts[rank] + sizes[rank];
-  all->count = starts[ranks] / (int)(sizeof(Segment) / sizeof(double));
-  all->items = WL_NEW(Segment, all->count);
-  PetscCallMPI(MPI_Allgatherv(own->items, size, MPI_DOUBLE, all->items, sizes, starts, MPI_DOUBLE, comm));
-  free(sizes);
-  free(starts);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Whether a node of side 0 of a joint's face, or its twin, is marked. */
 static bool is_marked(const WlJointFace *face, int node, const bool *marked)
 {
@@ -62,7 +45,9 @@ static PetscErrorCode find_edge(const WlModel *model, const WlRegion *region, in
     }
   }
   free(marked);
-  PetscCall(gather_edge(model->comm, &own, edge));
+  void *all = NULL;
+  PetscCall(wl_gather_rows(model->comm, sizeof(Segment), own.items, &own.count, &all));
+  *edge = (Edge){own.count, all};
   free(own.items);
   if (edge->count > 0) PetscFunctionReturn(PETSC_SUCCESS);
   free(edge->items);

@@ -49,9 +49,7 @@ struct WlPath {
 /* With friction, or water in a crack, the forces have no potential, and the eigenvalues say nothing of stability. */
 static bool has_eigenvalues(const WlDeck *deck)
 {
-  bool wet = false;
-  for (int i = 0; i < deck->load_count; i++) wet |= deck->loads[i].enters_cracks;
-  return deck->joint_count == 0 && !wet;
+  return deck->joint_count == 0 && !wl_water_enters_cracks(deck);
 }
 
 static bool follows_stable_branch(const WlPath *path)
