@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "geometry/plane_shadows.h"
 
 /* Against the size of a face: what counts as on its plane or its edge, and how far beyond an edge the next face is
    sought. */
@@ -12,7 +13,7 @@ static const double BEYOND   = 1e-3;
 /* Two directions are the same if the cosine between them is above this. */
 static const double PARALLEL = 1 - 1e-12;
 
-/* An edge of a flat face. In the plane that is an end of a strip along z. */
+/* An edge of a flat face. */
 typedef struct {
   double middle[3], along[3];
   double outward[3]; /* a unit vector in the face's plane */
@@ -23,12 +24,14 @@ typedef struct {
 typedef struct {
   int count; /* of edges; 0 for a face that is no flat polygon */
   double size;
+  bool alone; /* all its edges are on the rim */
   Edge edges[4];
 } Outline;
 
 struct WlShadowCaster {
   const WlSurface *surface;
-  Outline **outlines; /* of each face, made on first use */
+  Outline **outlines;   /* of each face, made on first use */
+  WlPlaneCaster *plane; /* NULL in a solid */
   WlFound blockers, neighbours;
 };
 
@@ -37,6 +40,8 @@ WlShadowCaster *wl_shadow_caster_create(const WlSurface *surface)
   WlShadowCaster *caster = WL_NEW(WlShadowCaster, 1);
   caster->surface        = surface;
   caster->outlines       = WL_NEW(Outline *, surface->count + surface->joint_count);
+  if (surface->count + surface->joint_count > 0 && surface->facets[0].dimension == 1)
+    caster->plane = wl_plane_caster_create(surface);
   return caster;
 }
 
@@ -45,15 +50,10 @@ void wl_shadow_caster_free(WlShadowCaster *caster)
   if (!caster) return;
   for (int f = 0; f < caster->surface->count + caster->surface->joint_count; f++) free(caster->outlines[f]);
   free(caster->outlines);
+  wl_plane_caster_free(caster->plane);
   free(caster->blockers.items);
   free(caster->neighbours.items);
   free(caster);
-}
-
-static void normalise(double vector[3])
-{
-  const double length = sqrt(wl_dot(vector, vector));
-  for (int i = 0; i < 3; i++) vector[i] /= length;
 }
 
 static double distance_beyond(const Edge *edge, const double x[3])
@@ -78,16 +78,14 @@ static Outline plain_outline(const WlFacet *facet)
   if (!is_polygon(facet, outline.size)) return outline;
   outline.count = facet->corner_count;
   for (int k = 0; k < outline.count; k++) {
-    const bool strip         = facet->dimension == 1;
     const WlFacetPoint start = wl_facet_corner(facet, k);
-    const WlFacetPoint end   = strip ? start : wl_facet_corner(facet, (k + 1) % outline.count);
+    const WlFacetPoint end   = wl_facet_corner(facet, (k + 1) % outline.count);
     Edge *edge               = &outline.edges[k];
     for (int i = 0; i < 3; i++) {
       edge->middle[i] = (start.position[i] + end.position[i]) / 2;
-      edge->along[i]  = strip ? i == 2 : end.position[i] - start.position[i];
+      edge->along[i]  = end.position[i] - start.position[i];
     }
-    edge->half_length = strip ? 0 : sqrt(wl_dot(edge->along, edge->along)) / 2;
-    normalise(edge->along);
+    edge->half_length = wl_normalise(edge->along) / 2;
     wl_cross(edge->along, facet->normal, edge->outward);
     const double sign = distance_beyond(edge, facet->centre) > 0 ? -1 : 1;
     for (int i = 0; i < 3; i++) edge->outward[i] *= sign;
@@ -110,8 +108,7 @@ static bool wall_goes_on(WlShadowCaster *caster, int face, const Edge *edge, dou
   double probe[3];
   for (int i = 0; i < 3; i++) probe[i] = edge->middle[i] + BEYOND * size * edge->outward[i];
   const WlBox box = wl_point_box(probe);
-  wl_box_tree_near(surface->joint_count ? &surface->whole_tree : &surface->tree, &box, TOUCHING * size,
-                   &caster->neighbours);
+  wl_box_tree_near(wl_blocker_tree(surface), &box, TOUCHING * size, &caster->neighbours);
   for (int n = 0; n < caster->neighbours.count; n++) {
     const int other = caster->neighbours.items[n];
     if (!on_one_wall(surface, face, other, size)) continue;
@@ -127,8 +124,11 @@ static const Outline *outline_of(WlShadowCaster *caster, int face)
 {
   if (caster->outlines[face]) return caster->outlines[face];
   Outline outline = plain_outline(&caster->surface->facets[face]);
-  for (Edge *edge = outline.edges; edge < outline.edges + outline.count; edge++)
+  outline.alone   = true;
+  for (Edge *edge = outline.edges; edge < outline.edges + outline.count; edge++) {
     edge->on_rim = !wall_goes_on(caster, face, edge, outline.size);
+    outline.alone &= edge->on_rim;
+  }
   caster->outlines[face] = wl_duplicate(&outline, 1, sizeof outline);
   return caster->outlines[face];
 }
@@ -191,9 +191,9 @@ static void add_curved_shadow(WlShadows *shadows, const WlFacet *facet)
 
   const double cotangent = sqrt(1 - sine * sine) / sine;
   double sideways[3];
-  normalise(axis);
+  wl_normalise(axis);
   wl_cross(axis, fabs(axis[2]) < 0.5 ? (double[]){0, 0, 1} : (double[]){1, 0, 0}, sideways);
-  normalise(sideways);
+  wl_normalise(sideways);
   add_wedge(shadow, shadows->eye, axis, sideways, cotangent);
   if (facet->dimension == 1) return;
   double upwards[3];
@@ -256,9 +256,10 @@ static bool add_wall_shadow(WlShadowCaster *caster, double reach, int count, con
 /* Moves the polygons on the first one's wall to the front, and returns their number. */
 static int gather_wall(WlShadowCaster *caster, int count, int *faces)
 {
-  const double size = outline_of(caster, faces[0])->size;
-  int gathered      = 1;
-  for (int f = 1; f < count; f++) {
+  const Outline *outline = outline_of(caster, faces[0]);
+  const double size      = outline->size;
+  int gathered           = 1;
+  for (int f = 1; !outline->alone && f < count; f++) {
     const int face = faces[f];
     if (!on_one_wall(caster->surface, faces[0], face, size) || outline_of(caster, face)->count == 0) continue;
     faces[f]          = faces[gathered];
@@ -273,6 +274,7 @@ void wl_shadows_cast(WlShadowCaster *caster, const double eye[3], double reach, 
   memcpy(shadows->eye, eye, sizeof shadows->eye);
   shadows->count = 0;
   wl_surface_blockers(caster->surface, eye, reach, line_of_sight, &caster->blockers);
+  if (caster->plane) wl_plane_shadows_cast(caster->plane, &caster->blockers, shadows);
   for (int first = 0; first < caster->blockers.count;) {
     int *faces = caster->blockers.items + first;
     if (outline_of(caster, faces[0])->count == 0) {
@@ -282,54 +284,13 @@ void wl_shadows_cast(WlShadowCaster *caster, const double eye[3], double reach, 
     }
     const int count = gather_wall(caster, caster->blockers.count - first, faces);
     first += count;
-    if (add_wall_shadow(caster, reach, count, faces, shadows)) continue;
+    if (count > 1 && add_wall_shadow(caster, reach, count, faces, shadows)) continue;
     for (int f = 0; f < count; f++) {
       const Outline *outline = outline_of(caster, faces[f]);
       WlShadow *shadow       = add_shadow(shadows, &facets[faces[f]], 0);
       for (int k = 0; k < outline->count; k++) add_side(shadow, eye, &outline->edges[k], outline->size);
     }
   }
-}
-
-bool wl_shadows_near_sphere(const WlShadows *shadows, const double centre[3], double radius, WlShadows *near)
-{
-  memcpy(near->eye, shadows->eye, sizeof near->eye);
-  near->count = 0;
-  WL_RESERVE(near->items, near->capacity, shadows->count);
-  for (const WlShadow *shadow = shadows->items; shadow < shadows->items + shadows->count; shadow++) {
-    double least = INFINITY;
-    for (int i = 0; i < shadow->count && least > -radius; i++)
-      least = PetscMin(least, wl_depth_in(&shadow->halves[i], centre));
-    if (least > radius && !shadow->curved) return true;
-    if (least > -radius) near->items[near->count++] = *shadow;
-  }
-  return false;
-}
-
-/* Drops the half-spaces that hold all the points. Returns false if one holds none. */
-static bool narrow_shadow(WlShadow *shadow, int count, double (*points)[3])
-{
-  int kept = 0;
-  for (int i = 0; i < shadow->count; i++) {
-    int inside = 0;
-    for (int p = 0; p < count; p++) inside += wl_depth_in(&shadow->halves[i], points[p]) > 0;
-    if (inside == 0) return false;
-    if (inside < count) shadow->halves[kept++] = shadow->halves[i];
-  }
-  shadow->count = kept;
-  return true;
-}
-
-bool wl_shadows_narrow(WlShadows *shadows, int count, double (*points)[3])
-{
-  int kept = 0;
-  for (WlShadow *shadow = shadows->items; shadow < shadows->items + shadows->count; shadow++) {
-    if (!narrow_shadow(shadow, count, points)) continue;
-    if (shadow->count == 0 && !shadow->curved) return true;
-    shadows->items[kept++] = *shadow;
-  }
-  shadows->count = kept;
-  return false;
 }
 
 /* Narrows a range of s to that within a shadow's half-spaces. */

@@ -53,13 +53,6 @@ static inline bool wl_shadows_hide(const WlShadows *shadows, const double x[3])
   return false;
 }
 
-/* Copies the shadows that may meet a sphere into `near`. Returns true if one of them covers it all. */
-bool wl_shadows_near_sphere(const WlShadows *shadows, const double centre[3], double radius, WlShadows *near);
-
-/* Keeps of the shadows only what can matter within the convex hull of some points. Returns true if one covers it all.
- */
-bool wl_shadows_narrow(WlShadows *shadows, int count, double (*points)[3]);
-
 /* Moves the ends of the segment start + s direction, for s between them, out of flat shadows. They meet if it is all
    hidden. Returns false if part of what is left may still be hidden. */
 bool wl_shadows_trim(const WlShadows *shadows, const double start[3], const double direction[3], double ends[2]);

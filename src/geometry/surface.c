@@ -4,6 +4,9 @@
 #include "geometry/halo.h"
 #include "geometry/mirror.h"
 
+/* A point that is less than this share of a face's size above it counts as in its plane. */
+static const double IN_PLANE = 1e-9;
+
 static void append(WlSurface *surface, size_t *capacity, WlFacet facet)
 {
   WL_RESERVE(surface->facets, *capacity, surface->count + 1);
@@ -210,16 +213,30 @@ WlContact wl_surface_exit(const WlSurface *surface, const double x[3], const dou
   return first;
 }
 
+static bool faces_at(const WlFacet *facet, const WlFacetPoint *point, const double x[3])
+{
+  double normal[3];
+  double toward[3];
+  wl_cross(point->tangents[0], point->tangents[1], normal);
+  for (int i = 0; i < 3; i++) toward[i] = x[i] - point->position[i];
+  const double lead = facet->turn * wl_dot(normal, toward);
+  return lead > 0 && lead > IN_PLANE * wl_box_diagonal(&facet->box) * sqrt(wl_dot(normal, normal));
+}
+
 static bool faces(const WlFacet *facet, const double x[3])
 {
-  for (int corner = 0; corner < (facet->curved ? facet->corner_count : 1); corner++) {
+  const double height = wl_facet_height(facet, x);
+  if (!facet->curved) return height > 0 && height > IN_PLANE * wl_box_diagonal(&facet->box);
+  for (int corner = 0; corner < facet->corner_count; corner++) {
     const WlFacetPoint point = wl_facet_corner(facet, corner);
-    double normal[3], toward[3];
-    wl_facet_normal(facet, &point, normal);
-    for (int i = 0; i < 3; i++) toward[i] = x[i] - point.position[i];
-    if (wl_dot(normal, toward) > 1e-9 * wl_box_diagonal(&facet->box)) return true;
+    if (faces_at(facet, &point, x)) return true;
   }
-  return false;
+  /* From just above a bulging face, all its corners lie below the horizon. */
+  const WlBox box = wl_point_box(x);
+  if (wl_box_gap_square(&facet->box, &box) > facet->warp * facet->warp) return false;
+  WlFacetPoint nearest;
+  wl_facet_nearest(facet, x, &nearest);
+  return faces_at(facet, &nearest, x);
 }
 
 void wl_surface_blockers(const WlSurface *surface, const double x[3], double reach, bool line_of_sight,
@@ -228,7 +245,7 @@ void wl_surface_blockers(const WlSurface *surface, const double x[3], double rea
   blockers->count = 0;
   if (!line_of_sight && surface->joint_count == 0) return;
   const WlBox box = wl_point_box(x);
-  wl_box_tree_near(surface->joint_count ? &surface->whole_tree : &surface->tree, &box, reach, blockers);
+  wl_box_tree_near(wl_blocker_tree(surface), &box, reach, blockers);
   int kept = 0;
   for (int i = 0; i < blockers->count; i++) {
     const int facet = blockers->items[i];
@@ -238,10 +255,32 @@ void wl_surface_blockers(const WlSurface *surface, const double x[3], double rea
   blockers->count = kept;
 }
 
+/* In the plane, the face's offset to one side of the line is a quadratic in s. The line enters at the root where that
+   has the slope of the face's turn. Returns how far along the direction that is, or NAN. */
+static double plane_entry(const WlFacet *facet, const double x[3], const double direction[3])
+{
+  double offset[3];
+  double along[3];
+  for (int power = 0; power < 3; power++) {
+    const double *term = facet->terms[power][0];
+    const double at[2] = {term[0] - (power == 0 ? x[0] : 0), term[1] - (power == 0 ? x[1] : 0)};
+    offset[power]      = facet->turn * (at[0] * direction[1] - at[1] * direction[0]);
+    along[power]       = at[0] * direction[0] + at[1] * direction[1];
+  }
+  const double discriminant = offset[1] * offset[1] - 4 * offset[0] * offset[2];
+  if (!(discriminant > 0) || (offset[1] <= 0 && offset[2] == 0)) return NAN;
+  const double slope = sqrt(discriminant);
+  const double s     = offset[1] > 0 ? -2 * offset[0] / (offset[1] + slope) : (slope - offset[1]) / (2 * offset[2]);
+  if (s < -IN_PLANE || s > 1 + IN_PLANE) return NAN;
+  return (along[0] + s * (along[1] + s * along[2])) / wl_dot(direction, direction);
+}
+
 bool wl_facet_blocks(const WlFacet *facet, const double x[3], const double y[3])
 {
   const double direction[3] = {y[0] - x[0], y[1] - x[1], y[2] - x[2]};
   const WlBox segment       = wl_box_union(wl_point_box(x), wl_point_box(y));
-  const double along        = wl_boxes_meet(&facet->box, &segment) ? crossing(facet, x, direction, -1).distance : NAN;
+  if (!wl_boxes_meet(&facet->box, &segment)) return false;
+  const double along =
+      facet->dimension == 1 ? plane_entry(facet, x, direction) : crossing(facet, x, direction, -1).distance;
   return along > 0 && along < 1;
 }

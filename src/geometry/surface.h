@@ -32,6 +32,12 @@ WlContact wl_surface_nearest(const WlSurface *surface, const double x[3], double
 WlContact wl_surface_exit(const WlSurface *surface, const double x[3], const double direction[3], double limit,
                           WlFound *scratch);
 
+/* The tree over all faces that can hide a point. */
+static inline const WlBoxTree *wl_blocker_tree(const WlSurface *surface)
+{
+  return surface->joint_count ? &surface->whole_tree : &surface->tree;
+}
+
 /* Lists the faces that can hide from x a point of the body within `reach`: those that x sees from outside, across a
    joint and, with `line_of_sight`, across a notch or hole. A convex neighbourhood has none. */
 void wl_surface_blockers(const WlSurface *surface, const double x[3], double reach, bool line_of_sight,

@@ -1,4 +1,4 @@
-/* Shadows of walls of tiles, convex or not, against the tile that each ray hits. */
+/* Shadows of walls of tiles, convex or not, against the tile that each ray hits; and of round holes. */
 #include "base/memory.h"
 #include "geometry/shadows.h"
 #include "unit.h"
@@ -153,10 +153,102 @@ WL_TEST(a_curved_face_hides_what_lies_behind_it)
   }
 }
 
+enum { ARCS = 24 };
+
+/* Adds a circle of parabolas about the origin. The body lies outside it for a `turn` of -1, and inside for 1. */
+static void add_circle(WlSurface *surface, double radius, int turn)
+{
+  for (int arc = 0; arc < ARCS; arc++) {
+    WlFacet facet   = {.dimension = 1, .corner_count = 2, .curved = true, .turn = turn, .box = wl_empty_box()};
+    double at[3][3] = {{0}};
+    for (int k = 0; k < 3; k++) {
+      at[k][0]  = radius * cos(M_PI * (2 * arc + k) / ARCS);
+      at[k][1]  = radius * sin(M_PI * (2 * arc + k) / ARCS);
+      facet.box = wl_box_union(facet.box, wl_point_box(at[k]));
+    }
+    for (int i = 0; i < 2; i++) {
+      facet.terms[0][0][i] = at[0][i];
+      facet.terms[1][0][i] = 4 * at[1][i] - 3 * at[0][i] - at[2][i];
+      facet.terms[2][0][i] = 2 * (at[0][i] + at[2][i]) - 4 * at[1][i];
+      facet.centre[i]      = at[1][i];
+      facet.normal[i]      = turn * at[1][i] / radius;
+    }
+    facet.warp                        = radius * (1 - cos(M_PI / ARCS));
+    facet.box                         = wl_box_grown(facet.box, facet.warp);
+    surface->facets[surface->count++] = facet;
+  }
+}
+
+/* A point of the plate around a hole of radius 1, or of the disc within the hole. */
+static void plate_point(unsigned short seed[3], double disc, double x[3])
+{
+  const double angle = between(seed, 0, 2 * M_PI);
+  const double radius =
+      disc > 0 && erand48(seed) < 0.5 ? disc * between(seed, 0, 0.999) : 1.001 + pow(erand48(seed), 3);
+  x[0] = radius * cos(angle);
+  x[1] = radius * sin(angle);
+  x[2] = 0;
+}
+
+static double least_radius(const double from[3], const double to[3])
+{
+  const double ray[3] = {to[0] - from[0], to[1] - from[1]};
+  const double share  = fmin(fmax(-wl_dot(from, ray) / wl_dot(ray, ray), 0), 1);
+  return hypot(from[0] + share * ray[0], from[1] + share * ray[1]);
+}
+
+static void check_hole(double disc, int most_shadows)
+{
+  WlSurface surface = {.facets = WL_NEW(WlFacet, 2 * ARCS)};
+  add_circle(&surface, 1, -1);
+  if (disc > 0) add_circle(&surface, disc, 1);
+  WlBox boxes[2 * ARCS];
+  for (int f = 0; f < surface.count; f++) boxes[f] = surface.facets[f].box;
+  surface.tree           = wl_box_tree_create(surface.count, boxes);
+  WlShadowCaster *caster = wl_shadow_caster_create(&surface);
+  WlShadows shadows      = {0};
+  unsigned short seed[3] = {1, 2, 3};
+  int hidden_count       = 0;
+  for (int trial = 0; trial < 300; trial++) {
+    const double reach = between(seed, 0.5, 4);
+    double eye[3];
+    plate_point(seed, disc, eye);
+    wl_shadows_cast(caster, eye, reach, true, &shadows);
+    assert_true(shadows.count <= most_shadows);
+    for (int ray = 0; ray < 100; ray++) {
+      double end[3];
+      plate_point(seed, disc, end);
+      const double nearest = least_radius(eye, end);
+      if (wl_distance(eye, end) > reach || fabs(nearest - 1) < 1e-4) continue;
+      const bool hidden = nearest < 1 && fmax(wl_dot(eye, eye), wl_dot(end, end)) > 1;
+      assert_int_equal(wl_shadows_hide(&shadows, end), hidden);
+      hidden_count += hidden;
+    }
+  }
+  assert_true(hidden_count > 5000);
+  free(shadows.items);
+  wl_shadow_caster_free(caster);
+  wl_surface_free(&surface);
+}
+
+WL_TEST(a_round_hole_hides_what_a_circle_does)
+{
+  check_hole(0, 4);
+}
+
+/* A chord across the hole would cut the disc, whose points all see each other. */
+WL_TEST(a_disc_in_a_hole_is_not_hidden_from_itself)
+{
+  check_hole(0.9, 2 * ARCS);
+  check_hole(1, 2 * ARCS);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(a_convex_wall_casts_one_shadow),
                                      cmocka_unit_test(a_curved_face_hides_what_lies_behind_it),
+                                     cmocka_unit_test(a_round_hole_hides_what_a_circle_does),
+                                     cmocka_unit_test(a_disc_in_a_hole_is_not_hidden_from_itself),
                                      cmocka_unit_test(corners_and_holes_let_rays_through)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

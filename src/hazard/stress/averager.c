@@ -3,14 +3,12 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "hazard/stress/blocks.h"
+#include "geometry/sphere_tree.h"
 #include "hazard/stress/overlap.h"
+#include "hazard/stress/shading.h"
 
 /* A rough focus is grown to this many reaches, so that neighbours share it. */
 static const double FOCUS_MARGIN = 0.4;
-
-/* A cell's corners are drawn in by this share, so that they lie clear of the faces that cast shadows. */
-static const double CORNER_INSET = 1e-5;
 
 enum { QUALITIES = WL_BEST_QUALITY - WL_ROUGH_QUALITY + 1, KEPT_BYTES = 64 << 20, NOT_MADE = 0, TOO_LARGE = -1 };
 
@@ -21,6 +19,7 @@ enum { KEPT_SETS = 2 * QUALITIES };
 typedef struct {
   double centre[3], range_square;
   int cell;
+  bool shaded; /* the point at hand does not see all of it */
   WlBlocks blocks;
 } Source;
 
@@ -30,22 +29,22 @@ typedef struct {
   Source *items;
 } Sources;
 
-/* The cells of one image of the body that are within reach of the focus. Those of a single point are packed together.
- */
+enum { SINGLE, SMALL, LARGE, SOURCE_KINDS };
+
+/* The cells of one image of the body that are within reach of the focus. Those of a single point are packed together,
+   and listed only if there can be shadows. */
 typedef struct {
-  Sources small, large;
+  Sources sources[SOURCE_KINDS];
   WlBlocks singles;
   size_t single_capacity;
+  bool has_trees; /* they are built for the first shadow */
+  WlSphereTree trees[SOURCE_KINDS];
 } Selection;
 
 typedef struct {
   Sources nearby;          /* the selections are drawn from these */
   Selection selections[2]; /* at the rough quality, which is kept for neighbours to share, and at any other */
 } ImageSources;
-
-typedef struct {
-  double at[8][3];
-} Corners;
 
 struct WlAverager {
   const WlStressField *field;
@@ -58,9 +57,9 @@ struct WlAverager {
   WlBox roughly_focused;
   WlBall ball;
   WlFound found;
-  WlShadowCaster *caster; /* NULL until a shadow is asked for */
-  WlShadows shading;      /* those of the ball that may fall on one cell */
-  Corners **corners;      /* of each cell, made on first use */
+  WlShadowCaster *caster;       /* NULL until a shadow is asked for */
+  WlShading *shading;           /* likewise */
+  WlFound shaded[SOURCE_KINDS]; /* the sources that are so */
   size_t chosen_capacity;
   WlBlocks *chosen;
   bool near_surface;         /* the kernel shrinks somewhere in the focus */
@@ -105,8 +104,10 @@ void wl_averager_free(WlAverager *averager)
        sources++) {
     free(sources->nearby.items);
     for (Selection *selection = sources->selections; selection < sources->selections + 2; selection++) {
-      free(selection->small.items);
-      free(selection->large.items);
+      for (int kind = 0; kind < SOURCE_KINDS; kind++) {
+        free(selection->sources[kind].items);
+        wl_sphere_tree_free(&selection->trees[kind]);
+      }
       free(selection->singles.rows);
     }
   }
@@ -115,11 +116,9 @@ void wl_averager_free(WlAverager *averager)
   free(averager->found.items);
   free(averager->chosen);
   free(averager->ball.shadows.items);
-  free(averager->shading.items);
+  wl_shading_free(averager->shading);
   wl_shadow_caster_free(averager->caster);
-  for (int cell = 0; averager->corners && cell < averager->field->cells->halo.count; cell++)
-    free(averager->corners[cell]);
-  free(averager->corners);
+  for (int kind = 0; kind < SOURCE_KINDS; kind++) free(averager->shaded[kind].items);
   free(averager);
 }
 
@@ -183,9 +182,10 @@ static Selection *selection_of(const WlAverager *averager, int image)
   return &averager->image_sources[image].selections[averager->ball.quality != WL_ROUGH_QUALITY];
 }
 
-static bool near_joints(const WlAverager *averager)
+static bool casts_shadows(const WlAverager *averager)
 {
-  return averager->ball.surface && averager->ball.surface->joint_count > 0;
+  const WlSurface *surface = averager->ball.surface;
+  return averager->kernels[averager->material].line_of_sight || (surface && surface->joint_count > 0);
 }
 
 static void narrow(WlAverager *averager, int image, const WlBox *focus)
@@ -200,11 +200,11 @@ static void narrow(WlAverager *averager, int image, const WlBox *focus)
     near[count]        = s;
     count += wl_box_gap_square(&centre, &box) < nearby->items[s].range_square;
   }
-  clear(&selection->small, count);
-  clear(&selection->large, count);
+  for (int kind = 0; kind < SOURCE_KINDS; kind++) clear(&selection->sources[kind], count);
   WL_RESERVE(averager->chosen, averager->chosen_capacity, count + 1);
   selection->singles.point_count = 0;
-  const bool packs               = !averager->kernels[averager->material].line_of_sight && !near_joints(averager);
+  selection->has_trees           = false;
+  const bool lists_singles       = casts_shadows(averager);
   for (int i = 0; i < count; i++) {
     Source source      = nearby->items[near[i]];
     source.blocks      = kept_blocks(averager, source.cell);
@@ -212,9 +212,10 @@ static void narrow(WlAverager *averager, int image, const WlBox *focus)
     const WlBox centre = wl_point_box(source.centre);
     if (source.blocks.rows) source.range_square = range * range;
     if (wl_box_gap_square(&centre, &box) >= source.range_square) continue;
-    Sources *list = source.blocks.rows ? &selection->small : &selection->large;
-    if (source.blocks.point_count == 1 && packs) add_single(selection, averager->row_count, source.blocks.rows);
-    else list->items[list->count++] = source;
+    const int kind = !source.blocks.rows ? LARGE : source.blocks.point_count == 1 ? SINGLE : SMALL;
+    Sources *list  = &selection->sources[kind];
+    if (kind == SINGLE) add_single(selection, averager->row_count, source.blocks.rows);
+    if (kind != SINGLE || lists_singles) list->items[list->count++] = source;
   }
 }
 
@@ -261,97 +262,100 @@ static bool in_range(const Source *source, const double x[3])
   return wl_dot(gap, gap) < source->range_square;
 }
 
-typedef enum { SEEN, PARTLY_SEEN, HIDDEN } Visibility;
-
-static const Corners *corners_of(WlAverager *averager, int index)
+static void build_trees(const WlCells *cells, Selection *selection)
 {
-  const WlCells *cells = averager->field->cells;
-  if (!averager->corners) averager->corners = WL_NEW(Corners *, cells->halo.count);
-  if (averager->corners[index]) return averager->corners[index];
-  const WlTopology *topology = wl_topology_of(&cells->cells[index]);
-  Corners *corners           = WL_NEW(Corners, 1);
-  double centre[3];
-  wl_reference_centre(topology, centre);
-  for (int corner = 0; corner < topology->corner_count; corner++) {
-    double reference[3];
-    for (int i = 0; i < 3; i++)
-      reference[i] = topology->corners[corner][i] + CORNER_INSET * (centre[i] - topology->corners[corner][i]);
-    wl_cells_position(cells, index, reference, corners->at[corner]);
+  for (int kind = 0; kind < SOURCE_KINDS; kind++) {
+    const Sources *sources = &selection->sources[kind];
+    WlSphereTree *tree     = &selection->trees[kind];
+    wl_sphere_tree_reserve(tree, sources->count);
+    for (int s = 0; s < sources->count; s++)
+      wl_sphere_tree_set(tree, s, sources->items[s].centre, cells->cells[sources->items[s].cell].radius);
+    wl_sphere_tree_build(tree);
   }
-  averager->corners[index] = corners;
-  return corners;
+  selection->has_trees = true;
 }
 
-/* Leaves the shadows that may fall on a cell in `averager->shading`. A small cell is taken to be what its corners are.
- */
-static Visibility visibility_of(WlAverager *averager, int index, bool small)
-{
-  const WlBall *ball   = &averager->ball;
-  const WlCells *cells = averager->field->cells;
-  const WlCell *cell   = &cells->cells[index];
-  WlShadows *shading   = &averager->shading;
-  double centre[3];
-  wl_image_point(ball->image, cell->centre, centre);
-  if (wl_shadows_near_sphere(&ball->shadows, centre, cell->radius, shading)) return HIDDEN;
-  if (shading->count == 0) return SEEN;
-  const bool straight = cell->affine || wl_cell_info(cell->kind)->order == 1;
-  if (!small && !straight) return PARTLY_SEEN;
+/* The search for the shaded sources of one kind. */
+typedef struct {
+  WlAverager *averager;
+  const Source *sources;
+  WlFound *shaded;
+} ShadeSearch;
 
-  const int count        = wl_topology_of(cell)->corner_count;
-  const Corners *corners = corners_of(averager, index);
-  double seen[WL_COUNT(corners->at)][3];
-  for (int corner = 0; corner < count; corner++) wl_image_point(ball->image, corners->at[corner], seen[corner]);
-  if (straight && wl_shadows_narrow(shading, count, seen)) return HIDDEN;
-  if (shading->count == 0) return SEEN;
-  if (!small) return PARTLY_SEEN;
-  int hidden = 0;
-  for (int corner = 0; corner < count; corner++) hidden += wl_shadows_hide(shading, seen[corner]);
-  return hidden == 0 ? SEEN : hidden == count ? HIDDEN : PARTLY_SEEN;
+static void list_shaded(void *context, int first, int end)
+{
+  WlFound *shaded = ((ShadeSearch *)context)->shaded;
+  for (int s = first; s < end; s++) shaded->items[shaded->count++] = s;
 }
 
-static void add_overlap(const WlStressField *field, const WlBall *ball, int cell, double sums[WL_MOST_ROWS])
+static void judge_source(void *context, int index, int count, const WlShadow *const shadows[])
 {
-  double moments[WL_MAX_TERMS];
-  if (!wl_overlap_moments(field->cells, cell, ball, moments)) return;
-  const WlStressParts stress = wl_field_combine(field, cell, moments);
-  sums[WL_VOLUME_ROW] += moments[0];
-  for (int i = 0; i < WL_MAX_PARTS * WL_COMPONENTS; i++)
-    sums[WL_STRESS_ROW + i] += stress.parts[i / WL_COMPONENTS].c[i % WL_COMPONENTS];
+  const ShadeSearch *search = context;
+  const Source *source      = &search->sources[index];
+  const WlBall *ball        = &search->averager->ball;
+  if (!in_range(source, ball->centre)) return;
+  if (wl_shading_add(search->averager->shading, ball, source->cell, source->blocks.side, count, shadows) != WL_SEEN)
+    list_shaded(context, index, index + 1);
 }
 
-/* Adds a cell that is partly seen, and returns whether it is wholly seen. */
-static bool add_if_shaded(WlAverager *averager, int cell, bool small, double sums[WL_MOST_ROWS])
+/* Lists the sources that are not wholly seen, and adds what is seen of them. */
+static void add_shaded(WlAverager *averager, Selection *selection, double sums[WL_MOST_ROWS])
 {
-  if (averager->ball.shadows.count == 0) return true;
-  const Visibility sight = visibility_of(averager, cell, small);
-  if (sight == PARTLY_SEEN) {
-    WlBall shaded  = averager->ball;
-    shaded.shadows = averager->shading;
-    add_overlap(averager->field, &shaded, cell, sums);
+  const WlBall *ball = &averager->ball;
+  if (!selection->has_trees) build_trees(averager->field->cells, selection);
+  for (int kind = 0; kind < SOURCE_KINDS; kind++) {
+    WlFound *shaded = &averager->shaded[kind];
+    shaded->count   = 0;
+    WL_RESERVE(shaded->items, shaded->capacity, selection->sources[kind].count);
+    ShadeSearch search           = {averager, selection->sources[kind].items, shaded};
+    const WlShadeVisitor visitor = {&search, list_shaded, judge_source};
+    wl_sphere_tree_shade(&selection->trees[kind], ball->image, &ball->shadows, ball->reach, &visitor);
   }
-  return sight == SEEN;
+  wl_shading_collect(averager->shading, sums);
+}
+
+/* Takes the listed sources out of the selection's sums, or puts them back. */
+static void mark_shaded(const WlAverager *averager, Selection *selection, bool shaded)
+{
+  for (int kind = 0; kind < SOURCE_KINDS; kind++)
+    for (int i = 0; i < averager->shaded[kind].count; i++) {
+      const int s    = averager->shaded[kind].items[i];
+      Source *source = &selection->sources[kind].items[s];
+      source->shaded = shaded;
+      if (kind != SINGLE) continue;
+      WlLanes *block                     = selection->singles.rows + s / WL_LANES * averager->row_count;
+      block[WL_VOLUME_ROW][s % WL_LANES] = shaded ? 0 : source->blocks.rows[WL_VOLUME_ROW][0];
+    }
+}
+
+static void add_seen(WlAverager *averager, const Selection *selection, double sums[WL_MOST_ROWS])
+{
+  const Sources *small = &selection->sources[SMALL];
+  const Sources *large = &selection->sources[LARGE];
+  WlBall ball          = averager->ball;
+  ball.shadows.count   = 0;
+  int count            = 1;
+  averager->chosen[0]  = selection->singles;
+  for (const Source *source = small->items; source < small->items + small->count; source++) {
+    averager->chosen[count] = source->blocks;
+    count += in_range(source, ball.centre) & !source->shaded;
+  }
+  wl_blocks_sum(&ball, averager->row_count, count, averager->chosen, sums);
+  for (const Source *source = large->items; source < large->items + large->count; source++)
+    if (in_range(source, ball.centre) && !source->shaded) wl_overlap_sum(averager->field, source->cell, &ball, sums);
 }
 
 /* Adds what one image gives to the weighted stress, and returns its weight. */
-static double add_selection(WlAverager *averager, const Selection *selection, WlStressParts *total)
+static double add_selection(WlAverager *averager, Selection *selection, WlStressParts *total)
 {
   const WlBall *ball        = &averager->ball;
-  int count                 = 1;
-  averager->chosen[0]       = selection->singles;
   double sums[WL_MOST_ROWS] = {0};
-  for (const Source *source = selection->small.items; source < selection->small.items + selection->small.count;
-       source++) {
-    const bool whole        = in_range(source, ball->centre) && add_if_shaded(averager, source->cell, true, sums);
-    averager->chosen[count] = source->blocks;
-    count += whole;
+  if (ball->shadows.count > 0) {
+    add_shaded(averager, selection, sums);
+    mark_shaded(averager, selection, true);
   }
-  wl_blocks_sum(ball, averager->row_count, count, averager->chosen, sums);
-  WlBall unshaded        = *ball;
-  unshaded.shadows.count = 0;
-  for (const Source *source = selection->large.items; source < selection->large.items + selection->large.count;
-       source++)
-    if (in_range(source, ball->centre) && add_if_shaded(averager, source->cell, false, sums))
-      add_overlap(averager->field, &unshaded, source->cell, sums);
+  add_seen(averager, selection, sums);
+  if (ball->shadows.count > 0) mark_shaded(averager, selection, false);
 
   WlStressParts sum;
   memcpy(&sum, sums + WL_STRESS_ROW, sizeof sum);
@@ -369,16 +373,18 @@ WlStressParts wl_averager_at(WlAverager *averager, const double x[3])
   if (wl_kernel_shrinks(kernel))
     ball->reach *= wl_kernel_shrinkage(kernel, wl_surface_nearest(ball->surface, x, ball->reach).distance);
   ball->shadows.count = 0;
-  if (kernel->line_of_sight || near_joints(averager)) {
+  if (casts_shadows(averager)) {
     if (!averager->caster) averager->caster = wl_shadow_caster_create(ball->surface);
+    if (!averager->shading) averager->shading = wl_shading_create(averager->field);
     wl_shadows_cast(averager->caster, x, ball->reach, kernel->line_of_sight, &ball->shadows);
   }
 
   WlStressParts total = {0};
   double weight       = 0;
   for (int image = 0; image < averager->image_count; image++) {
-    const Selection *selection = selection_of(averager, image);
-    if (selection->small.count + selection->large.count + selection->singles.point_count == 0) continue;
+    Selection *selection = selection_of(averager, image);
+    if (selection->sources[SMALL].count + selection->sources[LARGE].count + selection->singles.point_count == 0)
+      continue;
     ball->image = &averager->images[image];
     wl_image_source(ball->image, x, ball->centre);
     weight += add_selection(averager, selection, &total);

@@ -11,7 +11,9 @@ static int points_per_axis(const WlBall *ball, const WlCell *cell)
   const WlTopology *topology      = wl_topology_of(cell);
   const double size               = cell->size * (topology->simplex_axes == topology->dimension ? 0.7 : 1);
   const double needed = 0.87 + per_reach[ball->kernel] * size / ball->reach * (ball->quality > 1 ? ball->quality : 1);
-  if (needed + ball->quality > (topology->dimension == 2 ? 6 : 5) || needed + fmin(ball->quality, 0) > 4) return 0;
+  if (needed + ball->quality > (topology->dimension == 2 ? WL_MOST_BLOCK_SIDE : 5) ||
+      needed + fmin(ball->quality, 0) > 4)
+    return 0;
   return (int)fmax(ceil(needed) + ball->quality, 1);
 }
 
@@ -72,7 +74,7 @@ WlBlocks wl_cell_blocks(const WlStressField *field, int index, const WlBall *bal
     for (int i = 0; i < 3; i++) column[i] -= cell->centre[i];
     if (wl_dot(column, column) > square) square = wl_dot(column, column);
   }
-  return (WlBlocks){count, (float)(1.001 * sqrt(square)), rows};
+  return (WlBlocks){count, side, (float)(1.001 * sqrt(square)), rows};
 }
 
 /* Inlined for constant arguments, so that the sums stay in registers. */

@@ -7,8 +7,11 @@
 /* A block holds WL_LANES points, as one row for each coordinate, one for the volume and one for each component. */
 enum { WL_VOLUME_ROW = 3, WL_STRESS_ROW, WL_MOST_ROWS = WL_STRESS_ROW + WL_MAX_PARTS * WL_COMPONENTS };
 
+enum { WL_MOST_BLOCK_SIDE = 6 };
+
 typedef struct {
   int point_count; /* spare lanes have no volume */
+  int side;        /* the points along each axis, or as many as are worth the rule; 0 if there are none */
   float radius;    /* of the points about the centre of their cell */
   WlLanes *rows;
 } WlBlocks;

@@ -298,7 +298,9 @@ static void spread_geometry(const WlCells *cells, int cell, Overlap *overlap)
   }
 }
 
-bool wl_overlap_moments(const WlCells *cells, int index, const WlBall *ball, double moments[WL_MAX_TERMS])
+/* Integrates the kernel times each monomial of the cell's stress; the first monomial is 1. False if they do not meet.
+ */
+static bool find_moments(const WlCells *cells, int index, const WlBall *ball, double moments[WL_MAX_TERMS])
 {
   const WlCell *cell         = &cells->cells[index];
   const WlTopology *topology = wl_topology_of(cell);
@@ -321,4 +323,14 @@ bool wl_overlap_moments(const WlCells *cells, int index, const WlBall *ball, dou
   for (int m = 0; m < basis->count; m++)
     moments[m] = all[basis->powers[m][0] + 3 * basis->powers[m][1] + 9 * basis->powers[m][2]];
   return true;
+}
+
+void wl_overlap_sum(const WlStressField *field, int cell, const WlBall *ball, double sums[WL_MOST_ROWS])
+{
+  double moments[WL_MAX_TERMS];
+  if (!find_moments(field->cells, cell, ball, moments)) return;
+  const WlStressParts stress = wl_field_combine(field, cell, moments);
+  sums[WL_VOLUME_ROW] += moments[0];
+  for (int i = 0; i < WL_MAX_PARTS * WL_COMPONENTS; i++)
+    sums[WL_STRESS_ROW + i] += stress.parts[i / WL_COMPONENTS].c[i % WL_COMPONENTS];
 }

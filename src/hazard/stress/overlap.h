@@ -1,9 +1,7 @@
 /* The kernel's integral over one cell that is large against it, by Gauss rules that end where the ball does. */
 #pragma once
 
-#include "hazard/stress/cells.h"
-#include "hazard/stress/kernel_support.h"
+#include "hazard/stress/blocks.h"
 
-/* Integrates the kernel times each monomial of the cell's stress; the first monomial is 1. False if they do not meet.
- */
-bool wl_overlap_moments(const WlCells *cells, int cell, const WlBall *ball, double moments[WL_MAX_TERMS]);
+/* Adds the cell's weight and weighted stress, in the rows of wl_blocks_sum. */
+void wl_overlap_sum(const WlStressField *field, int cell, const WlBall *ball, double sums[WL_MOST_ROWS]);
