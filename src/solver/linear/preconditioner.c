@@ -20,6 +20,9 @@ static const double EARLY_FALLBACK_LIMIT = 1.5e5;
 static const double FALLBACK_LIMIT       = 5e5;
 enum { STALL_ITERATIONS = 200, MOST_ITERATIONS = 3000 };
 
+/* A factorisation gains five digits an iteration, so it can afford to keep a uniform strain uniform to rounding. */
+static const double DIRECT_TOLERANCE = 1e-12;
+
 /* A solution is good if its true residual is this small against the load, or if one step of iterative refinement
    changes it by no more than this share. Rounding keeps the residual of a slender body large. */
 static const double KRYLOV_TOLERANCE     = 1e-8;
@@ -247,7 +250,8 @@ static PetscErrorCode create_solver(WlPreconditioner *self)
   PetscCall(KSPSetOptionsPrefix(self->solver, self->options.prefix));
   PetscCall(KSPSetType(self->solver, KSPCG));
   PetscCall(KSPSetNormType(self->solver, KSP_NORM_UNPRECONDITIONED));
-  PetscCall(KSPSetTolerances(self->solver, KRYLOV_TOLERANCE, 0, 1 / KRYLOV_TOLERANCE,
+  const double tolerance = self->strategy == WL_FACTORISATION ? DIRECT_TOLERANCE : KRYLOV_TOLERANCE;
+  PetscCall(KSPSetTolerances(self->solver, tolerance, 0, 1 / KRYLOV_TOLERANCE,
                              gives_way_early ? STALL_ITERATIONS : MOST_ITERATIONS));
   PetscCall(KSPSetOperators(self->solver, self->stiffness,
                             smooths_without_matrix(self->strategy) ? self->stiffness : self->assembled));

@@ -272,6 +272,9 @@ PetscErrorCode wl_continuation_solve_onset(WlContinuation *self, WlIncrement *in
     *(inside ? &high : &low) = (low + high) / 2;
   }
   *found = low > 0 || !softens;
+  /* On to the middle of the margin, so that rounding does not choose among points that are strained alike. */
+  const double rate = length * self->current.tangent.load_factor;
+  if (rate != 0) high += WL_LOADING_MARGIN / 2 * fabs(self->current.value.load_factor / rate + high);
   if (high < 1) increment->target = increment->start + high * (increment->target - increment->start);
   if (*found) PetscCall(wl_continuation_solve(self, increment, false, WL_FALLBACK_NONE, iterations, found));
   PetscFunctionReturn(PETSC_SUCCESS);
