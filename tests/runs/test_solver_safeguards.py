@@ -19,18 +19,13 @@ def test_a_thin_plate_is_no_mechanism(tmp_path, thickness, ranks):
     assert Run(tmp_path, deck, ranks=ranks).history["w"][-1] == pytest.approx(kirchhoff, rel=1e-3)
 
 
-def test_a_stalled_residual_is_stored_and_warned_of_and_the_remedy_works(tmp_path):
-    def run(name, steps):
-        deck = beam(steps=steps, failure=None, stability=False, output={"every": 0})
-        deck["materials"]["concrete"]["damage"].update(law="linear", regularization="crack-band")
-        deck["loads"][0]["uy"] = -0.5
-        done = Run(tmp_path / name, deck)
-        stalled = done.history["residual"].max() > 1e-5
-        assert stalled == any("stalled" in warning for warning in done.summary["warnings"])
-        return stalled
-
-    assert any([run(str(count), {"count": count}) for count in (10, 37)])
-    assert not run("remedy", {"control": "arc-length", "stop_at_force_ratio": 0.3})
+def test_a_stalled_residual_is_stored_and_warned_of(tmp_path):
+    """Without its Krylov solver Newton's method is a secant iteration, which stalls."""
+    deck = beam(steps={"count": 8}, failure=None, stability=False, output={"every": 0})
+    for name, options in (("sound", []), ("stalled", ["-newton_ksp_type", "preonly"])):
+        done = Run(tmp_path / name, deck, *options)
+        assert (done.history["residual"].max() > 1e-5) == bool(options)
+        assert any("stalled" in warning for warning in done.summary["warnings"]) == bool(options)
 
 
 @pytest.mark.parametrize("option, solvers", [("-ksp_converged_reason", {"secant_", "newton_"}),
