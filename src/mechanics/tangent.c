@@ -6,20 +6,23 @@
 #include "mechanics/viscosity.h"
 #include "mechanics/wet_body.h"
 
-/* Adds the forces of (1 - omega) C:d strain, and leaves the change of the equivalent strain in body->local. */
-static void add_secant_forces(WlBody *body, const WlBatch *batch, const WlSolution *change, double *forces)
+/* The change of the strain in each row. That of the equivalent strain is left in body->local. */
+static void find_strains(WlBody *body, const WlBatch *batch, const WlSolution *change, WlLaneTensor *strains)
+{
+  wl_batch_strains(body->model, batch, change->displacement, strains);
+  wl_batch_subtract_thermal(batch, (WlHeating){.growing = body->state.heating.growing, .factor = change->load_factor},
+                            strains);
+  for (int q = 0; body->has_equivalent_strain[batch->material] && q < batch->element->rule.count; q++)
+    wl_batch_set_row(batch, q, wl_tangent_equivalent_strain(&body->linearisations[batch->first_row + q], &strains[q]),
+                     body->local);
+}
+
+/* Turns d strain into (1 - omega) C:d strain, or into what a closed crack makes of that. */
+static void find_secant_stresses(const WlBody *body, const WlBatch *batch, WlLaneTensor *tensors)
 {
   const bool softens = wl_material_softens(wl_body_material(body, batch));
-  WlLaneTensor tensors[WL_MAX_POINTS];
-  wl_batch_strains(body->model, batch, change->displacement, tensors);
-  wl_batch_subtract_thermal(batch, (WlHeating){.growing = body->state.heating.growing, .factor = change->load_factor},
-                            tensors);
-  for (int q = 0; body->has_equivalent_strain[batch->material] && q < batch->element->rule.count; q++)
-    wl_batch_set_row(batch, q, wl_tangent_equivalent_strain(&body->linearisations[batch->first_row + q], &tensors[q]),
-                     body->local);
   if (wl_body_closures(body, batch)) wl_closure_tangent(body, batch, tensors);
   else wl_batch_stresses(body->model, batch, softens ? body->state.damage : NULL, tensors);
-  wl_body_add_forces(body, batch, tensors, forces);
 }
 
 static bool any_in_batch(const WlBatch *batch, const double *values)
@@ -42,29 +45,48 @@ static void add_damage_forces(WlBody *body, const WlBatch *batch, double *forces
   wl_body_add_forces(body, batch, stresses, forces);
 }
 
-static PetscErrorCode evaluate(WlBody *body, WlWeightPrecision precision, WlSolution *solution)
+/* Adds the forces of the growing damage, for the equivalent strains in body->local. */
+static PetscErrorCode add_softening_forces(WlBody *body, WlWeightPrecision precision, double *forces)
 {
   PetscFunctionBeginUser;
-  const WlModel *model = body->model;
-  const double *change = solution->displacement;
-  double *forces       = solution->forces;
+  if (!body->is_softening) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscLogEventBegin(body->averaging_event, 0, 0, 0, 0));
+  for (int m = 0; m < body->model->deck->material_count; m++)
+    if (body->averages[m])
+      PetscCall(wl_average_where(body->averages[m], precision, body->slopes, body->local, body->driving));
+  PetscCall(PetscLogEventEnd(body->averaging_event, 0, 0, 0, 0));
+  FOR_EACH_BATCH (batch, body->batches)
+    if (wl_material_softens(wl_body_material(body, batch))) add_damage_forces(body, batch, forces);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes the cells' secant forces those of the whole tangent. */
+static PetscErrorCode complete_forces(WlBody *body, WlWeightPrecision precision, const WlSolution *change)
+{
+  PetscFunctionBeginUser;
+  const double *motion = change->displacement;
+  double *forces       = change->forces;
+  PetscCall(add_softening_forces(body, precision, forces));
+  wl_joints_add_tangent(body, false, motion, forces);
+  wl_viscosity_add_tangent(body, motion, forces);
+  if (body->water) PetscCall(wl_wet_body_add_tangent(body, false, motion, change->load_factor, forces));
+  PetscCall(wl_part_collect(&body->model->part, body->model->dimension, MPI_SUM, forces));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode evaluate(WlBody *body, WlWeightPrecision precision, WlSolution *change)
+{
+  PetscFunctionBeginUser;
   PetscCall(PetscLogEventBegin(body->tangent_event, 0, 0, 0, 0));
-  wl_body_clear_forces(body, forces);
-  FOR_EACH_BATCH (batch, body->batches) add_secant_forces(body, batch, solution, forces);
-  if (body->is_softening) {
-    PetscCall(PetscLogEventBegin(body->averaging_event, 0, 0, 0, 0));
-    for (int m = 0; m < model->deck->material_count; m++)
-      if (body->averages[m])
-        PetscCall(wl_average_where(body->averages[m], precision, body->slopes, body->local, body->driving));
-    PetscCall(PetscLogEventEnd(body->averaging_event, 0, 0, 0, 0));
-    FOR_EACH_BATCH (batch, body->batches)
-      if (wl_material_softens(wl_body_material(body, batch))) add_damage_forces(body, batch, forces);
+  wl_body_clear_forces(body, change->forces);
+  FOR_EACH_BATCH (batch, body->batches) {
+    WlLaneTensor tensors[WL_MAX_POINTS];
+    find_strains(body, batch, change, tensors);
+    find_secant_stresses(body, batch, tensors);
+    wl_body_add_forces(body, batch, tensors, change->forces);
   }
-  wl_joints_add_tangent(body, false, change, forces);
-  wl_viscosity_add_tangent(body, change, forces);
-  if (body->water) PetscCall(wl_wet_body_add_tangent(body, false, change, solution->load_factor, forces));
-  PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, forces));
-  PetscCall(wl_body_sum_thermal_forces(body, solution));
+  PetscCall(complete_forces(body, precision, change));
+  PetscCall(wl_body_sum_thermal_forces(body, change));
   PetscCall(PetscLogEventEnd(body->tangent_event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -82,6 +104,56 @@ PetscErrorCode wl_tangent_estimate(WlBody *body, WlSolution *change)
 PetscErrorCode wl_tangent_apply(WlBody *body, const double *change, double *forces)
 {
   return wl_tangent_evaluate(body, &(WlSolution){.displacement = (double *)change, .forces = forces});
+}
+
+/* Adds the elastic forces to `elastic`, and what damage has taken from them to change->forces. */
+static void add_elastic_and_lost_forces(WlBody *body, const WlBatch *batch, const WlSolution *change, double *elastic)
+{
+  const int count    = batch->element->rule.count;
+  const bool damaged = wl_material_softens(wl_body_material(body, batch)) && any_in_batch(batch, body->state.damage);
+  WlLaneTensor tensors[WL_MAX_POINTS];
+  WlLaneTensor lost[WL_MAX_POINTS];
+  find_strains(body, batch, change, tensors);
+  if (damaged) memcpy(lost, tensors, (size_t)count * sizeof *lost);
+  wl_batch_stresses(body->model, batch, NULL, tensors);
+  wl_batch_add_forces(body->model, batch, tensors, elastic);
+  if (!damaged) return;
+
+  find_secant_stresses(body, batch, lost);
+  for (int q = 0; q < count; q++)
+    for (int i = 0; i < WL_COMPONENTS; i++) lost[q].c[i] -= tensors[q].c[i];
+  wl_batch_add_forces(body->model, batch, lost, change->forces);
+}
+
+PetscErrorCode wl_tangent_estimate_with_elastic(WlBody *body, const double *change, double *forces, double *elastic)
+{
+  PetscFunctionBeginUser;
+  const WlModel *model      = body->model;
+  const WlSolution solution = {.displacement = (double *)change, .forces = forces};
+  PetscCall(PetscLogEventBegin(body->tangent_event, 0, 0, 0, 0));
+  wl_body_clear_forces(body, forces);
+  PetscCall(PetscArrayzero(elastic, wl_local_unknowns(model)));
+  FOR_EACH_BATCH (batch, body->batches) add_elastic_and_lost_forces(body, batch, &solution, elastic);
+  for (int i = 0, count = wl_local_unknowns(model); i < count; i++) forces[i] += elastic[i];
+  PetscCall(complete_forces(body, WL_ROUNDED_WEIGHTS, &solution));
+  PetscCall(wl_part_collect(&model->part, model->dimension, MPI_SUM, elastic));
+  PetscCall(PetscLogEventEnd(body->tangent_event, 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_tangent_estimate_softening(WlBody *body, const double *change, double *forces)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscLogEventBegin(body->tangent_event, 0, 0, 0, 0));
+  wl_body_clear_forces(body, forces);
+  FOR_EACH_BATCH (batch, body->batches) {
+    WlLaneTensor strains[WL_MAX_POINTS];
+    find_strains(body, batch, &(WlSolution){.displacement = (double *)change}, strains);
+  }
+  PetscCall(add_softening_forces(body, WL_ROUNDED_WEIGHTS, forces));
+  PetscCall(wl_part_collect(&body->model->part, body->model->dimension, MPI_SUM, forces));
+  PetscCall(PetscLogEventEnd(body->tangent_event, 0, 0, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode wl_tangent_unloading(const WlBody *body, double *energy)

@@ -13,6 +13,12 @@ PetscErrorCode wl_tangent_estimate(WlBody *body, WlSolution *change);
 /* forces = K_t change, at a fixed load factor. */
 PetscErrorCode wl_tangent_apply(WlBody *body, const double *change, double *forces);
 
+/* That to about five digits, and in the same pass the elastic forces of the cells. */
+PetscErrorCode wl_tangent_estimate_with_elastic(WlBody *body, const double *change, double *forces, double *elastic);
+
+/* Only the part of it that comes from the growth of damage. */
+PetscErrorCode wl_tangent_estimate_softening(WlBody *body, const double *change, double *forces);
+
 /* Along the change last given to wl_tangent_apply, or its opposite if that dissipates: the energy that the points which
    have just turned from loading to unloading would win back if their damage could heal. */
 PetscErrorCode wl_tangent_unloading(const WlBody *body, double *energy);

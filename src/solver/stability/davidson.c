@@ -1,288 +1,187 @@
 #include "solver/stability/davidson.h"
 
-#include <slepcbv.h>
-#include <slepcds.h>
-
 #include "base/memory.h"
 
-/* A Ritz value has converged once a window of its last corrections has moved it less than these. One that is not the
-   lowest may also move by a share of its distance from that. */
-static const double RELATIVE_DRIFT = 1e-3;
-static const double ABSOLUTE_DRIFT = 2e-6;
+/* The error allowed in a Ritz value. One that is not the lowest may also be off by a share of its distance from that.
+ */
+static const double RELATIVE_ERROR = 1e-3;
+static const double ABSOLUTE_ERROR = 2e-6;
 static const double SHARE_OF_GAP   = 0.05;
-enum { WINDOW = 3, SECOND_WINDOW = 2, BASIS_SIZE = 30, KEPT_AT_RESTART = 10 };
 
-/* A vector lies in the basis if no more than this share of its energy is outside. */
-static const double DEPENDENT = 1e-22;
+/* See estimate_error. */
+static const double FIRST_ORDER_SHARE = 0.15;
 
-enum { VECTORS, TANGENT_FORCES, ELASTIC_FORCES, BASES };
+/* Two values count as different if they are this many times the allowed error apart. */
+static const double CLEARLY_APART = 5;
 
-struct WlDavidson {
-  const WlModel *model;
-  int size;
-  BV bases[BASES];                                /* V, orthonormal in K_0, with K_t V and K_0 V */
-  double projected[BASIS_SIZE][BASIS_SIZE];       /* V^T K_t V, column by column */
-  DS schur;                                       /* of that, the lowest eigenvalue first */
-  double real[BASIS_SIZE], imaginary[BASIS_SIZE]; /* its eigenvalues */
-  Vec next[BASES];                                /* a column on its way into each basis */
-};
+/* Counts of one Ritz value's corrections. Those beyond the first count are put down to the preconditioner. A shifted
+   one is renewed at the second count whatever it costs, and tried from the third on even for a positive value. */
+enum { FAIR = 4, SLOW = 12, STALLED = 40, MOST_CORRECTIONS = 240 };
 
-PetscErrorCode wl_davidson_create(const WlModel *model, WlDavidson **created)
-{
-  PetscFunctionBeginUser;
-  WlDavidson *self = *created = WL_NEW(WlDavidson, 1);
-  self->model                 = model;
-  for (int b = 0; b < BASES; b++) {
-    PetscCall(VecCreateMPI(model->comm, wl_owned_unknowns(model), PETSC_DETERMINE, &self->next[b]));
-    PetscCall(BVCreate(model->comm, &self->bases[b]));
-    PetscCall(BVSetSizesFromVec(self->bases[b], self->next[b], BASIS_SIZE));
-    PetscCall(BVSetType(self->bases[b], BVSVEC));
-  }
-
-  SlepcSC order;
-  PetscCall(DSCreate(model->comm, &self->schur));
-  PetscCall(DSSetParallel(self->schur, DS_PARALLEL_SYNCHRONIZED)); /* unlike processors find unlike Schur vectors */
-  PetscCall(DSSetType(self->schur, DSNHEP));
-  PetscCall(DSAllocate(self->schur, BASIS_SIZE));
-  PetscCall(DSGetSlepcSC(self->schur, &order));
-  order->comparison = SlepcCompareSmallestReal;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode wl_davidson_destroy(WlDavidson **davidson)
-{
-  PetscFunctionBeginUser;
-  WlDavidson *old = *davidson;
-  if (!old) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int b = 0; b < BASES; b++) {
-    PetscCall(BVDestroy(&old->bases[b]));
-    PetscCall(VecDestroy(&old->next[b]));
-  }
-  PetscCall(DSDestroy(&old->schur));
-  free(old);
-  *davidson = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode resize(WlDavidson *self, int size)
-{
-  PetscFunctionBeginUser;
-  self->size = size;
-  for (int b = 0; b < BASES; b++) PetscCall(BVSetActiveColumns(self->bases[b], 0, size));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Takes the basis out of the next vector, and adds the energy that went with it. */
-static PetscErrorCode orthogonalise(WlDavidson *self, double *energy)
-{
-  PetscFunctionBeginUser;
-  PetscScalar shares[BASIS_SIZE];
-  if (self->size == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(BVDotVec(self->bases[ELASTIC_FORCES], self->next[VECTORS], shares));
-  PetscCall(BVMultVec(self->bases[VECTORS], -1, 1, self->next[VECTORS], shares));
-  for (int k = 0; k < self->size; k++) *energy += shares[k] * shares[k];
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode project(WlDavidson *self, const WlEigenproblem *problem)
-{
-  PetscFunctionBeginUser;
-  PetscScalar *entries;
-  PetscCall(VecGetArray(self->next[VECTORS], &entries));
-  PetscCall(wl_eigenproblem_project(problem, entries));
-  PetscCall(VecRestoreArray(self->next[VECTORS], &entries));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode multiply(WlDavidson *self, WlEigenproblem *problem)
-{
-  PetscFunctionBeginUser;
-  PetscScalar *entries[BASES];
-  for (int b = 0; b < BASES; b++) PetscCall(VecGetArray(self->next[b], &entries[b]));
-  PetscCall(wl_eigenproblem_multiply(problem, entries[VECTORS], entries[TANGENT_FORCES], entries[ELASTIC_FORCES]));
-  for (int b = 0; b < BASES; b++) PetscCall(VecRestoreArray(self->next[b], &entries[b]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Adds the next vector, unless nothing of it lies in the problem's space and outside the basis. */
-static PetscErrorCode extend(WlDavidson *self, WlEigenproblem *problem)
-{
-  PetscFunctionBeginUser;
-  PetscScalar within = 0;
-  PetscScalar energy;
-  PetscScalar row[BASIS_SIZE];
-  for (int pass = 0; pass < 2; pass++) {
-    PetscCall(project(self, problem));
-    PetscCall(orthogonalise(self, &within));
-  }
-  /* If only rounding is left, it may well point out of the space. */
-  PetscReal before, after;
-  PetscCall(VecNorm(self->next[VECTORS], NORM_2, &before));
-  PetscCall(project(self, problem));
-  PetscCall(VecNorm(self->next[VECTORS], NORM_2, &after));
-  if (!(after > before / 2)) PetscFunctionReturn(PETSC_SUCCESS);
-
-  PetscCall(multiply(self, problem));
-  PetscCall(VecDot(self->next[VECTORS], self->next[ELASTIC_FORCES], &energy));
-  if (!isnormal(energy) || energy <= DEPENDENT * within) PetscFunctionReturn(PETSC_SUCCESS);
-
-  const int last = self->size;
-  for (int b = 0; b < BASES; b++) {
-    PetscCall(VecScale(self->next[b], 1 / sqrt(energy)));
-    PetscCall(BVInsertVec(self->bases[b], last, self->next[b]));
-  }
-  PetscCall(resize(self, last + 1));
-  PetscCall(BVDotVec(self->bases[VECTORS], self->next[TANGENT_FORCES], self->projected[last]));
-  PetscCall(BVDotVec(self->bases[TANGENT_FORCES], self->next[VECTORS], row));
-  for (int k = 0; k < last; k++) self->projected[k][last] = row[k];
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode add_guess(WlDavidson *self, WlEigenproblem *problem, const double *guess)
-{
-  PetscFunctionBeginUser;
-  PetscScalar *entries;
-  PetscCall(VecGetArrayWrite(self->next[VECTORS], &entries));
-  PetscCall(PetscArraycpy(entries, guess, wl_owned_unknowns(self->model)));
-  PetscCall(VecRestoreArrayWrite(self->next[VECTORS], &entries));
-  PetscCall(extend(self, problem));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Sorts the eigenvalues of the projected problem. LAPACK may fail to part two that are nearly equal. */
-static PetscErrorCode find_ritz_values(WlDavidson *self, bool *failed)
-{
-  PetscFunctionBeginUser;
-  PetscScalar *entries;
-  PetscCall(DSSetDimensions(self->schur, self->size, 0, 0));
-  PetscCall(DSGetArray(self->schur, DS_MAT_A, &entries));
-  PetscCall(PetscMemcpy(entries, self->projected, sizeof self->projected));
-  PetscCall(DSRestoreArray(self->schur, DS_MAT_A, &entries));
-  PetscCall(DSSetState(self->schur, DS_STATE_RAW));
-  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
-  *failed = DSSolve(self->schur, self->real, self->imaginary) ||
-            DSSort(self->schur, self->real, self->imaginary, NULL, NULL, NULL);
-  PetscCall(PetscPopErrorHandler());
-  PetscCall(wl_any(self->model->comm, failed));
-  if (!*failed) PetscCall(DSSynchronize(self->schur, self->real, self->imaginary));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* In terms of the basis. */
-static PetscErrorCode schur_vector(const WlDavidson *self, int column, double coefficients[BASIS_SIZE])
-{
-  PetscFunctionBeginUser;
-  PetscScalar *entries;
-  PetscCall(DSGetArray(self->schur, DS_MAT_Q, &entries));
-  PetscCall(PetscArraycpy(coefficients, entries + column * BASIS_SIZE, self->size));
-  PetscCall(DSRestoreArray(self->schur, DS_MAT_Q, &entries));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Makes the preconditioned residual of a Schur vector the next vector. */
-static PetscErrorCode find_correction(WlDavidson *self, WlEigenproblem *problem, int column)
-{
-  PetscFunctionBeginUser;
-  PetscScalar coefficients[BASIS_SIZE];
-  PetscScalar image[BASIS_SIZE] = {0};
-  PetscScalar *forces;
-  PetscScalar *correction;
-  PetscCall(schur_vector(self, column, coefficients));
-  for (int j = 0; j < self->size; j++)
-    for (int i = 0; i < self->size; i++) image[i] += self->projected[j][i] * coefficients[j];
-  Vec residual = self->next[TANGENT_FORCES];
-  PetscCall(BVMultVec(self->bases[TANGENT_FORCES], 1, 0, residual, coefficients));
-  PetscCall(BVMultVec(self->bases[ELASTIC_FORCES], -1, 1, residual, image));
-
-  PetscCall(VecGetArray(residual, &forces));
-  PetscCall(VecGetArrayWrite(self->next[VECTORS], &correction));
-  PetscCall(wl_eigenproblem_invert(problem, forces, correction));
-  PetscCall(VecRestoreArrayWrite(self->next[VECTORS], &correction));
-  PetscCall(VecRestoreArray(residual, &forces));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Shrinks the basis to its lowest Schur vectors. */
-static PetscErrorCode restart(WlDavidson *self)
-{
-  PetscFunctionBeginUser;
-  Mat rotation;
-  PetscScalar *triangle;
-  PetscCall(DSGetMat(self->schur, DS_MAT_Q, &rotation));
-  for (int b = 0; b < BASES; b++) PetscCall(BVMultInPlace(self->bases[b], rotation, 0, KEPT_AT_RESTART));
-  PetscCall(DSRestoreMat(self->schur, DS_MAT_Q, &rotation));
-  PetscCall(DSGetArray(self->schur, DS_MAT_A, &triangle));
-  PetscCall(PetscMemcpy(self->projected, triangle, sizeof self->projected));
-  PetscCall(DSRestoreArray(self->schur, DS_MAT_A, &triangle));
-  PetscCall(resize(self, KEPT_AT_RESTART));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A Ritz value before each of its last corrections. The residual's norm would say little, as the modes are smooth and
-   the stiffness spans nine decades. */
+/* The corrections of one Ritz value. */
 typedef struct {
   int count;
-  double values[WINDOW];
-} RitzHistory;
+  double value, earlier_error; /* before the last one */
+  double energy;               /* r.M^-1 r, of the residual r that it met */
+} Corrections;
 
-static bool has_converged(const WlDavidson *self, const RitzHistory *history, int window, double value)
+typedef struct {
+  WlDavidson *davidson;
+  const WlStep *step;
+  bool thorough;
+  Corrections lowest[WL_EIGENPROBLEMS], second[WL_EIGENPROBLEMS];
+  int count; /* of all */
+} Search;
+
+PetscErrorCode wl_davidson_create(WlEigenproblem *problem, WlDavidson *self)
 {
-  if (history->count < window) return false;
-  double drift = 0;
-  for (int i = history->count - window; i < history->count; i++)
-    drift = fmax(drift, fabs(value - history->values[i % WINDOW]));
-  return drift < RELATIVE_DRIFT * fabs(value) + ABSOLUTE_DRIFT + SHARE_OF_GAP * (value - self->real[0]);
+  const int count = wl_owned_unknowns(problem->model);
+  *self = (WlDavidson){.problem = problem, .residual = WL_NEW(double, count), .correction = WL_NEW(double, count)};
+  return wl_subspace_create(problem, &self->subspace);
 }
 
-static PetscErrorCode correct(WlDavidson *self, WlEigenproblem *problem, int place, RitzHistory *history)
+PetscErrorCode wl_davidson_destroy(WlDavidson *self)
 {
   PetscFunctionBeginUser;
-  const bool conjugates_turn                 = self->imaginary[place] > 0 && history->count % 2 == 1;
-  history->values[history->count++ % WINDOW] = self->real[place];
-  PetscCall(find_correction(self, problem, conjugates_turn ? place + 1 : place));
-  if (self->size == BASIS_SIZE) PetscCall(restart(self));
-  PetscCall(extend(self, problem));
+  PetscCall(wl_subspace_destroy(&self->subspace));
+  PetscCall(wl_preconditioner_destroy(&self->shifted));
+  free(self->residual);
+  free(self->correction);
+  *self = (WlDavidson){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The lowest Ritz value may be an exact eigenvalue and yet not the lowest. So the second one is corrected too,
-   until it moves far less than it would have to in order to pass. */
-static PetscErrorCode iterate(WlDavidson *self, WlEigenproblem *problem, int most_iterations, WlEigenvalue *found,
-                              bool *failed)
+static double lowest_value(const Search *search, WlTestControl control)
+{
+  return search->davidson->ritz[control].real[0];
+}
+
+/* The eigenvalue to precondition for. The many modes of an open crack, just above zero, can hide a negative one. That
+   is likely during a snap-back, or if the search stalls. */
+static double expected_value(const Search *search, WlTestControl control, const Corrections *corrections)
+{
+  const double value = lowest_value(search, control);
+  if (value < WL_UNSTABLE) return value;
+  if (search->step->displacement_trend < 0) return lowest_value(search, WL_UNDER_LOAD);
+  return corrections->count >= STALLED ? WL_UNSTABLE : value;
+}
+
+/* A negative eigenvalue needs K_t - lambda K_0 inverted, which an open crack makes very unlike the secant stiffness. A
+   preconditioner with that shift is built, or renewed, once doing without has cost as much. */
+static PetscErrorCode choose_preconditioner(const Search *search, WlTestControl control, const Corrections *corrections,
+                                            WlPreconditioner **chosen)
 {
   PetscFunctionBeginUser;
-  for (RitzHistory lowest = {0}, next = {0};; found->iterations++) {
-    PetscCall(find_ritz_values(self, failed));
-    if (*failed) break;
-    const int second = self->imaginary[0] != 0 ? 2 : 1;
-    found->value     = self->real[0];
-    found->converged = has_converged(self, &lowest, WINDOW, found->value);
-    found->separated =
-        found->converged && (second >= self->size || has_converged(self, &next, SECOND_WINDOW, self->real[second]));
-    if (found->separated || found->iterations == most_iterations) break;
-    PetscCall(found->converged ? correct(self, problem, second, &next) : correct(self, problem, 0, &lowest));
+  WlDavidson *self       = search->davidson;
+  const WlSystem *system = self->problem->system;
+  const double expected  = expected_value(search, control, corrections);
+  *chosen                = system->preconditioner;
+  if (!(-expected > 2 * (1 - search->step->max_damage))) PetscFunctionReturn(PETSC_SUCCESS);
+
+  self->waste += corrections->count >= FAIR;
+  const bool is_due = self->waste > wl_preconditioner_renewal_cost(system->preconditioner);
+  if (corrections->count == SLOW || corrections->count == STALLED || (is_due && corrections->count < SLOW)) {
+    if (!self->shifted)
+      PetscCall(wl_preconditioner_create(&system->batches, system->loads.fixed, "stability_", &self->shifted));
+    PetscCall(wl_system_renew(system, self->shifted, -expected / (1 - expected)));
+    self->waste = 0;
+  }
+  if (self->shifted) *chosen = self->shifted;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The largest of three estimates. One is how far the last correction has moved the value. The residual's energy would
+   be the error for a symmetric tangent. An unsymmetric one adds a term of first order: a share of the geometric mean of
+   that energy and the mode's own, for which the two eigenvalues give the scale. */
+static double estimate_error(const Search *search, double value, const Corrections *corrections)
+{
+  if (corrections->count == 0) return INFINITY;
+  const double energy = fabs(corrections->energy);
+  const double scale  = fabs(lowest_value(search, WL_UNDER_LOAD)) + fabs(lowest_value(search, WL_UNDER_DISPLACEMENT));
+  return fmax(fabs(value - corrections->value), fmax(energy, FIRST_ORDER_SHARE * sqrt(energy * scale)));
+}
+
+/* Adds the preconditioned residual of the Ritz value at this place. The two vectors of a complex pair take turns. */
+static PetscErrorCode correct(Search *search, WlTestControl control, int place, Corrections *corrections)
+{
+  PetscFunctionBeginUser;
+  WlDavidson *self     = search->davidson;
+  const WlModel *model = self->problem->model;
+  const WlRitz *ritz   = &self->ritz[control];
+  const int column     = place + (ritz->imaginary[place] > 0 && corrections->count % 2 == 1);
+  WlPreconditioner *preconditioner;
+  PetscCall(choose_preconditioner(search, control, corrections, &preconditioner));
+  PetscCall(wl_subspace_residual(self->subspace, control, ritz->vectors[column], self->residual));
+  PetscCall(wl_eigenproblem_invert(self->problem, preconditioner, self->residual, self->correction));
+  corrections->earlier_error = estimate_error(search, ritz->real[place], corrections);
+  corrections->count++;
+  corrections->value  = ritz->real[place];
+  corrections->energy = wl_owned_dot(model, self->residual, self->correction);
+  PetscCall(wl_sum(model->comm, 1, &corrections->energy));
+  PetscCall(wl_subspace_extend(self->subspace, self->correction));
+  search->count++;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static double allowed_error(double value)
+{
+  return RELATIVE_ERROR * fabs(value) + ABSOLUTE_ERROR;
+}
+
+/* A thorough search wants two small errors in a row, and so does a complex pair. */
+static bool has_converged(const Search *search, WlTestControl control, int place, const Corrections *corrections)
+{
+  const WlRitz *ritz = &search->davidson->ritz[control];
+  const double value = ritz->real[place];
+  double error       = estimate_error(search, value, corrections);
+  if (search->thorough || ritz->imaginary[place] != 0) error = fmax(error, corrections->earlier_error);
+  return error < allowed_error(value) + SHARE_OF_GAP * (value - ritz->real[0]);
+}
+
+/* The lowest Ritz value may be an exact eigenvalue and yet not the lowest. So the second one is corrected too, until it
+   moves far less than it would have to in order to pass. One constraint can raise the lowest eigenvalue no higher than
+   the second. So under load control, a value clearly below that of displacement control is known to be the lowest. */
+static bool is_separated(const Search *search, WlTestControl control, int second)
+{
+  const double value = lowest_value(search, control);
+  if (second >= search->davidson->ritz[control].count || search->second[control].count == MOST_CORRECTIONS) return true;
+  return lowest_value(search, WL_UNDER_DISPLACEMENT) - value > CLEARLY_APART * allowed_error(value) ||
+         has_converged(search, control, second, &search->second[control]);
+}
+
+static PetscErrorCode iterate(Search *search, WlTestControl control)
+{
+  PetscFunctionBeginUser;
+  WlDavidson *self    = search->davidson;
+  WlRitz *ritz        = &self->ritz[control];
+  Corrections *lowest = &search->lowest[control];
+  for (;;) {
+    PetscCall(wl_subspace_solve(self->subspace, control, ritz));
+    const bool converged  = ritz->count > 0 && has_converged(search, control, 0, lowest);
+    const int second      = ritz->imaginary[0] != 0 ? 2 : 1;
+    self->values[control] = converged ? ritz->real[0] : NAN;
+    if (converged ? is_separated(search, control, second) : ritz->count == 0 || lowest->count == MOST_CORRECTIONS)
+      break;
+    PetscCall(converged ? correct(search, control, second, &search->second[control])
+                        : correct(search, control, 0, lowest));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_davidson_solve(WlDavidson *self, WlEigenproblem *problem, int guess_count,
-                                 const double *const *guesses, int most_iterations, WlEigenvalue *eigenvalue,
-                                 double *const modes[WL_MODES])
+PetscErrorCode wl_davidson_solve(WlDavidson *self, const WlStep *step, bool thorough)
 {
   PetscFunctionBeginUser;
-  *eigenvalue = (WlEigenvalue){.value = NAN};
-  PetscCall(resize(self, 0));
-  for (int k = 0; k < guess_count; k++) PetscCall(add_guess(self, problem, guesses[k]));
-  bool failed = self->size == 0;
-  if (!failed) PetscCall(iterate(self, problem, most_iterations, eigenvalue, &failed));
-  eigenvalue->converged &= !failed;
-  for (int k = 0; !failed && k < PetscMin(WL_MODES, self->size); k++) {
-    double coefficients[BASIS_SIZE];
-    PetscCall(schur_vector(self, k, coefficients));
-    PetscCall(VecPlaceArray(self->next[VECTORS], modes[k]));
-    PetscCall(BVMultVec(self->bases[VECTORS], 1, 0, self->next[VECTORS], coefficients));
-    PetscCall(VecResetArray(self->next[VECTORS]));
-  }
-  PetscCall(PetscInfo(NULL, "Eigenvalue %g after %d iterations\n", eigenvalue->value, eigenvalue->iterations));
+  Search search = {.davidson = self, .step = step, .thorough = thorough};
+  PetscCall(wl_subspace_solve(self->subspace, WL_UNDER_LOAD, &self->ritz[WL_UNDER_LOAD]));
+  /* The corrections for one control may bring out a lower mode under the other. */
+  PetscCall(iterate(&search, WL_UNDER_DISPLACEMENT));
+  int before;
+  do {
+    PetscCall(iterate(&search, WL_UNDER_LOAD));
+    before = search.count;
+    PetscCall(iterate(&search, WL_UNDER_DISPLACEMENT));
+  } while (search.count > before);
+  PetscCall(PetscInfo(NULL, "Eigenvalues %g and %g after %d corrections%s\n", self->values[WL_UNDER_LOAD],
+                      self->values[WL_UNDER_DISPLACEMENT], search.count, thorough ? " in a thorough search" : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,24 +1,23 @@
-/* The eigenvalue with the smallest real part, by Davidson's method on SLEPc's bases and dense solvers. SLEPc's own
-   driver spends more on making objects and reshaping its basis than on the products. All functions are collective. */
+/* The eigenvalue with the smallest real part under each control, by Davidson's method: the subspace grows by the
+   preconditioned residuals of its Ritz vectors. Functions that can fail are collective. */
 #pragma once
 
-#include "solver/stability/eigenproblem.h"
-
-enum { WL_MODES = 2 };
-
-typedef struct WlDavidson WlDavidson;
+#include "solver/history.h"
+#include "solver/stability/subspace.h"
 
 typedef struct {
-  double value; /* the last Ritz value */
-  bool converged;
-  bool separated; /* it has converged, and the next one is clearly above it */
-  int iterations;
-} WlEigenvalue;
+  WlEigenproblem *problem;
+  WlSubspace *subspace;
+  WlPreconditioner *shifted; /* for negative eigenvalues; NULL until it pays */
+  double waste;              /* the corrections that a fresh one might have saved */
+  double *residual, *correction;
+  /* Of the last solution: */
+  WlRitz ritz[WL_EIGENPROBLEMS];
+  double values[WL_EIGENPROBLEMS]; /* NAN unless it has converged */
+} WlDavidson;
 
-PetscErrorCode wl_davidson_create(const WlModel *model, WlDavidson **davidson);
-PetscErrorCode wl_davidson_destroy(WlDavidson **davidson);
+PetscErrorCode wl_davidson_create(WlEigenproblem *problem, WlDavidson *davidson);
+PetscErrorCode wl_davidson_destroy(WlDavidson *davidson);
 
-/* Starts from the span of the guesses. `modes` may be among them, and get the lowest mode and a rough next one. */
-PetscErrorCode wl_davidson_solve(WlDavidson *davidson, WlEigenproblem *problem, int guess_count,
-                                 const double *const *guesses, int most_iterations, WlEigenvalue *eigenvalue,
-                                 double *const modes[WL_MODES]);
+/* Starts from the subspace as it is. A thorough search looks longer for a mode below the first that it finds. */
+PetscErrorCode wl_davidson_solve(WlDavidson *davidson, const WlStep *step, bool thorough);

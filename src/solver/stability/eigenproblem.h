@@ -1,34 +1,34 @@
-/* The operators of K_t v = lambda K_0 v, the tangent against the elastic stiffness. Arrays hold the owned unknowns.
-   Functions that can fail are collective. */
+/* The operators of K_t v = lambda K_0 v, the tangent against the elastic stiffness. Under load control v is a motion of
+   the free unknowns, and of the growing prescribed displacements together. Under displacement control it must also be
+   orthogonal to one axis: those displacements, or else the growing forces, which then do no work.
+   Arrays hold the owned unknowns. Functions that can fail are collective. */
 #pragma once
 
 #include "solver/system.h"
 
-/* The space of v: the free unknowns, as they are or changed by one direction. */
-typedef enum {
-  WL_AS_SUPPORTED,
-  WL_MOTIONS_RELEASED, /* the growing prescribed displacements are one more unknown */
-  WL_WORK_HELD,        /* the growing forces do no work */
-} WlSpace;
+typedef enum { WL_UNDER_LOAD, WL_UNDER_DISPLACEMENT, WL_EIGENPROBLEMS } WlTestControl;
 
-typedef struct WlEigenproblem WlEigenproblem;
+typedef struct {
+  const WlSystem *system;
+  const WlModel *model;
+  double *axis;                             /* of length 1, or zeros */
+  bool releases_axis;                       /* it is made of prescribed displacements */
+  double *motion, *forces, *elastic_forces; /* work */
+} WlEigenproblem;
 
-PetscErrorCode wl_eigenproblem_create(const WlSystem *system, WlSpace space, WlEigenproblem **problem);
-void wl_eigenproblem_destroy(WlEigenproblem **problem);
+PetscErrorCode wl_eigenproblem_create(const WlSystem *system, WlEigenproblem *problem);
+void wl_eigenproblem_free(WlEigenproblem *problem);
 
-/* Must come before wl_eigenproblem_invert, and again whenever the preconditioner has been renewed. */
-PetscErrorCode wl_eigenproblem_use(WlEigenproblem *problem, WlPreconditioner *preconditioner);
-
-/* The orthogonal projection on the problem's space, in place. */
+/* The orthogonal projection on the motions under load control, in place. */
 PetscErrorCode wl_eigenproblem_project(const WlEigenproblem *problem, double *vector);
 
-/* K_t v and K_0 v for a vector of the space, reactions included. */
+/* K_t v and K_0 v, reactions included. */
 PetscErrorCode wl_eigenproblem_multiply(WlEigenproblem *problem, const double *vector, double *tangent_forces,
                                         double *elastic_forces);
 
-/* The displacement within the space by which the preconditioner meets these forces. */
-PetscErrorCode wl_eigenproblem_invert(WlEigenproblem *problem, const double *forces, double *displacement);
+/* (K_t - K_s) v, with K_s the secant stiffness: the forces of the damage that v makes grow. In place. */
+PetscErrorCode wl_eigenproblem_softening(WlEigenproblem *problem, double *vector);
 
-/* One step of the power method on I - M^-1 K_t, which brings out the modes that have softened most against the
-   preconditioner M. In place; the result has length 1, or is 0. */
-PetscErrorCode wl_eigenproblem_amplify(WlEigenproblem *problem, double *vector);
+/* The motion of the free unknowns by which a preconditioner meets these forces. The two arrays may be the same. */
+PetscErrorCode wl_eigenproblem_invert(WlEigenproblem *problem, WlPreconditioner *preconditioner, const double *forces,
+                                      double *motion);
