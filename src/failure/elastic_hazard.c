@@ -35,6 +35,9 @@ static const double OVERLOAD = 100;
  */
 static const double CLEAR_OF_THRESHOLD = 1.01;
 
+/* Loads that differ by this share differ by the solver's rounding. */
+static const double SAME_LOAD = 1e-6;
+
 static const WlEntry *entry_of(const WlElasticHazard *elastic)
 {
   return elastic->integral->integrand.entry;
@@ -49,7 +52,7 @@ PetscErrorCode wl_elastic_hazard_spectrum(const WlElasticHazard *elastic, double
 {
   *spectrum = (WlSpectrum){.entry = entry_of(elastic)};
   if (!is_proportional(elastic)) {
-    for (size_t i = 0; i < elastic->sample_count; i++) wl_spectrum_add(spectrum, &elastic->samples[i], 2, load);
+    wl_spectrum_add(spectrum, &elastic->samples, load);
     return wl_spectrum_merge(spectrum);
   }
   const int materials = spectrum->entry->cells->model->deck->material_count;
@@ -156,9 +159,7 @@ static void keep_sample(void *context, const WlStressSample *sample, const doubl
   wl_integrand_hazards(&integral->integrand, sample->cell, &sample->stress, hazards);
   for (int k = 0; k < integral->integrand.levels.count; k++)
     matters |= sample->volume * hazards[k] > filter->least_share * integral->hazard[k];
-  if (!matters) return;
-  WL_RESERVE(elastic->samples, elastic->sample_capacity, elastic->sample_count + 1);
-  elastic->samples[elastic->sample_count++] = *sample;
+  if (matters) wl_samples_add(&elastic->samples, entry_of(elastic), sample);
 }
 
 /* Makes the hazard at any load cheap, from the integral as it stands. */
@@ -171,9 +172,9 @@ static PetscErrorCode tabulate_hazard(WlElasticHazard *elastic, double tolerance
     PetscCall(wl_spectrum_merge(&elastic->unit));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  elastic->sample_count = 0;
-  SampleFilter filter   = {elastic, tolerance < COARSE_TOLERANCE ? NEGLIGIBLE_SHARE : COARSE_SHARE};
-  wl_hazard_integral_visit(elastic->integral, keep_sample, &filter);
+  elastic->samples.count = 0;
+  SampleFilter filter    = {elastic, tolerance < COARSE_TOLERANCE ? NEGLIGIBLE_SHARE : COARSE_SHARE};
+  wl_hazard_integral_visit(elastic->integral, filter.least_share, keep_sample, &filter);
   Knot start = {0};
   Knot end   = {.load = elastic->typical};
   PetscCall(find_knot(elastic, 0, &start));
@@ -290,8 +291,25 @@ void wl_elastic_hazard_free(WlElasticHazard *elastic)
   wl_hazard_integral_free(elastic->integral);
   wl_spectrum_free(&elastic->unit);
   wl_spline_free(&elastic->roots);
-  free(elastic->samples);
+  free(elastic->samples.groups);
   *elastic = (WlElasticHazard){0};
+}
+
+/* It does where the hazard is that power, and the load lies among the levels. */
+bool wl_elastic_hazard_resolves(const WlElasticHazard *elastic, double load, const WlSpectrum *spectrum)
+{
+  const WlEntry *entry   = entry_of(elastic);
+  const WlLevels *levels = &elastic->integral->integrand.levels;
+  bool below             = false;
+  bool above             = false;
+  for (int k = 0; k < levels->count; k++) {
+    const bool resolved = levels->loads[k] > 0 && wl_hazard_integral_log(elastic->integral, k) > log(NEGLIGIBLE_HAZARD);
+    below |= resolved && levels->loads[k] <= (1 + SAME_LOAD) * load;
+    above |= resolved && levels->loads[k] >= (1 - SAME_LOAD) * load;
+  }
+  for (int m = 0; m < entry->cells->model->deck->material_count; m++)
+    if (entry->links[m].density > 0 && spectrum->largest[m] > entry->links[m].law.graft_stress) return false;
+  return below && above && !has_threshold(entry);
 }
 
 int wl_elastic_hazard_level(const WlElasticHazard *elastic, double load)

@@ -14,8 +14,7 @@ typedef struct {
   WlSpectrum unit;
 
   /* With constant loads, the samples are kept and the hazard's root (see wl_hazard_root) is tabulated. */
-  size_t sample_count, sample_capacity;
-  WlStressSample *samples;
+  WlSamples samples;
   WlSpline roots;
 } WlElasticHazard;
 
@@ -32,6 +31,9 @@ void wl_elastic_hazard_free(WlElasticHazard *elastic);
 
 /* Collective. The merged spectrum at a load factor, for the caller to free. */
 PetscErrorCode wl_elastic_hazard_spectrum(const WlElasticHazard *elastic, double load, WlSpectrum *spectrum);
+
+/* Whether the integral resolves the Weibull power of the stress at a load factor, given the spectrum there. */
+bool wl_elastic_hazard_resolves(const WlElasticHazard *elastic, double load, const WlSpectrum *spectrum);
 
 /* Collective. The log hazard of the field at a load factor. */
 PetscErrorCode wl_elastic_hazard_log(const WlElasticHazard *elastic, double load, double *log_hazard);

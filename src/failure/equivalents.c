@@ -5,7 +5,7 @@
 #include "failure/failure_private.h"
 #include "failure/solution_stress.h"
 
-/* Without a nominal stress the largest one serves, which needs a field with one part. */
+/* Without a nominal stress the largest one serves. */
 static PetscErrorCode refer_to_stress(WlHazardIntegral *integral, double load, const WlSpectrum *spectrum,
                                       double nominal, WlFailureAnswers *answers)
 {
@@ -15,7 +15,24 @@ static PetscErrorCode refer_to_stress(WlHazardIntegral *integral, double load, c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Beside constant loads the hot spot moves with the load, so the largest stress needs an integral of the sum. */
+/* The entry with the Weibull tail alone for each law, which is all that these numbers ask. With one modulus its
+   integral needs no search for the loads. Free only its `links`. */
+static WlEntry weibull_entry(const WlEntry *entry)
+{
+  const int count = entry->cells->model->deck->material_count;
+  WlEntry tails   = *entry;
+  tails.links     = wl_duplicate(entry->links, (size_t)count, sizeof(WlLink));
+  tails.weibull   = true;
+  for (WlLink *link = tails.links; link < tails.links + count; link++) {
+    if (link->density == 0) continue;
+    link->law = wl_graft_tail(link->law.modulus, link->law.scale, 0);
+    tails.weibull &= link->law.modulus == entry->modulus;
+  }
+  return tails;
+}
+
+/* Beside constant loads the hot spot moves with the load. Where the entry's own integral has not resolved it, the
+   largest stress needs an integral of the sum. */
 static PetscErrorCode of_elastic_sum(WlFailure *failure, WlEvaluation *evaluation, double load,
                                      WlFailureAnswers *answers)
 {
@@ -27,10 +44,12 @@ static PetscErrorCode of_elastic_sum(WlFailure *failure, WlEvaluation *evaluatio
   PetscCall(
       wl_effective_stress_field(failure->cells, displacement, wl_elastic_heating(failure->response, load), &field));
   free(displacement);
-  PetscCall(wl_elastic_hazard_create(&evaluation->entry, &field, &failure->rules, &elastic));
+  const WlEntry entry = weibull_entry(&evaluation->entry);
+  PetscCall(wl_elastic_hazard_create(&entry, &field, &failure->rules, &elastic));
   evaluation->elastic.error = fmax(evaluation->elastic.error, elastic.error);
   PetscCall(refer_to_stress(elastic.integral, 1, &elastic.unit, NAN, answers));
   wl_elastic_hazard_free(&elastic);
+  free(entry.links);
   wl_field_free(&field);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -41,11 +60,12 @@ static PetscErrorCode of_elastic_field(WlFailure *failure, WlEvaluation *evaluat
   PetscFunctionBeginUser;
   const double load    = wl_stress_grows(failure) ? wl_elastic_load_of_step(failure, step) : 0;
   const double nominal = wl_stress_grows(failure) ? wl_model_nominal_stress(failure->model, step->force) : NAN;
-  if (!(nominal > 0) && failure->elastic.part_count > 1)
-    PetscFunctionReturn(of_elastic_sum(failure, evaluation, load, answers));
   WlSpectrum spectrum;
   PetscCall(wl_elastic_hazard_spectrum(&evaluation->elastic, load, &spectrum));
-  PetscCall(refer_to_stress(evaluation->elastic.integral, load, &spectrum, nominal, answers));
+  if (nominal > 0 || failure->elastic.part_count == 1 ||
+      wl_elastic_hazard_resolves(&evaluation->elastic, load, &spectrum))
+    PetscCall(refer_to_stress(evaluation->elastic.integral, load, &spectrum, nominal, answers));
+  else PetscCall(of_elastic_sum(failure, evaluation, load, answers));
   wl_spectrum_free(&spectrum);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -18,16 +18,3 @@ static inline double wl_box_gap_square(const WlBox *a, const WlBox *b)
 
 /* Replaces the list with the items that come within `distance` of the box. */
 void wl_box_tree_near(const WlBoxTree *tree, const WlBox *box, double distance, WlFound *found);
-
-/* A value for each item of a tree, with the largest below each node. */
-typedef struct {
-  const WlBoxTree *tree;
-  const double *values;
-  double *maxima;
-} WlBoxValues;
-
-/* The tree and the values must outlive the result; free its `maxima`. */
-WlBoxValues wl_box_values(const WlBoxTree *tree, const double *values);
-
-/* The largest of `least` and the values of the items that come within `distance` of the box. */
-double wl_box_values_largest(const WlBoxValues *values, const WlBox *box, double distance, double least);

@@ -1,6 +1,7 @@
 #include "hazard/bounds.h"
 
 #include "base/memory.h"
+#include "geometry/box_maxima.h"
 
 /* The relative error of a rough average is below this. */
 static const double ROUGH_ERROR = 0.01;
@@ -55,6 +56,23 @@ void wl_bounds_free(WlBounds *bounds)
   *bounds = (WlBounds){0};
 }
 
+/* Adds to the stresses of up to WL_LANES cells the largest value within their reach. */
+static void add_largest(const WlEntry *entry, const WlBoxValues *values, int count, const int *list, double *stresses)
+{
+  WlBoxQueries queries = {.largest = (WlLanes){0} + INFINITY};
+  for (int lane = 0; lane < count; lane++) {
+    const WlCell *cell = &entry->cells->cells[list[lane]];
+    for (int i = 0; i < 3; i++) {
+      queries.low[i][lane]  = cell->box.low[i];
+      queries.high[i][lane] = cell->box.high[i];
+    }
+    queries.distance[lane] = wl_kernel_reach(&entry->kernels[cell->material]);
+    queries.largest[lane]  = values->values[list[lane]];
+  }
+  wl_box_values_raise(values, &queries);
+  for (int lane = 0; lane < count; lane++) stresses[list[lane]] += queries.largest[lane];
+}
+
 /* A bound on the stress in each part's cell: an average cannot exceed the largest value in reach. */
 static double *stress_bounds(const WlBounds *bounds, const WlIntegrand *integrand, double load)
 {
@@ -68,11 +86,12 @@ static double *stress_bounds(const WlBounds *bounds, const WlIntegrand *integran
   for (int cell = 0; cell < cells->halo.count; cell++)
     if (wl_link_of(entry, cell)->density == 0) peaks[cell] = -INFINITY;
   WlBoxValues values = wl_box_values(&cells->tree, peaks);
-  for (int s = 0; s < bounds->count; s++) {
-    const int cell = bounds->parts[s].cell;
-    if (s > 0 && bounds->parts[s - 1].cell == cell) continue;
-    const double reach = wl_kernel_reach(&entry->kernels[cells->cells[cell].material]);
-    stresses[cell] += wl_box_values_largest(&values, &cells->cells[cell].box, reach, peaks[cell]);
+  for (int s = 0; s < bounds->count;) {
+    int list[WL_LANES];
+    int count = 0;
+    for (; s < bounds->count && count < WL_LANES; s++)
+      if (s == 0 || bounds->parts[s - 1].cell != bounds->parts[s].cell) list[count++] = bounds->parts[s].cell;
+    add_largest(entry, &values, count, list, stresses);
   }
   free(values.maxima);
   free(peaks);

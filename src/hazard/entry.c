@@ -123,9 +123,5 @@ double wl_entry_clearance(const WlEntry *entry, const WlLink *link, const WlVici
 int wl_link_stresses(const WlLink *link, const WlStressParts *stress, int part_count, double load, double values[3])
 {
   wl_parts_principal_values(stress, part_count, load, values);
-  /* One below this has less than exp(-20) of the first one's hazard. */
-  const double least = values[0] * (1 - 20 / (link->law.modulus + 10));
-  int count          = 0;
-  while (count < link->principal_count && values[count] > 0 && values[count] >= least) count++;
-  return count;
+  return wl_link_counted(link, values);
 }

@@ -37,6 +37,16 @@ PetscErrorCode wl_entry_create(const WlFailureSpec *spec, const WlCells *cells, 
                                WlEntry *entry);
 void wl_entry_free(WlEntry *entry);
 
+/* How many of the principal stresses add hazard. */
+static inline int wl_link_counted(const WlLink *link, const double values[3])
+{
+  /* One below this has less than exp(-20) of the first one's hazard. */
+  const double least = values[0] * (1 - 20 / (link->law.modulus + 10));
+  int count          = 0;
+  while (count < link->principal_count && values[count] > 0 && values[count] >= least) count++;
+  return count;
+}
+
 /* Lists the principal stresses that add hazard under a load, and returns their number. */
 int wl_link_stresses(const WlLink *link, const WlStressParts *stress, int part_count, double load, double values[3]);
 

@@ -227,7 +227,7 @@ static HotSpot hot_spot_of(WlIntegrand *integrand, const WlPatch *patch, const W
     wl_averager_focus(integrand->averager, integrand->entry->cells->cells[cell].material, &box, 1);
     stress = wl_integrand_stress(integrand, cell, tile->hottest.reference, wl_averager_at(integrand->averager, x));
   }
-  wl_parts_principal_values(&stress, 1, load, values);
+  wl_parts_principal_values(&stress, integrand->part_count, load, values);
   double hazards[WL_MAX_LEVELS];
   wl_integrand_hazards(integrand, cell, &stress, hazards);
   return (HotSpot){values[0], hazards[0]};
@@ -247,7 +247,22 @@ static PetscErrorCode search_tiles(WlHazardIntegral *integral, double load, doub
   return wl_max(integral->integrand.entry->cells->model->comm, 2, (double *)best);
 }
 
-PetscErrorCode wl_hazard_integral_largest_stress(WlHazardIntegral *integral, double load, double *largest)
+/* Makes a load the integrand's only level, in the units of the nearest, and finds each tile's hottest sample there. */
+static void move_hot_spots(WlHazardIntegral *integral, double load)
+{
+  WlIntegrand *integrand = &integral->integrand;
+  const double *loads    = integrand->levels.loads;
+  int nearest            = 0;
+  for (int k = 1; k < integrand->levels.count; k++)
+    if (fabs(loads[k] - load) < fabs(loads[nearest] - load)) nearest = k;
+  integrand->shifts[0] = integrand->shifts[nearest];
+  integrand->levels    = (WlLevels){1, {load}};
+  for (const WlTiledPatch *tiled = integral->patches.items; tiled < integral->patches.items + integral->patches.count;
+       tiled++)
+    for (int t = 0; t < tiled->tile_count; t++) wl_tile_find_hottest(integrand, &tiled->patch, &tiled->tiles[t]);
+}
+
+static PetscErrorCode search_hot_spots(WlHazardIntegral *integral, double load, double *largest)
 {
   PetscFunctionBeginUser;
   MPI_Comm comm               = integral->integrand.entry->cells->model->comm;
@@ -267,11 +282,31 @@ PetscErrorCode wl_hazard_integral_largest_stress(WlHazardIntegral *integral, dou
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void wl_hazard_integral_visit(WlHazardIntegral *integral, WlSampleVisitor *visit, void *context)
+PetscErrorCode wl_hazard_integral_largest_stress(WlHazardIntegral *integral, double load, double *largest)
+{
+  PetscFunctionBeginUser;
+  const WlLevels levels = integral->integrand.levels;
+  const double shift    = integral->integrand.shifts[0];
+  if (integral->integrand.part_count > 1) move_hot_spots(integral, load);
+  PetscCall(search_hot_spots(integral, load, largest));
+  integral->integrand.levels    = levels;
+  integral->integrand.shifts[0] = shift;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static bool has_share(const WlHazardIntegral *integral, const WlTile *tile, double share)
+{
+  for (int k = 0; k < integral->integrand.levels.count; k++)
+    if (tile->hazard[k] > share * integral->hazard[k]) return true;
+  return false;
+}
+
+void wl_hazard_integral_visit(WlHazardIntegral *integral, double least_share, WlSampleVisitor *visit, void *context)
 {
   for (int z = 0; z < integral->patches.count; z++) {
     const WlTiledPatch *tiled = &integral->patches.items[z];
     for (int t = 0; t < tiled->tile_count; t++)
-      wl_tile_visit(&integral->integrand, &tiled->patch, &tiled->tiles[t], visit, context);
+      if (least_share == 0 || has_share(integral, &tiled->tiles[t], least_share))
+        wl_tile_visit(&integral->integrand, &tiled->patch, &tiled->tiles[t], visit, context);
   }
 }

@@ -33,9 +33,10 @@ double wl_hazard_integral_log(const WlHazardIntegral *integral, int level);
 /* Each local cell's share of the hazard. The boundary layer counts for the cell at the surface. */
 void wl_hazard_integral_cell_shares(const WlHazardIntegral *integral, int level, double *shares);
 
-/* Collective, for a field with one part. The largest stress under a load, from true averages at the hottest samples:
+/* Collective. The largest stress under a load, from true averages at the hottest samples:
    an interpolant that serves the integral may still be off at the face of its patch. */
 PetscErrorCode wl_hazard_integral_largest_stress(WlHazardIntegral *integral, double load, double *largest);
 
-/* Visits the samples on this rank. */
-void wl_hazard_integral_visit(WlHazardIntegral *integral, WlSampleVisitor *visit, void *context);
+/* Visits the samples on this rank. With a `least_share` above 0 it leaves out the tiles that have no more than that
+   share of the hazard at any level. */
+void wl_hazard_integral_visit(WlHazardIntegral *integral, double least_share, WlSampleVisitor *visit, void *context);

@@ -1,6 +1,7 @@
 #include "hazard/spectrum.h"
 
 #include "base/memory.h"
+#include "base/principal_lanes.h"
 #include "strength/numerics.h"
 
 /* Bins cover stresses down to exp(-DEPTH) of the largest, and are finest at the top. */
@@ -12,7 +13,45 @@ static void append(WlSpectrum *spectrum, WlStressClass group)
   spectrum->classes[spectrum->count++] = group;
 }
 
-void wl_spectrum_add(WlSpectrum *spectrum, const WlStressSample *sample, int part_count, double load)
+struct WlSampleGroup {
+  WlLaneTensor parts[WL_MAX_PARTS];
+  double volumes[WL_LANES];
+  int materials[WL_LANES];
+};
+
+void wl_samples_add(WlSamples *samples, const WlEntry *entry, const WlStressSample *sample)
+{
+  const size_t index = samples->count / WL_LANES;
+  const int lane     = (int)(samples->count++ % WL_LANES);
+  WL_RESERVE(samples->groups, samples->capacity, index + 1);
+  struct WlSampleGroup *group = &samples->groups[index];
+  if (lane == 0) *group = (struct WlSampleGroup){0};
+  for (int part = 0; part < WL_MAX_PARTS; part++)
+    wl_set_lane_tensor(&group->parts[part], lane, sample->stress.parts[part]);
+  group->volumes[lane]   = sample->volume;
+  group->materials[lane] = entry->cells->cells[sample->cell].material;
+}
+
+void wl_spectrum_add(WlSpectrum *spectrum, const WlSamples *samples, double load)
+{
+  WL_RESERVE(spectrum->classes, spectrum->capacity, spectrum->count + samples->count);
+  for (size_t first = 0; first < samples->count; first += WL_LANES) {
+    const struct WlSampleGroup *group = &samples->groups[first / WL_LANES];
+    WlLaneTensor sums;
+    for (int i = 0; i < WL_COMPONENTS; i++) sums.c[i] = group->parts[1].c[i] + load * group->parts[0].c[i];
+    WlLanes principal[3];
+    wl_principal_lanes(&sums, principal);
+    for (int lane = 0; lane < WL_LANES; lane++) {
+      const double values[3] = {principal[0][lane], principal[1][lane], principal[2][lane]};
+      const WlLink *link     = &spectrum->entry->links[group->materials[lane]];
+      const int count        = group->volumes[lane] > 0 ? wl_link_counted(link, values) : 0;
+      for (int i = 0; i < count; i++)
+        append(spectrum, (WlStressClass){group->materials[lane], values[i], link->density * group->volumes[lane]});
+    }
+  }
+}
+
+static void add_sample(WlSpectrum *spectrum, const WlStressSample *sample, int part_count, double load)
 {
   const int material = spectrum->entry->cells->cells[sample->cell].material;
   const WlLink *link = &spectrum->entry->links[material];
@@ -32,13 +71,13 @@ static void collect(void *context, const WlStressSample *sample, const double su
 {
   (void)surplus;
   Collector *collector = context;
-  wl_spectrum_add(&collector->spectrum, sample, collector->part_count, collector->load);
+  add_sample(&collector->spectrum, sample, collector->part_count, collector->load);
 }
 
 WlSpectrum wl_spectrum_of(WlHazardIntegral *integral, double load)
 {
   Collector collector = {{.entry = integral->integrand.entry}, integral->integrand.part_count, load};
-  wl_hazard_integral_visit(integral, collect, &collector);
+  wl_hazard_integral_visit(integral, 0, collect, &collector);
   return collector.spectrum;
 }
 

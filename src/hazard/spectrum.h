@@ -16,8 +16,16 @@ typedef struct {
   double *largest; /* once merged: the largest stress in each material */
 } WlSpectrum;
 
-/* Adds a class for each principal stress of a sample under a load. */
-void wl_spectrum_add(WlSpectrum *spectrum, const WlStressSample *sample, int part_count, double load);
+/* Samples of a field with two parts, stored for vector instructions. */
+typedef struct {
+  size_t count, capacity;
+  struct WlSampleGroup *groups;
+} WlSamples;
+
+void wl_samples_add(WlSamples *samples, const WlEntry *entry, const WlStressSample *sample);
+
+/* Adds a class for each principal stress of the samples under a load. */
+void wl_spectrum_add(WlSpectrum *spectrum, const WlSamples *samples, double load);
 
 /* This rank's samples of an integral, under a load. */
 WlSpectrum wl_spectrum_of(WlHazardIntegral *integral, double load);

@@ -291,3 +291,11 @@ void wl_tile_integrate(WlIntegrand *integrand, const WlPatch *patch, WlTile *til
       if (pocket > 0) add_pocket_error(tile, patch->dimension, k, POCKET_SHARE * sums.highest[k] * pocket);
     }
 }
+
+void wl_tile_find_hottest(WlIntegrand *integrand, const WlPatch *patch, WlTile *tile)
+{
+  WlTile trial  = {.span = tile->span, .rules = {tile->rules[0], tile->rules[1], tile->rules[2]}};
+  TileSums sums = {.integrand = integrand, .tile = &trial};
+  wl_tile_visit(integrand, patch, &trial, add_sample, &sums);
+  tile->hottest = trial.hottest;
+}

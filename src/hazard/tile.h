@@ -24,3 +24,6 @@ void wl_tile_visit(WlIntegrand *integrand, const WlPatch *patch, const WlTile *t
 
 /* Fills in the tile's hazard and errors. */
 void wl_tile_integrate(WlIntegrand *integrand, const WlPatch *patch, WlTile *tile);
+
+/* Finds only the tile's hottest sample. */
+void wl_tile_find_hottest(WlIntegrand *integrand, const WlPatch *patch, WlTile *tile);

@@ -157,6 +157,20 @@ def test_equivalent_rves_beside_constant_loads_refer_to_the_largest_stress_of_th
     assert entries["nonlocal"]["equivalent_rves"] == approx(4000 * averaged / RVE**2 / largest**MODULUS, rel=0.03)
 
 
+@pytest.mark.parametrize("tension", [0.5, 2, 4])
+def test_equivalent_rves_beside_constant_loads_below_among_and_above_the_strengths(tmp_path, tension):
+    deck = with_entries(preloaded_deck(tension, 0.5), classical={"model": "classical"}, chain={"model": "chain"})
+    entries = Run(tmp_path, deck).summary["failure"]
+
+    def power(y, largest):
+        return (max(tension + 1.5 * y / 50, 0) / (tension + 1.5 * largest / 50))**MODULUS
+
+    classical = integral(np.vectorize(lambda y: power(y, 50)), -50, 50)
+    chain = integral(np.vectorize(lambda y: power(y, 45)), -40, 40) + RVE * (1 + power(-45, 45))
+    assert entries["classical"]["equivalent_rves"] == approx(200 * classical / RVE**2, rel=0.01)
+    assert entries["chain"]["equivalent_rves"] == approx(200 * chain / RVE**2, rel=0.01)
+
+
 def test_constant_loads_that_exceed_a_probability_are_named(tmp_path):
     summary = Run(tmp_path, with_entries(preloaded_deck(2.2, 0), local={"model": "classical"})).summary
     found = quantiles(summary["failure"]["local"])

@@ -1,6 +1,7 @@
 #include "hazard/stress/field.h"
 
 #include "base/memory.h"
+#include "base/principal_lanes.h"
 
 static WlTensor *cell_terms(const WlStressField *field, int cell)
 {
@@ -71,14 +72,22 @@ static double cell_peak(const WlStressField *field, int index, double load)
   const int counts[]         = {1, topology->corner_count, wl_cell_info(quadratic)->node_count};
   double high                = -INFINITY;
   double low                 = INFINITY;
-  for (int node = 0; node < counts[cell->degree]; node++) {
-    double reference[3], values[3];
-    const bool own_corner = node < topology->corner_count && !topology->is_pyramid;
-    if (!own_corner) wl_node_reference(quadratic, node, reference);
-    const WlStressParts stress = wl_field_at(field, index, own_corner ? topology->corners[node] : reference);
-    wl_parts_principal_values(&stress, field->part_count, load, values);
-    if (values[0] > high) high = values[0];
-    if (values[0] < low) low = values[0];
+  for (int first = 0; first < counts[cell->degree]; first += WL_LANES) {
+    const int lanes    = PetscMin(WL_LANES, counts[cell->degree] - first);
+    WlLaneTensor nodal = {0};
+    for (int node = first; node < first + lanes; node++) {
+      double reference[3];
+      const bool own_corner = node < topology->corner_count && !topology->is_pyramid;
+      if (!own_corner) wl_node_reference(quadratic, node, reference);
+      const WlStressParts stress = wl_field_at(field, index, own_corner ? topology->corners[node] : reference);
+      wl_set_lane_tensor(&nodal, node - first, wl_add_scaled(stress.parts[1], load, stress.parts[0]));
+    }
+    WlLanes values[3];
+    wl_principal_lanes(&nodal, values);
+    for (int lane = 0; lane < lanes; lane++) {
+      high = PetscMax(high, values[0][lane]);
+      low  = PetscMin(low, values[0][lane]);
+    }
   }
   return cell->degree < 2 ? high : high + (high - low) / 8;
 }

@@ -145,9 +145,10 @@ static unsigned hidden_corners(const Corners *corners, const double eye[3], int 
 {
   unsigned hidden = 0;
   for (int s = 0; s < count && hidden != corners->all; s++) {
-    unsigned inside = corners->all & ~hidden;
-    for (int i = 0; i < shadows[s]->count; i++) inside &= corners_in(corners, &shadows[s]->halves[i]);
-    hidden |= corners_behind(corners, inside, shadows[s], eye);
+    unsigned inside = 0;
+    for (int group = 0; group < CORNER_GROUPS && group * WL_LANES < corners->count; group++)
+      inside |= wl_lane_bits(wl_least_depths(shadows[s], corners->at[group]) > 0) << group * WL_LANES;
+    hidden |= corners_behind(corners, inside & corners->all & ~hidden, shadows[s], eye);
   }
   return hidden;
 }
