@@ -88,12 +88,15 @@ def line_of_sight(bench: Bench) -> None:
     entry = ("materials.concrete.statistics={modulus: 24, scale: 4, rve_size: 10}",
              "failure={weibull: {model: nonlocal}}", "mesh.estimate_error=false")
     elastic = ("materials.concrete.damage=null", "steps.count=1")
-    for name, kind, settings in (("notched", "softening", ()), ("notched-3d", "elastic", elastic)):
-        blind, sighted = medians(*(partial(bench.run, REFERENCE / f"{name}.yaml", *BARE, *entry, *settings,
+    hole = ROOT / "scripts" / "bench" / "hole.yaml"
+    hole_mesh = f"mesh.file={bench.mesh(hole.with_suffix('.geo'), 'hole')}"
+    for deck, kind, settings in ((REFERENCE / "notched.yaml", "softening", ()), (hole, "softening", (hole_mesh,)),
+                                 (REFERENCE / "notched-3d.yaml", "elastic", elastic)):
+        blind, sighted = medians(*(partial(bench.run, deck, *BARE, *entry, *settings,
                                            f"materials.concrete.nonlocal.line_of_sight={flag}")
                                    for flag in ("false", "true")))
         ratio = sighted.seconds / blind.seconds
-        row(f"`line_of_sight` against none, {kind} `{name}` with a nonlocal entry", "at most 3 times",
+        row(f"`line_of_sight` against none, {kind} `{deck.stem}` with a nonlocal entry", "at most 3 times",
             f"{ratio:.2f} times", ratio <= 3, f"{cost(sighted)} against {cost(blind)}")
 
 
