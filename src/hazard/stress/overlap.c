@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/memory.h"
+
 /* A line counts as straight if it bends by less than this share of its length. */
 static const double STRAIGHT = 1e-6;
 
@@ -33,12 +35,21 @@ typedef struct {
   double points[2 * WL_MOST_RULE_POINTS], weights[2 * WL_MOST_RULE_POINTS];
 } Nodes;
 
+/* A line counts its points in fours. */
+enum { LINE_MULTIPLE = 4 };
+
+/* For a span of so many reaches. */
+static int point_count(const WlBall *ball, double span, int multiple)
+{
+  const double usual = kernel_rules[ball->kernel].least + kernel_rules[ball->kernel].per_reach * span;
+  const int count    = ((int)(usual * (1 + 0.4 * ball->quality) + 0.9) + multiple - 1) / multiple * multiple;
+  return count < WL_MOST_RULE_POINTS ? count : WL_MOST_RULE_POINTS;
+}
+
 static void add_nodes(const WlBall *ball, double low, double high, double scale, int multiple, Nodes *nodes)
 {
   if (!(low < high)) return;
-  const double usual = kernel_rules[ball->kernel].least + kernel_rules[ball->kernel].per_reach * scale * (high - low);
-  int count          = ((int)(usual * (1 + 0.4 * ball->quality) + 0.9) + multiple - 1) / multiple * multiple;
-  if (count > WL_MOST_RULE_POINTS) count = WL_MOST_RULE_POINTS;
+  const int count        = point_count(ball, scale * (high - low), multiple);
   const WlLineRule *rule = wl_line_rule(ball->rules, 0, count);
   for (int i = 0; i < count; i++) {
     nodes->points[nodes->count + i]  = low + (high - low) * rule->points[i];
@@ -59,7 +70,7 @@ static void clip_to_cell(const Overlap *overlap, int axis, double ends[2])
 
 static void place_nodes(const Overlap *overlap, int axis, double middle, const double ends[2], Nodes *nodes)
 {
-  const int multiple = axis == 0 ? 4 : 1;
+  const int multiple = axis == 0 ? LINE_MULTIPLE : 1;
   double low         = ends[0];
   double high        = ends[1];
   const double scale = overlap->factor[axis][axis] * (axis < 2 ? overlap->taper : 1);
@@ -86,19 +97,71 @@ static double chord(const Overlap *overlap, int axis, double *middle)
   return room > 0 ? sqrt(room) / overlap->factor[axis][axis] / taper : 0;
 }
 
-/* Where a bent line leaves the ball, on the given side, from its tangent at a first guess. */
-static double bent_limit(double line[3][4], double guess, double side)
+/* Lines along axis 0, one in each lane, and the part of each that lies in both the ball and the cell. */
+typedef struct {
+  WlLanes terms[3][4];
+  WlLanes low, middle, high;
+} Lines;
+
+static inline WlLanes larger(WlLanes a, WlLanes b)
 {
-  double offset[3], tangent[3];
-  guess = guess < -1 ? -1 : guess > 1 ? 1 : guess;
+  return wl_choose(a > b, a, b);
+}
+
+static inline WlLanes smaller(WlLanes a, WlLanes b)
+{
+  return wl_choose(a < b, a, b);
+}
+
+/* Zero for a negative number. */
+static inline WlLanes root(WlLanes square)
+{
+  return wl_square_roots(larger(square, (WlLanes){0}));
+}
+
+/* Where bent lines leave the ball, on the given side, from their tangents at a first guess. */
+static inline WlLanes bent_limits(const Lines *lines, WlLanes guess, double side)
+{
+  const WlLanes zero = {0};
+  WlLanes speed      = zero;
+  WlLanes lead       = zero;
+  WlLanes square     = zero;
+  guess              = smaller(larger(guess, zero - 1), zero + 1);
   for (int i = 0; i < 3; i++) {
-    offset[i]  = line[0][i] + guess * (line[1][i] + guess * line[2][i]);
-    tangent[i] = line[1][i] + 2 * guess * line[2][i];
+    const WlLanes offset  = lines->terms[0][i] + guess * (lines->terms[1][i] + guess * lines->terms[2][i]);
+    const WlLanes tangent = lines->terms[1][i] + 2 * guess * lines->terms[2][i];
+    speed += tangent * tangent;
+    lead += offset * tangent;
+    square += offset * offset;
   }
-  const double speed = wl_dot(tangent, tangent);
-  const double lead  = wl_dot(offset, tangent);
-  const double room  = lead * lead - speed * (wl_dot(offset, offset) - 1);
-  return guess + (room > 0 ? side * sqrt(room) - lead : -side * speed * 4) / speed;
+  const WlLanes room = lead * lead - speed * (square - 1);
+  return guess + wl_choose(room > 0, side * root(room) - lead, -side * speed * 4) / speed;
+}
+
+/* The lines of a slice at these points of axis 1. A line that misses has both ends at 0. */
+static void find_lines(const Overlap *overlap, const double *slice, WlLanes s, Lines *lines)
+{
+  for (int i = 0; i < 12; i++) lines->terms[i / 4][i % 4] = slice[i] + s * (slice[12 + i] + s * slice[24 + i]);
+  const double(*factor)[3] = overlap->factor;
+  const double shrinkage   = 1 / (factor[0][0] * overlap->taper);
+  const double level       = overlap->at[2] - overlap->centre[2];
+  const WlLanes offset     = overlap->taper * s - overlap->centre[1];
+  const WlLanes lead       = factor[1][1] * offset + factor[1][2] * level;
+  const WlLanes half       = shrinkage * root(1 - lead * lead - factor[2][2] * level * factor[2][2] * level);
+  lines->middle = shrinkage * (factor[0][0] * overlap->centre[0] - factor[0][1] * offset - factor[0][2] * level);
+  WlLanes low   = lines->middle - half;
+  WlLanes high  = lines->middle + half;
+  if (!overlap->affine) {
+    low  = bent_limits(lines, low, -1);
+    high = bent_limits(lines, high, 1);
+  }
+
+  const WlLanes zero = {0};
+  const int axes     = overlap->topology->simplex_axes;
+  low                = larger(zero - (axes > 0 ? 0.0 : 1.0), low);
+  high               = smaller(1 - (axes > 1 ? s : zero) - (axes > 2 ? overlap->at[2] : 0), high);
+  lines->low         = wl_choose(low < high, low, zero);
+  lines->high        = wl_choose(low < high, high, zero);
 }
 
 static bool is_hidden(const WlBall *ball, double line[3][4], double s)
@@ -138,29 +201,22 @@ static bool trim_straight(const WlBall *ball, double line[3][4], double ends[2])
   return wl_shadows_trim(&ball->shadows, start, direction, ends);
 }
 
-static void line_nodes(const Overlap *overlap, double line[3][4], Nodes *nodes)
+static void line_nodes(const Overlap *overlap, double line[3][4], double middle, double ends[2], Nodes *nodes)
 {
   const WlBall *ball = overlap->ball;
-  double middle;
-  const double half = chord(overlap, 0, &middle);
-  double ends[2]    = {middle - half, middle + half};
-  if (!overlap->affine) {
-    ends[0] = bent_limit(line, ends[0], -1);
-    ends[1] = bent_limit(line, ends[1], 1);
-  }
-  clip_to_cell(overlap, 0, ends);
-  const bool sorted = ball->shadows.count == 0 || ends[0] >= ends[1] || trim_straight(ball, line, ends) ||
-                      trim_shadow(ball, line, ends);
+  const bool sorted  = ends[0] >= ends[1] || trim_straight(ball, line, ends) || trim_shadow(ball, line, ends);
   place_nodes(overlap, 0, middle, ends, nodes);
   for (int n = 0; !sorted && n < nodes->count; n++)
     if (is_hidden(ball, line, nodes->points[n])) nodes->weights[n] = 0;
 }
 
-/* Returns false if nothing of the line counts. */
-static bool integrate_line(const Overlap *overlap, double line[3][4], double moments[3])
+/* One line on which shadows may fall. Returns false if nothing of it counts. */
+static bool integrate_shaded_line(const Overlap *overlap, const Lines *lines, int lane, double moments[3])
 {
   Nodes nodes;
-  line_nodes(overlap, line, &nodes);
+  double line[3][4];
+  for (int i = 0; i < 12; i++) line[i / 4][i % 4] = lines->terms[i / 4][i % 4][lane];
+  line_nodes(overlap, line, lines->middle[lane], (double[]){lines->low[lane], lines->high[lane]}, &nodes);
   if (nodes.count == 0) return false;
   for (; nodes.count % WL_LANES; nodes.count++) nodes.points[nodes.count] = nodes.weights[nodes.count] = 0;
   WlLanes sums[3] = {{0}};
@@ -200,15 +256,70 @@ static void chord_nodes(const Overlap *overlap, int axis, Nodes *nodes)
   place_nodes(overlap, axis, middle, ends, nodes);
 }
 
-static void integrate_slice(Overlap *overlap, const double *slice, double moments[9])
+/* Adds the moments of unshaded lines between two of their points. */
+static void integrate_lines(const WlBall *ball, const Lines *lines, WlLanes low, WlLanes high, int count,
+                            WlLanes moments[3])
+{
+  const WlLineRule *rule = wl_line_rule(ball->rules, 0, count);
+  const WlLanes length   = high - low;
+  WlLanes sums[3]        = {{0}};
+  for (int n = 0; n < count; n++) {
+    const WlLanes s = low + length * rule->points[n];
+    WlLanes at[4];
+    for (int i = 0; i < 4; i++) at[i] = lines->terms[0][i] + s * (lines->terms[1][i] + s * lines->terms[2][i]);
+    const WlLanes square = at[0] * at[0] + at[1] * at[1] + at[2] * at[2];
+    const WlLanes weight = wl_ball_weights(ball->kernel, square) * at[3] * rule->weights[n];
+    sums[0] += weight;
+    sums[1] += weight * s;
+    sums[2] += weight * s * s;
+  }
+  for (int p = 0; p < 3; p++) moments[p] += length * sums[p];
+}
+
+/* All lines of a slice take the rule that the longest needs. */
+static void integrate_unshaded(const Overlap *overlap, const Nodes *nodes, const Lines *groups, double moments[9])
+{
+  const WlBall *ball = overlap->ball;
+  const int count    = (nodes->count + WL_LANES - 1) / WL_LANES;
+  double longest     = 0;
+  for (const Lines *lines = groups; lines < groups + count; lines++)
+    for (int lane = 0; lane < WL_LANES; lane++) longest = PetscMax(longest, lines->high[lane] - lines->low[lane]);
+  if (longest == 0) return;
+  const int points = point_count(ball, overlap->factor[0][0] * overlap->taper * longest, LINE_MULTIPLE);
+
+  for (int g = 0; g < count; g++) {
+    const Lines *lines = &groups[g];
+    WlLanes inner[3]   = {{0}};
+    WlLanes low        = lines->low;
+    if (ball->kernel == WL_EXPONENTIAL) { /* it has a cusp in the middle */
+      low = smaller(larger(lines->middle, low), lines->high);
+      integrate_lines(ball, lines, lines->low, low, points, inner);
+    }
+    integrate_lines(ball, lines, low, lines->high, points, inner);
+    WlLanes weights = *(const WlLanes *)(nodes->weights + g * WL_LANES);
+    for (int p = 0; p < 3; p++) {
+      for (int i = 0; i < 3; i++) moments[3 * p + i] += wl_lane_sum(weights * inner[i]);
+      weights *= *(const WlLanes *)(nodes->points + g * WL_LANES);
+    }
+  }
+}
+
+static void integrate_slice(const Overlap *overlap, const double *slice, double moments[9])
 {
   Nodes nodes;
+  Lines groups[WL_COUNT(nodes.points) / WL_LANES];
   chord_nodes(overlap, 1, &nodes);
-  for (int n = 0; n < nodes.count; n++) {
-    double line[3][4], inner[3];
-    overlap->at[1] = overlap->taper * nodes.points[n];
-    restrict_to(12, slice, nodes.points[n], (double *)line);
-    if (integrate_line(overlap, line, inner)) add_moments(3, inner, nodes.points[n], nodes.weights[n], moments);
+  for (int n = nodes.count; n % WL_LANES; n++) {
+    nodes.points[n]  = nodes.points[0];
+    nodes.weights[n] = 0;
+  }
+  for (int n = 0; n < nodes.count; n += WL_LANES)
+    find_lines(overlap, slice, *(const WlLanes *)(nodes.points + n), &groups[n / WL_LANES]);
+  if (overlap->ball->shadows.count == 0) integrate_unshaded(overlap, &nodes, groups, moments);
+  for (int n = 0; overlap->ball->shadows.count > 0 && n < nodes.count; n++) {
+    double inner[3];
+    if (integrate_shaded_line(overlap, &groups[n / WL_LANES], n % WL_LANES, inner))
+      add_moments(3, inner, nodes.points[n], nodes.weights[n], moments);
   }
 }
 
@@ -302,7 +413,9 @@ static void spread_geometry(const WlCells *cells, int cell, Overlap *overlap)
  */
 static bool find_moments(const WlCells *cells, int index, const WlBall *ball, double moments[WL_MAX_TERMS])
 {
-  const WlCell *cell         = &cells->cells[index];
+  const WlCell *cell = &cells->cells[index];
+  const WlBox centre = wl_point_box(ball->centre);
+  if (wl_box_gap_square(&centre, &cell->box) >= ball->reach * ball->reach) return false;
   const WlTopology *topology = wl_topology_of(cell);
   const WlBasis *basis       = wl_stress_basis(cells, cell);
   const WlLinearMap map      = wl_cells_linear_map(cells, index, ball->centre);
