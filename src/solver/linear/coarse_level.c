@@ -1,5 +1,7 @@
 #include "solver/linear/coarse_level.h"
 
+#include <stdalign.h>
+
 #include "base/memory.h"
 #include "solver/linear/aggregates.h"
 
@@ -11,14 +13,17 @@ enum { MOST_NODES = WL_MAX_CORNERS, MOST_AGGREGATES = MOST_NODES * WL_MAX_SHARES
    the others keeps the stiffness positive definite. */
 static const double REGULARISATION = 1e-11;
 
+/* A number for each mode, padded to fill vector registers. */
+typedef double Modes __attribute__((vector_size(8 * sizeof(double)), aligned(sizeof(double))));
+
 typedef struct {
-  int column;
-  double entries[MODES][MODES];
+  Modes rows[MODES];
 } Block;
 
 /* The blocks of an aggregate with itself and the later ones. */
 typedef struct {
   int count;
+  int *columns;
   Block *blocks;
 } Row;
 
@@ -46,27 +51,17 @@ static inline Link link_of(const WlCoarseLevel *self, int node, WlShare share)
   return link;
 }
 
-/* Adds the force and the moment on the aggregate for each of `count` forces on the node. Rows are `stride` apart. */
-static inline void add_resultants(const Link *link, int count, const double *restrict forces, int force_stride,
-                                  double *restrict resultants, int stride)
-{
-  for (int i = 0; i < 3; i++) {
-    const int j = (i + 1) % 3;
-    const int k = (i + 2) % 3;
-    for (int n = 0; n < count; n++) {
-      resultants[i * stride + n] += link->weight * forces[i * force_stride + n];
-      resultants[(3 + i) * stride + n] +=
-          link->arm[j] * forces[k * force_stride + n] - link->arm[k] * forces[j * force_stride + n];
-    }
-  }
-}
-
 static Block *block_of(Row *row, int column)
 {
+  enum { GROWTH = 4 };
   for (int i = 0; i < row->count; i++)
-    if (row->blocks[i].column == column) return &row->blocks[i];
-  row->blocks             = wl_reallocate(row->blocks, (size_t)row->count + 1, sizeof *row->blocks);
-  row->blocks[row->count] = (Block){.column = column};
+    if (row->columns[i] == column) return &row->blocks[i];
+  if (row->count % GROWTH == 0) {
+    row->columns = wl_reallocate(row->columns, (size_t)row->count + GROWTH, sizeof *row->columns);
+    row->blocks  = wl_reallocate(row->blocks, (size_t)row->count + GROWTH, sizeof *row->blocks);
+  }
+  row->columns[row->count] = column;
+  row->blocks[row->count]  = (Block){0};
   return &row->blocks[row->count++];
 }
 
@@ -110,7 +105,37 @@ static void find_stencil(const WlCoarseLevel *self, int count, const int *nodes,
   }
 }
 
-/* Adds P^T entries P, first as `half` = entries P and then by rows. */
+/* The nodal forces of each mode of one aggregate: its columns of entries P. `entries` is symmetric. */
+static void find_mode_forces(const Stencil *stencil, int b, int size, const double *entries, Modes *forces)
+{
+  memset(forces, 0, (size_t)size * sizeof *forces);
+  for (int k = 0; k < stencil->link_counts[b]; k++) {
+    const double weight = stencil->links[b][k].weight;
+    const double *arm   = stencil->links[b][k].arm;
+    const double *rows  = entries + 3 * stencil->nodes[b][k] * size;
+    const Modes x       = {weight, 0, 0, 0, arm[2], -arm[1]};
+    const Modes y       = {0, weight, 0, -arm[2], 0, arm[0]};
+    const Modes z       = {0, 0, weight, arm[1], -arm[0], 0};
+    for (int i = 0; i < size; i++) forces[i] += rows[i] * x + rows[size + i] * y + rows[2 * size + i] * z;
+  }
+}
+
+/* Adds their force and moment on another aggregate. */
+static void add_resultants(const Stencil *stencil, int a, const Modes *forces, Block *block)
+{
+  Block sum = *block;
+  for (int k = 0; k < stencil->link_counts[a]; k++) {
+    const Link *link   = &stencil->links[a][k];
+    const Modes *force = forces + 3 * stencil->nodes[a][k];
+    for (int i = 0; i < 3; i++) {
+      sum.rows[i] += link->weight * force[i];
+      sum.rows[3 + i] += link->arm[(i + 1) % 3] * force[(i + 2) % 3] - link->arm[(i + 2) % 3] * force[(i + 1) % 3];
+    }
+  }
+  *block = sum;
+}
+
+/* Adds P^T entries P. */
 static void add_block(void *context, int count, const int *nodes, double *entries)
 {
   WlCoarseLevel *self = context;
@@ -120,27 +145,11 @@ static void add_block(void *context, int count, const int *nodes, double *entrie
   Stencil stencil;
   find_stencil(self, count, nodes, &stencil);
 
-  const int width = MODES * stencil.count;
-  double half[3 * MOST_NODES * MODES * MOST_AGGREGATES];
   for (int b = 0; b < stencil.count; b++) {
-    double transposed[MODES * 3 * MOST_NODES] = {0};
-    for (int k = 0; k < stencil.link_counts[b]; k++)
-      add_resultants(&stencil.links[b][k], size, entries + 3 * stencil.nodes[b][k] * size, size, transposed, size);
-    for (int row = 0; row < size; row++)
-      for (int mode = 0; mode < MODES; mode++) half[row * width + MODES * b + mode] = transposed[mode * size + row];
-  }
-  for (int a = 0; a < stencil.count; a++) {
-    const int length = width - MODES * a;
-    double rows[MODES * MODES * MOST_AGGREGATES];
-    memset(rows, 0, (size_t)MODES * length * sizeof *rows);
-    for (int k = 0; k < stencil.link_counts[a]; k++)
-      add_resultants(&stencil.links[a][k], length, half + 3 * stencil.nodes[a][k] * width + MODES * a, width, rows,
-                     length);
-    for (int b = a; b < stencil.count; b++) {
-      Block *block = block_of(&self->rows[stencil.aggregates[a]], stencil.aggregates[b]);
-      for (int i = 0; i < MODES; i++)
-        for (int j = 0; j < MODES; j++) block->entries[i][j] += rows[i * length + MODES * (b - a) + j];
-    }
+    alignas(sizeof(Modes)) Modes forces[3 * MOST_NODES];
+    find_mode_forces(&stencil, b, size, entries, forces);
+    for (int a = 0; a <= b; a++)
+      add_resultants(&stencil, a, forces, block_of(&self->rows[stencil.aggregates[a]], stencil.aggregates[b]));
   }
 }
 
@@ -157,7 +166,7 @@ static PetscErrorCode preallocate(WlCoarseLevel *self, Mat matrix)
   PetscCall(VecGetArray(local, &counts));
   for (int row = 0; row < self->aggregates.count; row++) {
     for (int i = 0; i < self->rows[row].count; i++) {
-      const int ends[2] = {row, self->rows[row].blocks[i].column};
+      const int ends[2] = {row, self->rows[row].columns[i]};
       for (int k = 0; k < 1 + (ends[0] != ends[1]); k++) {
         counts[MODES * ends[k]] += ends[k] >= owned || ends[1 - k] < owned;
         counts[MODES * ends[k] + 1] += ends[k] >= owned || ends[1 - k] >= owned;
@@ -188,15 +197,16 @@ static PetscErrorCode move_row(WlCoarseLevel *self, int row, Mat matrix)
   PetscFunctionBeginUser;
   const PetscInt *numbers = self->aggregates.numbers;
   for (int i = 0; i < self->rows[row].count; i++) {
-    const Block *block = &self->rows[row].blocks[i];
+    const int column = self->rows[row].columns[i];
+    double entries[MODES][MODES];
     double transposed[MODES][MODES];
-    for (int k = 0; k < MODES * MODES; k++) transposed[k / MODES][k % MODES] = block->entries[k % MODES][k / MODES];
-    PetscCall(
-        MatSetValuesBlocked(matrix, 1, &numbers[row], 1, &numbers[block->column], &block->entries[0][0], ADD_VALUES));
-    if (block->column != row)
-      PetscCall(
-          MatSetValuesBlocked(matrix, 1, &numbers[block->column], 1, &numbers[row], &transposed[0][0], ADD_VALUES));
+    for (int j = 0; j < MODES; j++)
+      for (int k = 0; k < MODES; k++) entries[j][k] = transposed[k][j] = self->rows[row].blocks[i].rows[j][k];
+    PetscCall(MatSetValuesBlocked(matrix, 1, &numbers[row], 1, &numbers[column], &entries[0][0], ADD_VALUES));
+    if (column != row)
+      PetscCall(MatSetValuesBlocked(matrix, 1, &numbers[column], 1, &numbers[row], &transposed[0][0], ADD_VALUES));
   }
+  free(self->rows[row].columns);
   free(self->rows[row].blocks);
   self->rows[row] = (Row){0};
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -351,7 +361,13 @@ static PetscErrorCode restrict_forces(Mat interpolation, Vec fine, Vec coarse)
     for (int i = 0; i < 3; i++, row++) force[i] = self->fixed[3 * node + i] ? 0 : forces[row];
     for (size_t s = self->aggregates.share_start[node]; s < self->aggregates.share_start[node + 1]; s++) {
       const Link link = link_of(self, node, self->aggregates.shares[s]);
-      add_resultants(&link, 1, force, 1, resultants + MODES * self->aggregates.shares[s].aggregate, 1);
+      double *own     = resultants + MODES * self->aggregates.shares[s].aggregate;
+      double moment[3];
+      wl_cross(link.arm, force, moment);
+      for (int i = 0; i < 3; i++) {
+        own[i] += link.weight * force[i];
+        own[3 + i] += moment[i];
+      }
     }
   }
   PetscCall(VecRestoreArrayRead(fine, &forces));
