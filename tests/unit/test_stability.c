@@ -63,45 +63,89 @@ static double lowest_eigenvalue(Case *c, bool held)
   return lowest;
 }
 
-/* Random strains soften many places at once, so that low modes lie close together, and no state hints at the next. */
-static void check_eigenvalues(const char *model, const char *regularization, int states)
-{
+typedef struct {
   Case c;
   WlStability *stability;
+  WlStep step;
+} Trial;
+
+static void open_trial(Trial *trial, const char *model, const char *regularization)
+{
   char *damage = wl_format("law: exponential, regularization: %s", regularization);
-  open_case(&c, model, "kernel: bell", damage);
-  WlSolution state = wl_solution_create(c.model);
-  assert_int_equal(wl_system_solve_elastic(&c.system), 0);
-  assert_int_equal(wl_stability_create(&c.system, &stability), 0);
-  for (WlStep step = {.number = 1}; step.number <= states; step.number++) {
-    double *displacement = random_values(&c, wl_local_unknowns(c.model), 1e-4 * (4 + step.number % 7));
-    wl_body_orient_bands(c.system.body, displacement);
-    wl_body_internal_forces(c.system.body, displacement, state.forces);
-    wl_body_max_damage(c.system.body, &step.max_damage);
-    assert_true(step.max_damage > 0);
-    assert_int_equal(wl_stability_evaluate(stability, c.system.response.growing, &step), 0);
-    const double loose = lowest_eigenvalue(&c, false);
-    const double held  = lowest_eigenvalue(&c, true);
-    assert_near(step.eigenvalue_load_control, loose, fmax(0.02 * fabs(loose), 1e-4));
-    assert_near(step.eigenvalue_displacement_control, held, fmax(0.02 * fabs(held), 1e-4));
+  open_case(&trial->c, model, "kernel: bell", damage);
+  free(damage);
+  trial->step = (WlStep){0};
+  assert_int_equal(wl_system_solve_elastic(&trial->c.system), 0);
+  assert_int_equal(wl_stability_create(&trial->c.system, &trial->stability), 0);
+}
+
+static void close_trial(Trial *trial)
+{
+  wl_stability_destroy(&trial->stability);
+  close_case(&trial->c);
+}
+
+static void check_state(Trial *trial, const double *displacement, double tolerance)
+{
+  Case *c        = &trial->c;
+  WlStep *step   = &trial->step;
+  double *forces = WL_NEW(double, wl_local_unknowns(c->model));
+  wl_body_orient_bands(c->system.body, displacement);
+  wl_body_internal_forces(c->system.body, displacement, forces);
+  free(forces);
+  wl_body_max_damage(c->system.body, &step->max_damage);
+  assert_true(step->max_damage > 0);
+  step->number++;
+  assert_int_equal(wl_stability_evaluate(trial->stability, c->system.response.growing, step), 0);
+  const double loose = lowest_eigenvalue(c, false);
+  const double held  = lowest_eigenvalue(c, true);
+  assert_near(step->eigenvalue_load_control, loose, fmax(tolerance * fabs(loose), 1e-4));
+  assert_near(step->eigenvalue_displacement_control, held, fmax(tolerance * fabs(held), 1e-4));
+}
+
+/* Random strains soften many places at once, so that low modes lie close together, and no state hints at the next. */
+static void check_random_states(const char *model, const char *regularization, int states)
+{
+  Trial trial;
+  open_trial(&trial, model, regularization);
+  for (int k = 1; k <= states; k++) {
+    double *displacement = random_values(&trial.c, wl_local_unknowns(trial.c.model), 1e-4 * (4 + k % 7));
+    check_state(&trial, displacement, 0.02);
     free(displacement);
   }
-  wl_stability_destroy(&stability);
-  wl_solution_free(&state);
-  close_case(&c);
-  free(damage);
+  close_trial(&trial);
 }
 
 WL_TEST(the_eigenvalues_are_the_lowest_of_the_dense_matrices)
 {
-  check_eigenvalues("type: plane-stress", "nonlocal", 20);
-  check_eigenvalues("type: plane-strain", "crack-band", 20);
-  check_eigenvalues("type: solid", "nonlocal", 1);
+  check_random_states("type: plane-stress", "nonlocal", 20);
+  check_random_states("type: plane-strain", "crack-band", 20);
+  check_random_states("type: solid", "nonlocal", 1);
+}
+
+/* The cells at the support are stretched by a fixed amount, and those at the free end more and more, in steps so small
+   that the search relies on the last modes. */
+WL_TEST(a_mode_that_falls_elsewhere_is_found_as_it_passes)
+{
+  Trial trial;
+  open_trial(&trial, "type: plane-stress", "nonlocal");
+  const WlMesh *mesh   = &trial.c.model->part.mesh;
+  double *displacement = WL_NEW(double, wl_local_unknowns(trial.c.model));
+  for (int k = 0; k < 16; k++) {
+    for (int node = 0; node < mesh->node_count; node++) {
+      const double x         = mesh->coordinates[node][0];
+      displacement[2 * node] = 3e-4 * fmin(x, 1.5) + 1e-4 * pow(1.12, k) * fmax(x - 4, 0);
+    }
+    check_state(&trial, displacement, 0.002);
+  }
+  free(displacement);
+  close_trial(&trial);
 }
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(the_eigenvalues_are_the_lowest_of_the_dense_matrices)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(the_eigenvalues_are_the_lowest_of_the_dense_matrices),
+                                     cmocka_unit_test(a_mode_that_falls_elsewhere_is_found_as_it_passes)};
   if (SlepcInitializeNoArguments()) return 1;
   const int failed = cmocka_run_group_tests(tests, NULL, NULL);
   return SlepcFinalize() || failed;
