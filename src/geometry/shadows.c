@@ -13,6 +13,11 @@ static const double BEYOND   = 1e-3;
 /* Two directions are the same if the cosine between them is above this. */
 static const double PARALLEL = 1 - 1e-12;
 
+/* The planes around a curved face's shadow keep this angle from it. */
+static const double SPARE_ANGLE = 1e-6;
+
+enum { MOST_HULL_POINTS = 9 };
+
 /* An edge of a flat face. */
 typedef struct {
   double middle[3], along[3];
@@ -26,6 +31,8 @@ typedef struct {
   double size;
   bool alone; /* all its edges are on the rim */
   Edge edges[4];
+  int hull_count; /* a curved face lies within the convex hull of these points, of which its corners come first */
+  double hull[MOST_HULL_POINTS][3];
 } Outline;
 
 struct WlShadowCaster {
@@ -120,6 +127,28 @@ static bool wall_goes_on(WlShadowCaster *caster, int face, const Edge *edge, dou
   return false;
 }
 
+/* The face's Bezier points. A triangle of degree two has six, and any other face those of its square. */
+static void find_hull(const WlFacet *facet, Outline *outline)
+{
+  static const double shares[3][3]               = {{1, 0, 0}, {1, 0.5, 0}, {1, 1, 1}}; /* [point][power] */
+  static const int square[MOST_HULL_POINTS][2]   = {{0, 0}, {2, 0}, {2, 2}, {0, 2}, {1, 0},
+                                                    {0, 1}, {1, 1}, {2, 1}, {1, 2}};
+  static const int triangle[MOST_HULL_POINTS][2] = {{0, 0}, {2, 0}, {0, 2}, {1, 0}, {0, 1},
+                                                    {1, 1}, {2, 2}, {2, 1}, {1, 2}};
+  const int(*places)[2]                          = facet->corner_count == 3 ? triangle : square;
+  double cubic                                   = 0;
+  for (int i = 0; i < 3; i++)
+    cubic += fabs(facet->terms[2][1][i]) + fabs(facet->terms[1][2][i]) + fabs(facet->terms[2][2][i]);
+  const bool six      = facet->corner_count == 3 && cubic <= TOUCHING * outline->size;
+  outline->hull_count = six ? 6 : MOST_HULL_POINTS;
+  for (int k = 0; k < outline->hull_count; k++)
+    for (int s = 0; s < 3; s++)
+      for (int t = 0; t < 3; t++) {
+        const double share = shares[places[k][0]][s] * shares[places[k][1]][t] * (six && s == 1 && t == 1 ? 2 : 1);
+        for (int i = 0; i < 3; i++) outline->hull[k][i] += share * facet->terms[s][t][i];
+      }
+}
+
 static const Outline *outline_of(WlShadowCaster *caster, int face)
 {
   if (caster->outlines[face]) return caster->outlines[face];
@@ -129,6 +158,7 @@ static const Outline *outline_of(WlShadowCaster *caster, int face)
     edge->on_rim = !wall_goes_on(caster, face, edge, outline.size);
     outline.alone &= edge->on_rim;
   }
+  if (outline.count == 0) find_hull(&caster->surface->facets[face], &outline);
   caster->outlines[face] = wl_duplicate(&outline, 1, sizeof outline);
   return caster->outlines[face];
 }
@@ -164,41 +194,55 @@ static void add_side(WlShadow *shadow, const double eye[3], const Edge *edge, do
   add_plane(shadow, eye, inward);
 }
 
-/* Bounds a shadow by two planes through the eye, at an angle to either side of an axis. */
-static void add_wedge(WlShadow *shadow, const double eye[3], const double axis[3], const double sideways[3],
-                      double cotangent)
+/* The rays from the eye to the points of a hull, and an axis that makes an acute angle with each. */
+typedef struct {
+  int count;
+  double rays[MOST_HULL_POINTS][3], axis[3];
+  double lengths[MOST_HULL_POINTS]; /* along the axis */
+} Cone;
+
+/* Bounds a shadow by a plane through the eye that touches a cone. Its normal is tilted along the axis from one that is
+   given. */
+static void add_tangent_plane(WlShadow *shadow, const double eye[3], const Cone *cone, const double given[3],
+                              double sign)
 {
-  double left[3];
-  double right[3];
-  for (int i = 0; i < 3; i++) {
-    left[i]  = axis[i] + cotangent * sideways[i];
-    right[i] = axis[i] - cotangent * sideways[i];
-  }
-  add_plane(shadow, eye, left);
-  add_plane(shadow, eye, right);
+  double inward[3];
+  const double along = wl_dot(given, cone->axis);
+  for (int i = 0; i < 3; i++) inward[i] = sign * (given[i] - along * cone->axis[i]);
+  if (!(wl_normalise(inward) > 0)) return;
+  double tilt = -INFINITY;
+  for (int k = 0; k < cone->count; k++) tilt = PetscMax(tilt, -wl_dot(inward, cone->rays[k]) / cone->lengths[k]);
+  for (int i = 0; i < 3; i++) inward[i] += (tilt + SPARE_ANGLE) * cone->axis[i];
+  add_plane(shadow, eye, inward);
 }
 
-/* The shadow of a curved face lies in the pyramid from the eye around the sphere that holds the face. */
-static void add_curved_shadow(WlShadows *shadows, const WlFacet *facet)
+/* The shadow of a curved face lies in the cone from the eye around its hull. Planes along its edges bound that, and two
+   across the edge that looks longest, for a face that is seen edge-on. */
+static void add_curved_shadow(WlShadows *shadows, const WlFacet *facet, const Outline *outline)
 {
-  WlShadow *shadow    = add_shadow(shadows, facet, facet->warp);
-  shadow->curved      = facet;
-  const double radius = wl_box_diagonal(&facet->box) / 2;
-  double axis[3];
-  for (int i = 0; i < 3; i++) axis[i] = (facet->box.low[i] + facet->box.high[i]) / 2 - shadows->eye[i];
-  const double sine = radius / sqrt(wl_dot(axis, axis));
-  if (!(sine < 1)) return;
-
-  const double cotangent = sqrt(1 - sine * sine) / sine;
-  double sideways[3];
-  wl_normalise(axis);
-  wl_cross(axis, fabs(axis[2]) < 0.5 ? (double[]){0, 0, 1} : (double[]){1, 0, 0}, sideways);
-  wl_normalise(sideways);
-  add_wedge(shadow, shadows->eye, axis, sideways, cotangent);
-  if (facet->dimension == 1) return;
-  double upwards[3];
-  wl_cross(axis, sideways, upwards);
-  add_wedge(shadow, shadows->eye, axis, upwards, cotangent);
+  const double *eye = shadows->eye;
+  WlShadow *shadow  = add_shadow(shadows, facet, facet->warp);
+  shadow->curved    = facet;
+  Cone cone         = {.count = outline->hull_count};
+  for (int i = 0; i < 3; i++) cone.axis[i] = facet->centre[i] - eye[i];
+  wl_normalise(cone.axis);
+  for (int k = 0; k < cone.count; k++) {
+    for (int i = 0; i < 3; i++) cone.rays[k][i] = outline->hull[k][i] - eye[i];
+    cone.lengths[k] = wl_dot(cone.axis, cone.rays[k]);
+    if (!(cone.lengths[k] > TOUCHING * outline->size)) return;
+  }
+  double longest[3] = {0};
+  for (int k = 0; k < facet->corner_count; k++) {
+    const int next = (k + 1) % facet->corner_count;
+    double edge[3];
+    double normal[3];
+    for (int i = 0; i < 3; i++) edge[i] = cone.rays[next][i] / cone.lengths[next] - cone.rays[k][i] / cone.lengths[k];
+    if (wl_dot(edge, edge) > wl_dot(longest, longest)) memcpy(longest, edge, sizeof longest);
+    wl_cross(cone.rays[k], cone.rays[next], normal);
+    if (facet->dimension == 2) add_tangent_plane(shadow, eye, &cone, normal, wl_dot(normal, cone.axis) < 0 ? -1 : 1);
+  }
+  add_tangent_plane(shadow, eye, &cone, longest, 1);
+  add_tangent_plane(shadow, eye, &cone, longest, -1);
 }
 
 static bool comes_within(const Edge *edge, const double x[3], double reach)
@@ -278,7 +322,7 @@ void wl_shadows_cast(WlShadowCaster *caster, const double eye[3], double reach, 
   for (int first = 0; first < caster->blockers.count;) {
     int *faces = caster->blockers.items + first;
     if (outline_of(caster, faces[0])->count == 0) {
-      add_curved_shadow(shadows, &facets[faces[0]]);
+      add_curved_shadow(shadows, &facets[faces[0]], outline_of(caster, faces[0]));
       first++;
       continue;
     }

@@ -117,7 +117,8 @@ WL_TEST(corners_and_holes_let_rays_through)
 WL_TEST(a_curved_face_hides_what_lies_behind_it)
 {
   unsigned short seed[3] = {1, 2, 3};
-  for (int dimension = 1; dimension <= 2; dimension++) {
+  for (int corner_count = 2; corner_count <= 4; corner_count++) {
+    const int dimension = corner_count > 2 ? 2 : 1;
     /* The parabola y = s (s - 1)/5 over x = s, seen from below. */
     WlFacet facet  = {.terms        = {[0][1] = {0, 0, dimension - 1}, [1][0] = {1, -0.2}, [2][0] = {0, 0.2}},
                       .box          = {.low = {0, -0.05, 0}, .high = {1, 0, dimension - 1}},
@@ -125,7 +126,7 @@ WL_TEST(a_curved_face_hides_what_lies_behind_it)
                       .normal       = {0, -1},
                       .warp         = 0.05,
                       .dimension    = dimension,
-                      .corner_count = 2 * dimension,
+                      .corner_count = corner_count,
                       .curved       = true,
                       .turn         = 1};
     WlSurface wall = {
@@ -136,7 +137,7 @@ WL_TEST(a_curved_face_hides_what_lies_behind_it)
       double eye[3] = {0};
       for (int i = 0; i <= dimension; i++) eye[i] = i == 1 ? between(seed, -3, -1) : between(seed, -1, 2);
       const double s         = between(seed, 0.01, 0.99);
-      const WlFacetPoint hit = wl_facet_point(&facet, s, between(seed, 0.01, 0.99));
+      const WlFacetPoint hit = wl_facet_point(&facet, s, between(seed, 0.01, 0.99) * (corner_count == 3 ? 1 - s : 1));
       double before[3];
       double behind[3];
       for (int i = 0; i < 3; i++) {
