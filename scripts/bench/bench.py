@@ -121,11 +121,17 @@ def boundary(bench: Bench) -> None:
 
 
 def two_ranks(bench: Bench) -> None:
-    for name, settings in (("notched-3d", BARE), ("block", (block_settings(bench)[1], *BARE))):
-        one, two = medians(*(partial(bench.run, REFERENCE / f"{name}.yaml", *settings, ranks=n) for n in (1, 2)))
+    """These need 10 GB. The beam is the finest that is still factorised and keeps all its weights on one rank."""
+    beam = (f"mesh.file={bench.mesh(REFERENCE / 'beam3d.geo', 'beam', h=2.67)}", "steps.count=100")
+    cubes = ROOT / "scripts" / "bench" / "bricks.yaml"
+    coarse = f"mesh={{file: '{bench.mesh(cubes.with_suffix('.geo'), 'bricks')}', refine: 3}}"
+    for case, deck, settings in (("elastic bricks", cubes, (coarse,)),
+                                 ("a finer `notched-3d`", REFERENCE / "notched-3d.yaml", beam)):
+        one, two = (bench.run(deck, *settings, *BARE, ranks=ranks) for ranks in (1, 2))
         ratio = one.seconds / two.seconds
-        row(f"two ranks against one, `{name}`", "1.7 times", f"{ratio:.2f} times", ratio >= 1.7,
-            f"{two.seconds:.3g} s against {one.seconds:.3g} s")
+        row(f"two ranks against one, {case}", "1.85 times, on a case of a minute", f"{ratio:.2f} times",
+            ratio >= 1.85 and one.seconds >= 60,
+            f"{one.summary['mesh']['unknowns']:,} unknowns: {cost(two)} against {cost(one)}")
 
 
 def random_fields(bench: Bench) -> None:
@@ -212,7 +218,7 @@ def bricks(bench: Bench) -> None:
 def large_runs(bench: Bench) -> None:
     """These need 20 GB."""
     deck = ROOT / "scripts" / "bench" / "arch-dam.yaml"
-    mesh = bench.mesh(ROOT / "meshes" / "arch-dam.geo", "dam", h=1.12)
+    mesh = bench.mesh(ROOT / "meshes" / "arch-dam.geo", "dam", h=1.135)
     settings: tuple[str, ...] = (f"mesh={{file: '{mesh}', refine: 1}}", "materials.concrete.damage=null",
                                  "steps.count=1", "failure.chain={model: chain}")
     run = bench.run(deck, *settings, ranks=2)
