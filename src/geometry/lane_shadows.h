@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/lanes.h"
-#include "geometry/shadows.h"
+#include "geometry/shadow_list.h"
 
 static inline WlLanes wl_depths_in(const WlShadowSide *half, const WlLanes x[3])
 {

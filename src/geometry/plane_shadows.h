@@ -3,7 +3,8 @@
    and the faces. */
 #pragma once
 
-#include "geometry/shadows.h"
+#include "geometry/shadow_list.h"
+#include "geometry/surface.h"
 
 /* Work space for one surface, which must outlive it. */
 typedef struct WlPlaneCaster WlPlaneCaster;

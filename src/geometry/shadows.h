@@ -2,32 +2,8 @@
    half-spaces, and so does a whole flat wall where it is convex. That makes most tests a few dot products. */
 #pragma once
 
+#include "geometry/shadow_list.h"
 #include "geometry/surface.h"
-
-enum { WL_MOST_SHADOW_PLANES = 7 };
-
-/* The points where height + normal.x > 0, with a unit normal. */
-typedef struct {
-  double normal[3], height;
-} WlShadowSide;
-
-static inline double wl_depth_in(const WlShadowSide *half, const double x[3])
-{
-  return half->height + wl_dot(half->normal, x);
-}
-
-typedef struct {
-  const WlFacet *curved; /* NULL if the half-spaces are the shadow itself; else they only enclose that of this face */
-  int count;
-  WlShadowSide halves[WL_MOST_SHADOW_PLANES];
-} WlShadow;
-
-typedef struct {
-  double eye[3];
-  int count;
-  size_t capacity;
-  WlShadow *items;
-} WlShadows;
 
 /* Work space for one surface, which must outlive it. */
 typedef struct WlShadowCaster WlShadowCaster;
