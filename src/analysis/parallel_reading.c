@@ -17,8 +17,7 @@ static const char *key_needing_whole(const WlDeck *deck)
 {
   if (deck->mesh.adapt.given) return "mesh.adapt";
   if (deck->mesh.order > 1) return "mesh.order";
-  if (deck->joint_count > 0) return "joints";
-  return wl_deck_has_rollers(deck) ? "normal" : NULL;
+  return deck->joint_count > 0 ? "joints" : NULL;
 }
 
 static bool is_worthwhile(MPI_Comm comm, const WlDeck *deck, const WlMshOutline *outline, PetscInt least_cells)

@@ -182,6 +182,13 @@ static const char *free_rigid_body_mode(Piece *piece, int dimension)
   return fabs(vectors[largest][0]) < NEGLIGIBLE_ROTATION ? "slide along its `normal` supports" : modes[largest];
 }
 
+static WlStatus refuse_free_body(const WlDeck *deck, const char *mode, WlError *error)
+{
+  return wl_fail(error, WL_BAD_INPUT,
+                 "%s: supports: the body is not held: it is free to %s as a rigid body; add a support", deck->path,
+                 mode);
+}
+
 static WlStatus check_rigid_body_modes(const WlDeck *deck, const WlMesh *mesh, const bool *fixed,
                                        const WlRollers *rollers, WlError *error)
 {
@@ -207,10 +214,7 @@ static WlStatus check_rigid_body_modes(const WlDeck *deck, const WlMesh *mesh, c
   if (!mode) return WL_OK;
 
   const double *x = mesh->coordinates[node];
-  if (count == 1)
-    return wl_fail(error, WL_BAD_INPUT,
-                   "%s: supports: the body is not held: it is free to %s as a rigid body; add a support", deck->path,
-                   mode);
+  if (count == 1) return refuse_free_body(deck, mode, error);
   return wl_fail(error, WL_BAD_INPUT,
                  "%s: supports: the mesh has %d parts that are not connected, and the one with node %lld at %s "
                  "is not held: it is free to %s; join the parts or add a support",
@@ -222,6 +226,15 @@ static int stage_after(const WlDeck *deck, int stage)
 {
   if (stage == WL_GROWING_STAGE) return 0;
   return stage == 0 ? WL_FIRST_STAGE : wl_next_stage(deck, stage);
+}
+
+static WlStatus refuse_roller(const WlDeck *deck, const WlMesh *mesh, const WlRollers *rollers, int contradicted,
+                              WlError *error)
+{
+  const int node = rollers->nodes[contradicted];
+  return wl_fail(error, WL_BAD_INPUT, "%s: `normal` conflicts with the other supports or displacements at node %lld %s",
+                 deck->supports[rollers->items[contradicted].support].place, (long long)mesh->node_tags[node],
+                 wl_point_text(mesh->dimension, 6, mesh->coordinates[node]).text);
 }
 
 /* Flags the unknowns that a stage prescribes, and fails if that contradicts one of the rollers. */
@@ -240,10 +253,7 @@ static WlStatus check_stage(const WlDeck *deck, const WlMesh *mesh, const WlRoll
   free(prescribed);
   free(values);
   if (status != WL_OK || contradicted < 0) return status;
-  const int node = rollers->nodes[contradicted];
-  return wl_fail(error, WL_BAD_INPUT, "%s: `normal` conflicts with the other supports or displacements at node %lld %s",
-                 deck->supports[rollers->items[contradicted].support].place, (long long)mesh->node_tags[node],
-                 wl_point_text(mesh->dimension, 6, mesh->coordinates[node]).text);
+  return refuse_roller(deck, mesh, rollers, contradicted, error);
 }
 
 static WlStatus check_supports(const WlDeck *deck, const WlMesh *mesh, bool *fixed, WlRollers *rollers, WlError *error)
@@ -279,11 +289,11 @@ PetscErrorCode wl_check_supports_together(const WlDeck *deck, const WlPart *surr
   for (int node = 0; node < mesh->node_count; node++) add_node(&body, mesh, fixed, &rollers, node);
   free(fixed);
   PetscCall(wl_sum(surroundings->comm, RIGID_BODY_MODES * RIGID_BODY_MODES, &body.gram[0][0]));
-  *faulty |= free_rigid_body_mode(&body, mesh->dimension) != NULL;
+  *faulty |= !wl_deck_has_rollers(deck) && free_rigid_body_mode(&body, mesh->dimension);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode wl_prescribe_stage(const WlModel *model, int stage, double *displacements, bool *fixed)
+static PetscErrorCode prescribe_axes(const WlModel *model, int stage, double *displacements, bool *fixed)
 {
   PetscFunctionBeginUser;
   Condition *prescribed;
@@ -301,6 +311,13 @@ PetscErrorCode wl_prescribe_stage(const WlModel *model, int stage, double *displ
     if (isfinite(displacements[i])) fixed[i] = true;
     else displacements[i] = 0;
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_prescribe_stage(const WlModel *model, int stage, double *displacements, bool *fixed)
+{
+  PetscFunctionBeginUser;
+  PetscCall(prescribe_axes(model, stage, displacements, fixed));
   wl_rollers_prescribe(&model->rollers, model->deck, stage, displacements);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -317,5 +334,32 @@ PetscErrorCode wl_find_rollers(WlModel *model)
   PetscCall(wl_rollers_create_on(deck, &model->part, fixed, &model->rollers));
   free(fixed);
   free(displacements);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode wl_check_rollers(const WlModel *model)
+{
+  PetscFunctionBeginUser;
+  const WlDeck *deck = model->deck;
+  const WlMesh *mesh = &model->part.mesh;
+  if (!wl_deck_has_rollers(deck)) PetscFunctionReturn(PETSC_SUCCESS);
+  bool *fixed           = WL_NEW(bool, wl_local_unknowns(model));
+  double *displacements = WL_NEW(double, wl_local_unknowns(model));
+  WlError error         = {0};
+  for (int stage = stage_after(deck, 0); stage; stage = stage_after(deck, stage)) {
+    PetscCall(prescribe_axes(model, stage, displacements, fixed));
+    const int contradicted = wl_rollers_prescribe(&model->rollers, deck, stage, displacements);
+    if (contradicted >= 0 && error.status == WL_OK) refuse_roller(deck, mesh, &model->rollers, contradicted, &error);
+  }
+  Piece body = {.box = model->part.bounds};
+  for (int node = 0; node < model->part.owned_nodes; node++) add_node(&body, mesh, fixed, &model->rollers, node);
+  free(fixed);
+  free(displacements);
+  PetscCall(wl_raise_together(model->comm, &error));
+
+  PetscCall(wl_sum(model->comm, RIGID_BODY_MODES * RIGID_BODY_MODES, &body.gram[0][0]));
+  const char *mode = free_rigid_body_mode(&body, mesh->dimension);
+  if (mode) refuse_free_body(deck, mode, &error);
+  PetscCall(wl_raise_together(model->comm, &error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

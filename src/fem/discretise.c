@@ -130,6 +130,7 @@ PetscErrorCode wl_model_create_on(const WlDeck *deck, WlPart *piece, WlModel **m
   *piece       = (WlPart){0};
   PetscCall(part->mesh.awaited.count > 0 ? wl_refine_part(deck, part) : wl_piece_finish(part));
   PetscCall(complete_model(*model));
+  PetscCall(wl_check_rollers(*model));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

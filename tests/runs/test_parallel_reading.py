@@ -49,6 +49,8 @@ def stored(run):
 def test_the_ranks_read_the_mesh_that_one_reads(refine, ranks, blocks, tmp_path):
     deck = blocks_deck(blocks)
     deck["mesh"]["refine"] = refine
+    if not refine:
+        deck["supports"][0] = {"region": "left", "normal": 0}
     one, many = Run(tmp_path / "one", deck), Run(tmp_path / "many", deck, *TRACED, ranks=ranks)
     assert IN_PARALLEL in many.process.stdout
     np.testing.assert_equal(stored(many), stored(one))
@@ -105,9 +107,12 @@ def test_a_damaged_file_gets_the_error_of_one_rank(words, blocks, tmp_path):
     assert words in refusal("check", deck, *TOGETHER, ranks=2)
 
 
-def test_a_body_that_is_not_held_is_refused(blocks, tmp_path):
-    deck = write_deck(tmp_path, blocks_deck(blocks, supports=[{"region": "left", "ux": 0}]))
-    assert "free to move along z" in refusal("check", deck, *TOGETHER, ranks=2)
+@pytest.mark.parametrize("supports, words", [
+    ([{"region": "left", "ux": 0}], "free to move along z"),
+    ([{"region": "left", "normal": 0}], "free to move along z"),
+    ([{"region": "left", "normal": 0.1}, {"region": "back", "ux": 0, "uz": 0}], "`normal` conflicts with the other")])
+def test_bad_supports_are_refused(supports, words, blocks, tmp_path):
+    assert words in refusal("check", write_deck(tmp_path, blocks_deck(blocks, supports=supports)), *TOGETHER, ranks=2)
 
 
 def test_faces_inside_the_body_are_no_surface(blocks, tmp_path):
