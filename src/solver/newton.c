@@ -154,6 +154,9 @@ static PetscErrorCode newton_loop(WlNewton *newton, const WlFunctional *constrai
     double left;
     PetscCall(wl_jacobian_renew_if_failed(jacobian));
     PetscCall(wl_jacobian_solve(jacobian, norm, fmax(FORCING_TERM, 0.5 * newton->tolerance / newton->residual), &left));
+    /* A prescribed load factor is met exactly, not just to the Krylov solver's tolerance. */
+    if (!constraint->on_displacement && !constraint->on_forces)
+      jacobian->change.load_factor = solution->load_factor - target / constraint->on_load_factor;
     PetscCall(line_search(newton, target, ceiling, solution, &norm));
     stalls += !(norm < STALL_RATIO * before);
     if (stalls > 0) wl_jacobian_recycle(jacobian, false); /* points switch between loading and unloading */
