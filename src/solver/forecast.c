@@ -4,7 +4,6 @@
 #include "fem/stiffness.h"
 #include "fem/workload.h"
 #include "solver/linear/cholesky.h"
-#include "solver/linear/deflation.h"
 
 /* Sizes in bytes, from the arrays that each part allocates and checked against the peaks of real runs. */
 static const double LIBRARIES             = 52e6;
@@ -72,7 +71,7 @@ PetscErrorCode wl_forecast_memory(const WlSystem *system, double *bytes)
   PetscFunctionBeginUser;
   const WlModel *model   = system->model;
   const bool eigenvalues = model->softens && model->deck->stability;
-  const double vectors   = 38 + (40 + wl_deflation_vectors()) * model->softens + 105 * eigenvalues;
+  const double vectors   = 38 + 40 * model->softens + 105 * eigenvalues;
   const double per_point = 12 + model->dimension * model->dimension + 32 * model->softens;
   double budget;
   double preconditioner;

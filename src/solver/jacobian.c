@@ -70,13 +70,6 @@ static PetscErrorCode apply_jacobian(Mat matrix, Vec x, Vec y)
   PetscCall(unpack(self, x));
   PetscCall(wl_tangent_estimate(self->system->body, &self->change));
   PetscCall(pack_residual(self, false, 0, &self->change, y));
-  if (!self->recycles) PetscFunctionReturn(PETSC_SUCCESS);
-  const PetscScalar *in, *out;
-  PetscCall(VecGetArrayRead(x, &in));
-  PetscCall(VecGetArrayRead(y, &out));
-  wl_deflation_note(self->deflation, in, out);
-  PetscCall(VecRestoreArrayRead(y, &out));
-  PetscCall(VecRestoreArrayRead(x, &in));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -137,12 +130,18 @@ static PetscErrorCode apply_jacobian_transpose(Mat matrix, Vec x, Vec y)
 }
 
 /* Forces are met by the secant stiffness, and the constraint by the secant response to the loads. */
-static PetscErrorCode invert_secant(const WlJacobian *self, const double *in, double *out)
+static PetscErrorCode apply_preconditioner(PC pc, Vec x, Vec y)
 {
   PetscFunctionBeginUser;
+  WlJacobian *self;
+  const PetscScalar *in;
+  PetscScalar *out;
   double share;
+  PetscCall(PCShellGetContext(pc, &self));
   const WlModel *model = self->system->model;
   const bool *fixed    = self->system->loads.fixed;
+  PetscCall(VecGetArrayRead(x, &in));
+  PetscCall(VecGetArrayWrite(y, &out));
   PetscCall(wl_preconditioner_apply(self->system->preconditioner, in, out));
   PetscCall(last_entry(model, in, &share));
   if (self->elimination != 0) {
@@ -154,21 +153,6 @@ static PetscErrorCode invert_secant(const WlJacobian *self, const double *in, do
     out[i] += fixed[i] ? 0 : share * self->response.displacement[i];
   wl_remove_held_normals(model, out);
   set_last_entry(model, out, share * self->response.load_factor);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode apply_preconditioner(PC pc, Vec x, Vec y)
-{
-  PetscFunctionBeginUser;
-  WlJacobian *self;
-  const PetscScalar *in, *rest;
-  PetscScalar *out;
-  PetscCall(PCShellGetContext(pc, &self));
-  PetscCall(VecGetArrayRead(x, &in));
-  PetscCall(VecGetArrayWrite(y, &out));
-  PetscCall(wl_deflation_split(self->deflation, in, &rest));
-  PetscCall(invert_secant(self, rest, out));
-  wl_deflation_complete(self->deflation, out);
   PetscCall(VecRestoreArrayWrite(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -211,7 +195,6 @@ PetscErrorCode wl_jacobian_create(WlSystem *system, WlJacobian *self)
   const WlModel *model = system->model;
   const PetscInt size  = wl_owned_unknowns(model) + (wl_rank(model->comm) == 0);
   *self = (WlJacobian){.system = system, .response = wl_solution_create(model), .change = wl_solution_create(model)};
-  self->deflation = wl_deflation_create(model->comm, (int)size, wl_owned_unknowns(model));
   PetscCall(MatCreateShell(model->comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, self, &self->matrix));
   PetscCall(MatShellSetOperation(self->matrix, MATOP_MULT, (void (*)(void))apply_jacobian));
   PetscCall(MatShellSetOperation(self->matrix, MATOP_MULT_TRANSPOSE, (void (*)(void))apply_jacobian_transpose));
@@ -246,7 +229,6 @@ PetscErrorCode wl_jacobian_destroy(WlJacobian *self)
   PetscCall(MatDestroy(&self->matrix));
   PetscCall(VecDestroy(&self->right_side));
   PetscCall(VecDestroy(&self->solution));
-  wl_deflation_destroy(self->deflation);
   wl_solution_free(&self->response);
   wl_solution_free(&self->change);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -294,7 +276,6 @@ PetscErrorCode wl_jacobian_set_stage(WlJacobian *self, const WlStage *stage)
   double damage;
   self->stage       = stage;
   self->elimination = 0;
-  wl_jacobian_recycle(self, false);
   PetscCall(wl_body_max_damage(self->system->body, &damage));
   PetscCall(damage > 0 || self->system->model->deck->joint_count > 0 ? renew(self) : find_response(self));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -364,17 +345,10 @@ static PetscErrorCode count_iterations(WlJacobian *self, double norm, double tol
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void wl_jacobian_recycle(WlJacobian *self, bool recycles)
-{
-  self->recycles = recycles;
-  if (!recycles) wl_deflation_forget(self->deflation);
-}
-
 PetscErrorCode wl_jacobian_solve(WlJacobian *self, double norm, double tolerance, double *left)
 {
   PetscFunctionBeginUser;
   PetscCall(KSPSetTolerances(self->krylov, tolerance, 0, PETSC_DEFAULT, MOST_KRYLOV_ITERATIONS));
-  PetscCall(wl_deflation_prepare(self->deflation));
   PetscCall(KSPSolve(self->krylov, self->right_side, self->solution));
   PetscCall(count_iterations(self, norm, tolerance, left));
   PetscCall(unpack(self, self->solution));

@@ -9,7 +9,6 @@
 
 #include <petscksp.h>
 
-#include "solver/linear/deflation.h"
 #include "solver/linear/options.h"
 #include "solver/system.h"
 
@@ -26,8 +25,6 @@ typedef struct {
   Mat matrix;
   KSP krylov;
   WlSolverOptions options;
-  WlDeflation *deflation;
-  bool recycles;
   Vec right_side, solution;
   double best_rate, waste; /* Krylov iterations: the fewest for a digit since the last renewal, and those beyond that */
   double krylov_count;
@@ -49,9 +46,6 @@ PetscErrorCode wl_jacobian_renew_if_failed(WlJacobian *jacobian);
 /* Makes the residual of a solution the right side, and gives its norm. For a tangent, `with_held` is false. */
 PetscErrorCode wl_jacobian_form_residual(WlJacobian *jacobian, bool with_held, double target,
                                          const WlSolution *solution, double *norm);
-
-/* Chooses whether each solution speeds up the next ones, as it does while the Jacobian changes little. Local. */
-void wl_jacobian_recycle(WlJacobian *jacobian, bool recycles);
 
 /* Solves for `change`, from a right side that has this norm. Gives the share of it that is left. */
 PetscErrorCode wl_jacobian_solve(WlJacobian *jacobian, double norm, double tolerance, double *left);

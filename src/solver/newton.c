@@ -154,12 +154,8 @@ static PetscErrorCode newton_loop(WlNewton *newton, const WlFunctional *constrai
     double left;
     PetscCall(wl_jacobian_renew_if_failed(jacobian));
     PetscCall(wl_jacobian_solve(jacobian, norm, fmax(FORCING_TERM, 0.5 * newton->tolerance / newton->residual), &left));
-    /* A prescribed load factor is met exactly, not just to the Krylov solver's tolerance. */
-    if (!constraint->on_displacement && !constraint->on_forces)
-      jacobian->change.load_factor = solution->load_factor - target / constraint->on_load_factor;
     PetscCall(line_search(newton, target, ceiling, solution, &norm));
     stalls += !(norm < STALL_RATIO * before);
-    if (stalls > 0) wl_jacobian_recycle(jacobian, false); /* points switch between loading and unloading */
     ++*iterations;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -205,10 +201,7 @@ PetscErrorCode wl_newton_solve(WlNewton *newton, const WlFunctional *constraint,
   wl_solution_copy(newton->model, solution, &newton->secant);
   PetscCall(wl_body_evaluate(newton->system->body, solution));
   PetscCall(wl_jacobian_renew_if_stale(&newton->jacobian));
-  wl_jacobian_recycle(&newton->jacobian,
-                      wl_body_softening(newton->system->body) && !wl_deck_is_nonsmooth(newton->model->deck));
   PetscCall(newton_loop(newton, constraint, target, solution, iterations));
-  if (!(newton->residual <= WL_RESIDUAL_TOLERANCE)) wl_jacobian_recycle(&newton->jacobian, false);
 
   for (int round = 0; round < (int)fallback && !(newton->residual <= WL_RESIDUAL_TOLERANCE); round++) {
     PetscCall(secant_loop(newton, constraint, target, &newton->secant, iterations));
