@@ -69,8 +69,8 @@ static PetscErrorCode dissect(const Graph *graph, const bool *shared, int *order
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* CHOLMOD is to keep quiet, and to keep the order that it is given. Supernodes are padded to whole vectors anyway, so it
-   may readily join those that are only a few vectors wide; it counts their widths in nodes. */
+/* CHOLMOD is to keep quiet, and to keep the order that it is given. Supernodes are padded to whole vectors anyway, so
+   it may readily join those that are only a few vectors wide; it counts their widths in nodes. */
 static void start(int block, cholmod_common *common)
 {
   cholmod_l_start(common);
