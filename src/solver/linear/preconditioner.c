@@ -30,7 +30,7 @@ static const double RESIDUAL_TOLERANCE   = 1e-4;
 static const double REFINEMENT_TOLERANCE = 1e-4;
 
 /* Of a renewal, in Krylov iterations. */
-enum { PLANE_FACTORISATION_COST = 12, SOLID_FACTORISATION_COST = 25, MULTIGRID_COST = 15 };
+enum { FACTORISATION_COST = 25, MULTIGRID_COST = 15 };
 
 struct WlPreconditioner {
   const WlModel *model;
@@ -508,6 +508,5 @@ const WlSecant *wl_preconditioner_secant(const WlPreconditioner *self)
 
 double wl_preconditioner_renewal_cost(const WlPreconditioner *self)
 {
-  if (self->strategy != WL_FACTORISATION) return MULTIGRID_COST;
-  return self->model->dimension == 2 ? PLANE_FACTORISATION_COST : SOLID_FACTORISATION_COST;
+  return self->strategy == WL_FACTORISATION ? FACTORISATION_COST : MULTIGRID_COST;
 }
