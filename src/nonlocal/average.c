@@ -39,6 +39,7 @@ struct WlAverage {
   WlNeighbourhood *neighbourhood;
   int cluster_count;
   WlCluster *clusters;
+  int *cluster_of; /* each of the own points */
   WlBlock *blocks; /* of each cluster, with sources in the grid's order; empty unless stored */
   bool *needed;    /* whether a cluster is to be averaged */
   double (*sums)[WL_CLUSTER_SIZE];
@@ -56,6 +57,7 @@ static void form_clusters(WlAverage *average, int count, const WlBox *points)
   WlBoxTree tree         = wl_box_tree_create(count, points);
   average->cluster_count = (count + WL_CLUSTER_SIZE - 1) / WL_CLUSTER_SIZE;
   average->clusters      = WL_NEW(WlCluster, average->cluster_count);
+  average->cluster_of    = WL_NEW(int, count);
   average->blocks        = WL_NEW(WlBlock, average->cluster_count);
   average->needed        = WL_NEW(bool, average->cluster_count);
   average->sums          = wl_allocate((size_t)average->cluster_count, sizeof *average->sums);
@@ -65,6 +67,7 @@ static void form_clusters(WlAverage *average, int count, const WlBox *points)
     for (int i = 0; i < WL_CLUSTER_SIZE; i++) {
       const int point                = tree.order[PetscMin(c * WL_CLUSTER_SIZE + i, count - 1)];
       average->clusters[c].points[i] = average->own.first + point;
+      average->cluster_of[point]     = c;
       reached[c]                     = wl_box_union(reached[c], wl_box_grown(points[point], average->reach));
     }
   }
@@ -177,6 +180,7 @@ PetscErrorCode wl_average_destroy(WlAverage **average)
   free(old->passed);
   free(old->arrivals);
   free(old->clusters);
+  free(old->cluster_of);
   free(old->found.items);
   free(old);
   *average = NULL;
@@ -302,11 +306,10 @@ PetscErrorCode wl_average_where(WlAverage *average, WlWeightPrecision precision,
 {
   PetscFunctionBeginUser;
   PetscCall(load_values(average, values, average->values));
-  for (int c = 0; c < average->cluster_count; c++) {
-    bool needed = false;
-    for (int i = 0; i < WL_CLUSTER_SIZE; i++) needed |= wanted[average->clusters[c].points[i]] != 0;
-    average->needed[c] = needed;
-  }
+  bool *needed = average->needed;
+  PetscCall(PetscArrayzero(needed, average->cluster_count));
+  for (int i = 0; i < average->own.count; i++)
+    if (wanted[average->own.first + i] != 0) needed[average->cluster_of[i]] = true;
   PetscCall(average_needed(average, precision, averages));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

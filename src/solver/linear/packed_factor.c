@@ -9,7 +9,7 @@
 #define KERNEL static inline __attribute__((always_inline)) void
 
 /* How many tiles ahead memory is asked for. */
-enum { AHEAD = 24 };
+enum { AHEAD = 64 };
 
 typedef struct WlTileHalves {
   int16_t of[WL_TILE][WL_TILE]; /* column by column */
