@@ -17,6 +17,9 @@ enum { LEAST_QUADRATIC_GROWTH = 3, MOST_QUADRATIC_GROWTH = 7 };
 /* A mesh with less room than this to grow would be no reference. */
 static const double LEAST_GROWTH = 1.5;
 
+/* Of a finer mesh with its solution and its hazard integral. */
+static const double BYTES_PER_UNKNOWN = 2500;
+
 bool wl_wants_mesh_errors(const WlDeck *deck)
 {
   bool surveyed = false;
@@ -93,6 +96,13 @@ static int64_t budget_of_estimate(const WlModel *model, int order)
 {
   const int64_t quadratic = model->part.total_nodes * model->dimension * (order == 1 ? MOST_QUADRATIC_GROWTH : 1);
   return PetscMin(wl_reference_budget(model->deck), PetscMax(SMALL_BUDGET, BUDGET_OVER_QUADRATIC * quadratic));
+}
+
+double wl_mesh_error_memory_forecast(const WlModel *model)
+{
+  const double unknowns = (double)model->part.total_nodes * model->dimension;
+  const bool fits       = LEAST_GROWTH * unknowns <= (double)wl_reference_budget(model->deck);
+  return wl_wants_mesh_errors(model->deck) && fits ? BYTES_PER_UNKNOWN * (double)budget_of_estimate(model, 1) : 0;
 }
 
 static PetscErrorCode compare_with_finer(const WlModel *model, const WlMeshSurvey *surveys, WlMesh *whole,

@@ -21,3 +21,6 @@ PetscErrorCode wl_estimate_mesh_errors(const WlModel *model, WlFailure *failure,
 /* Gives each of the sequence's entries its error on one of the meshes, or the reason why it has none. Warns of
    singularities. */
 void wl_take_mesh_errors(const WlMeshSequence *sequence, int mesh, WlAccuracy *accuracy, WlWarnings *warnings);
+
+/* The bytes that the finest mesh of the estimate may take, on all ranks together; 0 if there will be none. */
+double wl_mesh_error_memory_forecast(const WlModel *model);

@@ -1,5 +1,6 @@
 #include "analysis/check.h"
 
+#include "adaptation/mesh_error.h"
 #include "analysis/analysis.h"
 #include "analysis/collapse.h"
 #include "base/memory.h"
@@ -106,6 +107,9 @@ static PetscErrorCode describe(WlAnalysis *analysis)
   for (int i = 0; i < analysis->model->dimension; i++)
     wl_terminal_say(terminal, "  %-24c %.10g to %.10g", 'x' + i, bounds->low[i], bounds->high[i]);
   wl_terminal_say(terminal, "Memory: about %.0f MB in all", (bytes + failure_bytes + field_bytes) / 1e6);
+  const double finer_bytes = wl_mesh_error_memory_forecast(analysis->model);
+  if (finer_bytes > 0)
+    wl_terminal_say(terminal, "  and up to %.0f MB more while finer meshes give the mesh's error", finer_bytes / 1e6);
   PetscCall(wl_collapse_forecast(&analysis->system, terminal, bytes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

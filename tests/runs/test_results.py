@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import yaml
 
-from harness import ENVIRONMENT, REFERENCE, Run, command, load_deck, read_table, refusal, weaklink, write_deck
+from harness import ENVIRONMENT, REFERENCE, ROOT, Run, command, load_deck, read_table, refusal, weaklink, write_deck
 from jobs import beam, read_series
 
 LOAD = {"load_factor", "force", "nominal_stress", "whole_force"}
@@ -134,6 +134,8 @@ def test_a_terminal_gets_one_live_line(tmp_path):
 def test_check_solves_and_writes_nothing(tmp_path):
     printed = weaklink("check", REFERENCE / "notched.yaml", ranks=2, cwd=tmp_path).stdout
     assert printed.count("4074 unknowns") == 1 and "Memory: about" in printed and not list(tmp_path.iterdir())
+    assert "finer meshes" not in printed
+    assert "more while finer meshes" in weaklink("check", ROOT / "inputs" / "first-beam.yaml").stdout
     assert "punch" in printed and f"volume {50 * (350 * 100 - 2 * 20):.6g}" in printed
 
 
