@@ -9,6 +9,9 @@ enum { MOST_INTERFACE_UNKNOWNS = 3000 };
 /* The error in energy up to which the factor's rounded entries will do. */
 static const double ROUNDING_ENERGY = 1e-2;
 
+/* The factor of so few nodes stays in the cache, and gains nothing from rounding. */
+enum { FEW_NODES = 1000 };
+
 struct WlSubstructures {
   MPI_Comm comm;
   WlNumbering numbering; /* local */
@@ -165,6 +168,9 @@ static PetscErrorCode substitute(WlSubstructures *self)
 static PetscErrorCode choose_precision(WlSubstructures *self)
 {
   PetscFunctionBeginUser;
+  self->exact = self->numbering.model->part.total_nodes <= FEW_NODES;
+  if (self->exact) PetscFunctionReturn(PETSC_SUCCESS);
+
   const WlSupernodes *supernodes = &self->cholesky.supernodes;
   Vec load, displacement;
   PetscScalar *entries;
@@ -173,7 +179,6 @@ static PetscErrorCode choose_precision(WlSubstructures *self)
   PetscCall(VecGetArray(load, &entries));
   for (int j = 0; j < supernodes->size; j++) self->x[j] = entries[supernodes->order[j]];
   PetscCall(VecRestoreArray(load, &entries));
-  self->exact = false;
   PetscCall(substitute(self));
   PetscCall(VecGetArray(displacement, &entries));
   for (int j = 0; j < supernodes->size; j++) entries[supernodes->order[j]] = self->x[j];
