@@ -231,7 +231,7 @@ static PetscErrorCode average_needed(WlAverage *average, WlWeightPrecision preci
     if (!average->needed[c]) continue;
     const WlBlock *block = weights_of(average, c);
     if (block == &average->blocks[c]) continue;
-    wl_weighted_sums(block, precision, average->values, average->sums[c]);
+    wl_weighted_sums(block, NULL, precision, average->values, average->sums[c]);
     set_averages(&average->clusters[c], average->sums[c], averages);
     average->counts.applied_bytes += wl_block_bytes(block);
     average->needed[c] = false;
@@ -362,7 +362,7 @@ PetscErrorCode wl_average_fields(WlAverage *average, int count, double *const *f
     const WlBlock *block = weights_of(average, c);
     for (int k = 0; k < count; k++) {
       double sums[WL_CLUSTER_SIZE];
-      wl_weighted_sums(block, WL_EXACT_WEIGHTS, loaded + k * stride, sums);
+      wl_weighted_sums(block, NULL, WL_EXACT_WEIGHTS, loaded + k * stride, sums);
       set_averages(&average->clusters[c], sums, fields[k]);
     }
   }

@@ -82,7 +82,7 @@ static void sum_chunks(const WlCeilings *self, const WlBlock *block, Cluster *cl
     while (end < block->count && block->sources[end] / CHUNK == chunk->index) end++;
     const WlBlock part = {end - first, block->sources + first, block->high + first, block->low + first};
     double sums[WL_CLUSTER_SIZE];
-    wl_weighted_sums(&part, WL_EXACT_WEIGHTS, self->ones, sums);
+    wl_weighted_sums(&part, NULL, WL_EXACT_WEIGHTS, self->ones, sums);
     for (int i = 0; i < WL_CLUSTER_SIZE; i++) chunk->weights.of[i] = (float)(ROUNDING_UP * sums[i]);
   }
   cluster->chunks = wl_reallocate(cluster->chunks, (size_t)cluster->chunk_count, sizeof *cluster->chunks);

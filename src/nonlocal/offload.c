@@ -122,7 +122,7 @@ PetscErrorCode wl_offload_serve(WlOffload *offload, WlWeightPrecision precision,
                         offload->comm, MPI_STATUS_IGNORE));
   for (int b = 0; b < offload->block_count; b++) {
     if (offload->message[offload->source_count + b] == 0) continue;
-    wl_weighted_sums(&offload->blocks[b], precision, offload->message, offload->sums[b]);
+    wl_weighted_sums(&offload->blocks[b], NULL, precision, offload->message, offload->sums[b]);
     *bytes += wl_block_bytes(&offload->blocks[b]);
   }
   PetscCallMPI(MPI_Isend(offload->sums, offload->block_count * WL_CLUSTER_SIZE, MPI_DOUBLE, offload->peer, TAG,

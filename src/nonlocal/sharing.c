@@ -68,6 +68,12 @@ void wl_sharing_destroy(WlSharing **sharing)
   *sharing = NULL;
 }
 
+static int next_needed(const WlSharing *self, const bool *needed, int block)
+{
+  while (block < self->block_count && !needed[block]) block++;
+  return block;
+}
+
 PetscErrorCode wl_sharing_sums(WlSharing *self, WlWeightPrecision precision, const bool *needed, const double *values,
                                double (*sums)[WL_CLUSTER_SIZE], double *bytes)
 {
@@ -76,12 +82,13 @@ PetscErrorCode wl_sharing_sums(WlSharing *self, WlWeightPrecision precision, con
   for (int i = 0; i < self->offload_count; i++)
     PetscCall(self->sends ? wl_offload_request(&self->offloads[i], needed, values)
                           : wl_offload_serve(&self->offloads[i], precision, &work));
-  for (int b = 0; b < self->block_count; b++) {
-    if (!needed[b]) continue;
+  for (int b = next_needed(self, needed, 0), next; b < self->block_count; b = next) {
+    next = next_needed(self, needed, b + 1);
     self->uses[b]++;
     self->needed_work += wl_block_bytes(&self->blocks[b]);
     if (self->is_offloaded[b]) continue;
-    wl_weighted_sums(&self->blocks[b], precision, values, sums[b]);
+    wl_weighted_sums(&self->blocks[b], next < self->block_count ? &self->blocks[next] : NULL, precision, values,
+                     sums[b]);
     work += wl_block_bytes(&self->blocks[b]);
   }
   for (WlOffload *offload = self->offloads; offload < self->offloads + self->offload_count; offload++) {

@@ -4,8 +4,8 @@
 
 #include "base/fixed_point.h"
 
-/* How many sources ahead memory is asked for. */
-enum { AHEAD = 256 };
+/* How many sources ahead memory is asked for: about 10 kB in either precision. */
+enum { EXACT_AHEAD = 256, ROUNDED_AHEAD = 512 };
 
 /* Compiled once for each kernel, so that the inner loop has no branch. */
 static inline __attribute__((always_inline)) void weigh(const WlKernel kernel, const WlClusterPoints *cluster,
@@ -79,17 +79,23 @@ static inline void prefetch(const void *address, bool once)
 }
 
 /* Compiled once for each precision. */
-static inline __attribute__((always_inline)) void sum_weighted(const WlBlock block, const bool exact,
-                                                               const double *values, double sums[WL_CLUSTER_SIZE])
+static inline __attribute__((always_inline)) void sum_weighted(const WlBlock block, const WlBlock *next,
+                                                               const bool exact, const double *values,
+                                                               double sums[WL_CLUSTER_SIZE])
 {
   /* Several chains of additions hide the latency of each. */
   enum { CHAINS = 4, PARTS = WL_CLUSTER_SIZE / WL_LANES };
   WlLanes chains[CHAINS][PARTS] = {{{0}}};
   int k                         = 0;
-  for (; k + CHAINS <= block.count; k += CHAINS) {
-    prefetch(block.high + k + AHEAD, exact);
-    prefetch(block.sources + k + AHEAD, exact);
-    if (exact) prefetch(block.low + k + AHEAD, exact);
+  WlBlock wanted                = block;
+  for (int ahead = exact ? EXACT_AHEAD : ROUNDED_AHEAD; k + CHAINS <= block.count; k += CHAINS, ahead += CHAINS) {
+    if (ahead >= block.count && wanted.high == block.high && next) {
+      wanted = *next;
+      ahead -= block.count;
+    }
+    prefetch(wanted.high + ahead, exact);
+    prefetch(wanted.sources + ahead, exact);
+    if (exact) prefetch(wanted.low + ahead, exact);
     for (int c = 0; c < CHAINS; c++)
       for (int p = 0; p < PARTS; p++)
         chains[c][p] += weights_at(&block, exact, k + c, p * WL_LANES) * values[block.sources[k + c]];
@@ -105,11 +111,11 @@ static inline __attribute__((always_inline)) void sum_weighted(const WlBlock blo
   }
 }
 
-void wl_weighted_sums(const WlBlock *block, WlWeightPrecision precision, const double *values,
+void wl_weighted_sums(const WlBlock *block, const WlBlock *next, WlWeightPrecision precision, const double *values,
                       double sums[WL_CLUSTER_SIZE])
 {
-  if (precision == WL_EXACT_WEIGHTS) sum_weighted(*block, true, values, sums);
-  else sum_weighted(*block, false, values, sums);
+  if (precision == WL_EXACT_WEIGHTS) sum_weighted(*block, next, true, values, sums);
+  else sum_weighted(*block, next, false, values, sums);
 }
 
 void wl_scatter_weighted(const WlBlock *block, const double values[WL_CLUSTER_SIZE], double *sums)

@@ -46,8 +46,9 @@ static inline double wl_block_bytes(const WlBlock *block)
   return (double)block->count * (sizeof *block->sources + sizeof *block->high + sizeof *block->low);
 }
 
-/* For each point of the cluster, the sum of weight times value over the sources. */
-void wl_weighted_sums(const WlBlock *block, WlWeightPrecision precision, const double *values,
+/* For each point of the cluster, the sum of weight times value over the sources. The block that comes `next`, if
+   not NULL, is fetched from memory meanwhile. */
+void wl_weighted_sums(const WlBlock *block, const WlBlock *next, WlWeightPrecision precision, const double *values,
                       double sums[WL_CLUSTER_SIZE]);
 
 /* The transpose of that: adds to each source's sum its weights times the values of the cluster's points. */
