@@ -1,6 +1,8 @@
 /* Vectors of doubles, as wide as the processor's vector registers. */
 #pragma once
 
+#include <stdint.h>
+
 #include "base/tensor.h"
 
 #ifdef __AVX__
@@ -17,6 +19,13 @@
 
 /* Aligned like a double, so that any allocation may hold it. */
 typedef double WlLanes __attribute__((vector_size(WL_LANES * sizeof(double)), aligned(sizeof(double))));
+
+/* Skips less than one vector of an allocation, so that none straddles two cache lines and takes twice as long to load.
+ */
+static inline WlLanes *wl_aligned_lanes(WlLanes *allocation)
+{
+  return (WlLanes *)((char *)allocation + -(uintptr_t)allocation % sizeof(WlLanes));
+}
 
 /* The result of a comparison: all bits of a lane are set where it holds. */
 typedef __typeof__((WlLanes){0} < 0) WlLaneFlags;

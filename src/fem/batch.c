@@ -99,7 +99,7 @@ WlBatches wl_batches_create(const WlModel *model)
   int *unknowns = batches.unknowns = WL_NEW(int, node_count *WL_LANES);
   /* Room for the most that may be needed; the rest is never touched, and so takes no memory. */
   batches.geometry  = WL_NEW(WlLanes, batches.row_count * row_width + 1);
-  WlLanes *geometry = (WlLanes *)((char *)batches.geometry + -(uintptr_t)batches.geometry % sizeof(WlLanes));
+  WlLanes *geometry = wl_aligned_lanes(batches.geometry);
   for (WlBatch *batch = batches.items; batch < batches.items + batches.count; batch++) {
     geometry += fill_batch(model, batch, unknowns, geometry);
     unknowns += batch->element->shape.node_count * WL_LANES;

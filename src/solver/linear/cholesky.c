@@ -95,8 +95,7 @@ static void add_child(const Multifrontal *self, const Waiting *child, const WlFr
 
 static WlFront factorise(WlCholesky *cholesky, Multifrontal *self)
 {
-  /* A vector that straddles two cache lines takes twice as long to load. */
-  WlLanes *aligned = (WlLanes *)((char *)cholesky->work + -(uintptr_t)cholesky->work % sizeof(WlLanes));
+  WlLanes *aligned = wl_aligned_lanes(cholesky->work);
   self->stack[0]   = (Waiting){.update = {.columns = aligned + largest_front(self->supernodes)}};
   for (int s = 0; s < self->supernodes->count; s++) {
     const WlSupernode *supernode = &self->supernodes->items[s];
